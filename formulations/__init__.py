@@ -1,0 +1,1 @@
+"""Exact Pyomo models of the network design problem."""

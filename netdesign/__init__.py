@@ -1,0 +1,62 @@
+"""Design distribution networks under random demand, random lead times and outages."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from netdesign.errors import InputError, Interrupted
+    from netdesign.evaluation import evaluate
+    from netdesign.files import load, load_result, save
+    from netdesign.generators import generate
+    from netdesign.methods import solve
+    from netdesign.problem.design import Design
+    from netdesign.problem.instance import Instance, Scenario
+    from netdesign.problem.outages import with_scenarios
+    from netdesign.result import Progress, Result
+    from netdesign.thesis.steps import Asgm, StepRule, Subgradient
+
+__version__ = "0.1.0"
+__all__ = [
+    "Asgm",
+    "Design",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Progress",
+    "Result",
+    "Scenario",
+    "StepRule",
+    "Subgradient",
+    "evaluate",
+    "generate",
+    "load",
+    "load_result",
+    "save",
+    "solve",
+    "with_scenarios",
+]
+
+# Names are imported on first use, so that `netdesign --help` loads neither NumPy nor numba.
+_HOMES = {
+    "errors": ("InputError", "Interrupted"),
+    "evaluation": ("evaluate",),
+    "files": ("load", "load_result", "save"),
+    "generators": ("generate",),
+    "methods": ("solve",),
+    "problem.design": ("Design",),
+    "problem.instance": ("Instance", "Scenario"),
+    "problem.outages": ("with_scenarios",),
+    "result": ("Progress", "Result"),
+    "thesis.steps": ("Asgm", "StepRule", "Subgradient"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"netdesign.{home}"), name)
+        raise AttributeError(f"module 'netdesign' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

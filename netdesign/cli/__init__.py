@@ -1,0 +1,1 @@
+"""The command line. It alone may import `formulations` and `validation`."""

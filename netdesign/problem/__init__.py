@@ -1,0 +1,1 @@
+"""The problem: instances, outages, designs and what they cost."""

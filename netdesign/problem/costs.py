@@ -1,0 +1,127 @@
+"""What a design costs, and the stock that it holds."""
+
+import math
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from netdesign.problem.design import NONE, Design
+from netdesign.problem.outages import periods
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Cost per year, by component."""
+
+    fixed: float = 0.0
+    outbound: float = 0.0
+    inbound: float = 0.0
+    purchase: float = 0.0
+    ordering: float = 0.0
+    cycle_stock: float = 0.0
+    safety_stock: float = 0.0
+    unserved: float = 0.0
+
+    @property
+    def total(self) -> float:
+        """The sum of the components."""
+        return math.fsum(astuple(self))
+
+
+@dataclass(frozen=True)
+class StockPolicy:
+    """How one site runs one product in one period: order Q units when stock falls to r.
+
+    Attributes
+    ----------
+    throughput
+        χ·m, in units over the period's working days, with m the zones' summed daily demand.
+    order_quantity
+        Q = sqrt(2·K·χ·m / h) (2.6). None where holding is free, since any quantity then does.
+    safety_stock
+        z·sqrt(L·v + Λ²·m²), with v the zones' summed variance.
+    reorder_point
+        r = L·m + safety stock.
+    """
+
+    scenario: str | None
+    product: str
+    site: str
+    supplier: str
+    zones: tuple[str, ...]
+    throughput: float
+    order_quantity: float | None
+    safety_stock: float
+    reorder_point: float
+
+
+def breakdown(design: Design) -> Costs:
+    """The design's cost: fixed costs, plus each period's operating cost times its weight."""
+    weights = [period.weight for period in periods(design.instance)]
+    _, *operating = np.dot(weights, [astuple(costs) for costs in period_costs(design)]).tolist()
+    return Costs(float(design.instance.fixed_cost[design.is_open].sum()), *operating)
+
+
+def period_costs(design: Design) -> list[Costs]:
+    """The unweighted operating cost of each period, the normal one first."""
+    instance, found = design.instance, []
+    for number, period in enumerate(periods(instance)):
+        site_of = design.site_of[number]
+        product, zone = np.nonzero((site_of != NONE) & instance.has_demand)
+        site, shape = site_of[product, zone], instance.holding_cost.shape
+        mean, variance = np.zeros(shape), np.zeros(shape)
+        np.add.at(mean, (product, site), instance.demand_mean[product, zone])
+        np.add.at(variance, (product, site), instance.demand_std[product, zone] ** 2)
+        outbound = instance.demand_mean[product, zone] @ instance.delivery_cost[product, site, zone]
+        left = (site_of == NONE) & (instance.demand_mean > 0)
+        unserved = instance.demand_mean[left] @ instance.unserved_cost[left]
+
+        used = np.nonzero((mean > 0) | (variance > 0))
+        lane = (*used, design.supplier_of[number][used])
+        m, v, holding = mean[used], variance[used], instance.holding_cost[used]
+        cycle = np.sqrt(holding * instance.order_cost[lane] * period.days * m / 2).sum()
+        spread = instance.lead_time_mean[lane] * v + (instance.lead_time_std[lane] * m) ** 2
+        found.append(
+            Costs(
+                outbound=float(period.days * outbound),
+                inbound=float(period.days * (m @ instance.inbound_transport_cost[lane])),
+                purchase=float(period.days * (m @ instance.unit_price[lane[0], lane[2]])),
+                ordering=float(cycle),  # At the economic order quantity the two are equal.
+                cycle_stock=float(cycle),
+                safety_stock=float((instance.z[lane[0]] * holding) @ np.sqrt(spread)),
+                unserved=float(period.days * unserved),
+            )
+        )
+    return found
+
+
+def stock_policies(design: Design) -> list[StockPolicy]:
+    """The policy of each site that serves someone, by period, product and site."""
+    instance, found = design.instance, []
+    for number, period in enumerate(periods(instance)):
+        for product, wanted in enumerate(instance.has_demand):
+            site_of = np.where(wanted, design.site_of[number, product], NONE)
+            for site in np.unique(site_of[site_of != NONE]).tolist():
+                zones = np.flatnonzero(site_of == site)
+                lane = (product, site, design.supplier_of[number, product, site])
+                mean = float(instance.demand_mean[product, zones].sum())
+                variance = float((instance.demand_std[product, zones] ** 2).sum())
+                lead_time = float(instance.lead_time_mean[lane])
+                spread = lead_time * variance + (instance.lead_time_std[lane] * mean) ** 2
+                safety = float(instance.z[product]) * math.sqrt(spread)
+                ordering = 2 * instance.order_cost[lane] * period.days * mean
+                holding = instance.holding_cost[product, site]
+                found.append(
+                    StockPolicy(
+                        period.scenario,
+                        instance.products[product],
+                        instance.sites[site],
+                        instance.suppliers[lane[2]],
+                        tuple(instance.zones[zone] for zone in zones.tolist()),
+                        throughput=period.days * mean,
+                        order_quantity=math.sqrt(ordering / holding) if holding else None,
+                        safety_stock=safety,
+                        reorder_point=lead_time * mean + safety,
+                    )
+                )
+    return found

@@ -1,0 +1,223 @@
+"""A network to design."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.problem import checks
+from netdesign.problem.fields import LARGEST, Bools, Field, Floats, compact
+from netdesign.problem.geometry import EARTH_RADIUS, distances
+
+_DEMAND = ("product", "zone")
+_INBOUND = ("product", "site", "supplier")
+_OUTBOUND = ("product", "site", "zone")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One way the outage period can turn out: what is down in it, and its probability."""
+
+    name: str
+    probability: float
+    sites_down: tuple[str, ...] = ()
+    suppliers_down: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance:
+    """Zones to serve, candidate sites, suppliers and products, with their costs and rules.
+
+    Each array field takes one number or an array with the axes listed below, of which the
+    product's and a lone supplier's may be left out. It reads back as a read-only array with all
+    its axes. Names default to "1", "2", ...
+
+    Attributes
+    ----------
+    demand_mean, demand_std : (product, zone)
+        μ and σ, in units per working day.
+    fixed_cost : (site)
+        f, per year.
+    holding_cost : (product, site)
+        h, per unit and year.
+    order_cost : (product, site, supplier)
+        K + ε, per order.
+    inbound_cost : (product, site, supplier)
+        a, per unit. Infinity is a lane that does not exist. NaN takes `inbound_rate` x distance,
+        or 0 without a rate.
+    unit_price : (product, supplier)
+        ζ, per unit.
+    lead_time_mean, lead_time_std : (product, site, supplier)
+        L and Λ, in days.
+    outbound_cost : (product, site, zone)
+        d, per unit. Infinity is a lane that does not exist. NaN takes `outbound_rate` x distance.
+    outbound_rate, inbound_rate : (product)
+        Per unit and unit of distance.
+    outbound_distance : (site, zone); inbound_distance : (site, supplier)
+        Road distances. NaN takes the distance between the coordinates.
+    zone_coordinates, site_coordinates, supplier_coordinates : (place, 2)
+        Latitude and longitude if `geographic`, else x and y.
+    service_level, safety_factor : (product)
+        α, the chance of no stock-out in a cycle, or in its place z itself.
+    unserved_cost : (product, zone)
+        Per unit left unserved. Infinity is a zone that must be served.
+    site_availability : (site); supplier_availability : (supplier)
+        r, the chance of working in the outage period. Used only without `scenarios`.
+    status
+        "candidate", "open" or "closed", for all sites or for each.
+    sampled
+        Whether `scenarios` is a sample drawn from the availabilities. A design must then also be
+        able to serve everyone with every fallible site and supplier down (5.7).
+
+    Examples
+    --------
+    >>> network = Instance(
+    ...     demand_mean=[10, 20], fixed_cost=[500, 900], outbound_cost=[[1, 4], [3, 2]]
+    ... )
+    >>> network.sites, network.delivery_cost.shape
+    (('1', '2'), (1, 2, 2))
+    """
+
+    zones: Sequence[str] = ()
+    sites: Sequence[str] = ()
+    suppliers: Sequence[str] = ()
+    products: Sequence[str] = ()
+    demand_mean: Field = Field(_DEMAND, None)
+    demand_std: Field = Field(_DEMAND)
+    fixed_cost: Field = Field(("site",), None)
+    holding_cost: Field = Field(("product", "site"))
+    order_cost: Field = Field(_INBOUND)
+    inbound_cost: Field = Field(_INBOUND, np.nan, infinite=True)
+    unit_price: Field = Field(("product", "supplier"))
+    lead_time_mean: Field = Field(_INBOUND)
+    lead_time_std: Field = Field(_INBOUND)
+    outbound_cost: Field = Field(_OUTBOUND, np.nan, infinite=True)
+    outbound_rate: Field = Field(("product",), np.nan)
+    inbound_rate: Field = Field(("product",), np.nan)
+    outbound_distance: Field = Field(("site", "zone"), np.nan)
+    inbound_distance: Field = Field(("site", "supplier"), np.nan)
+    zone_coordinates: Field = Field(("zone", "coordinate"), np.nan, low=-LARGEST)
+    site_coordinates: Field = Field(("site", "coordinate"), np.nan, low=-LARGEST)
+    supplier_coordinates: Field = Field(("supplier", "coordinate"), np.nan, low=-LARGEST)
+    service_level: Field = Field(("product",), 0.975, low=0.5, high=1)
+    safety_factor: Field = Field(("product",), np.nan)
+    unserved_cost: Field = Field(_DEMAND, np.inf, infinite=True)
+    site_availability: Field = Field(("site",), 1.0, high=1)
+    supplier_availability: Field = Field(("supplier",), 1.0, high=1)
+    status: Sequence[str] = "candidate"
+    geographic: bool = False
+    distance_unit: str = "km"
+    days_per_year: float = 250
+    outage_days_per_year: float = 150
+    max_distance: float | None = None
+    min_sites: int | None = None
+    max_sites: int | None = None
+    scenarios: Sequence[Scenario] = ()
+    sampled: bool = False
+
+    def __post_init__(self) -> None:
+        state = self.__dict__
+        labels = checks.labels(state, FIELDS)
+        state.update({f"{axis}s": names for axis, names in labels.items()})
+        labels["coordinate"] = ("lat", "lon") if self.geographic else ("x", "y")
+        state.update({name: field.read(state[name], labels) for name, field in FIELDS.items()})
+        state.update(checks.settings(state))
+        state["scenarios"] = checks.scenarios(self.scenarios, self.sites, self.suppliers)
+        # Working these out now reports a missing distance or rate while the cause is at hand.
+        _ = self.delivery_cost, self.supply_cost, self.z
+
+    @cached_property
+    def distance(self) -> Floats:
+        """By site and zone: the road distance, else that between coordinates, else NaN."""
+        return self._distance(self.outbound_distance, self.zone_coordinates)
+
+    @cached_property
+    def delivery_cost(self) -> Floats:
+        """Per unit, by product, site and zone. Infinite where a lane is missing or too long."""
+        cost = compact(self.outbound_cost)
+        if np.isnan(cost).any():
+            cost = _filled(cost, compact(self.outbound_rate)[:, None, None] * self.distance)
+        self._refuse_gaps(cost, "zone", "outbound_cost", "outbound_rate and a distance")
+        if self.max_distance is not None:
+            lengths = np.where(np.isinf(cost).all(axis=0), 0, self.distance)
+            self._refuse_gaps(lengths[None], "zone", "distance, for max_distance,", "coordinates")
+            cost = np.where(lengths > self.max_distance, np.inf, cost)
+        return np.broadcast_to(cost, self.outbound_cost.shape)
+
+    @cached_property
+    def inbound_transport_cost(self) -> Floats:
+        """Per unit, by product, site and supplier. Infinite where a lane is missing."""
+        rate, cost = self.inbound_rate[:, None, None], np.float64(0)
+        if not np.isnan(rate).all():
+            lengths = self._distance(self.inbound_distance, self.supplier_coordinates)
+            cost = np.where(np.isnan(rate), 0, rate * lengths)
+        filled = _filled(self.inbound_cost, cost)
+        self._refuse_gaps(filled, "supplier", "inbound_cost", "a distance for inbound_rate")
+        return np.broadcast_to(filled, filled.shape)
+
+    @cached_property
+    def supply_cost(self) -> Floats:
+        """Inbound transport plus price, per unit, by product, site and supplier."""
+        cost = self.inbound_transport_cost + self.unit_price[:, None, :]
+        return np.broadcast_to(cost, cost.shape)
+
+    @cached_property
+    def z(self) -> Floats:
+        """By product: `safety_factor`, or else the normal quantile of `service_level`."""
+        if (self.service_level == 1).any():
+            raise InputError("service_level: 1 needs endless stock; give a level below 1")
+        quantiles = np.array([NormalDist().inv_cdf(level) for level in self.service_level])
+        return np.broadcast_to(_filled(self.safety_factor, quantiles), quantiles.shape)
+
+    @property
+    def has_demand(self) -> Bools:
+        """By product and zone: whether the zone needs a site for the product."""
+        return (self.demand_mean > 0) | (self.demand_std > 0)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some fields changed, checked afresh."""
+        return dataclasses.replace(self, **changes)
+
+    def _distance(self, roads: Floats, places: Floats) -> Floats:
+        if not np.isnan(compact(roads)).any() or np.isnan(places).all():
+            return roads
+        radius = EARTH_RADIUS[self.distance_unit] if self.geographic else None
+        table = _filled(compact(roads), distances(self.site_coordinates, places, radius))
+        return np.broadcast_to(table, roads.shape)
+
+    def _refuse_gaps(self, lanes: Floats, end: str, field: str, cure: str) -> None:
+        gaps = np.isnan(lanes)
+        if gaps.any():
+            _, site, other = np.unravel_index(np.argmax(gaps), gaps.shape)
+            raise InputError(
+                f'site "{self.sites[site]}", {end} "{getattr(self, end + "s")[other]}": '
+                f"{field} is missing; give it, or give {cure}"
+            )
+
+    def __repr__(self) -> str:
+        tables = ("zones", "sites", "suppliers", "products", "scenarios")
+        return f"Instance({', '.join(f'{len(getattr(self, t))} {t}' for t in tables)})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return given | {name: compact(given[name]) for name in FIELDS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+
+#: The array fields of `Instance`, by name.
+FIELDS = {name: field for name, field in vars(Instance).items() if isinstance(field, Field)}
+
+
+def _filled(given: Floats, otherwise: Any) -> Floats:
+    missing = np.isnan(given)
+    if given.size == 1 and missing.all() and np.ndim(otherwise) == given.ndim:
+        return np.asarray(otherwise)  # Spares a copy of what may be the largest array.
+    return np.where(missing, otherwise, given)

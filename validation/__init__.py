@@ -1,0 +1,1 @@
+"""Independent checks, cross-validation, comparisons and studies."""
