@@ -1,0 +1,1 @@
+"""Cross-checks on many seeded tiny instances, with each failure shrunk to a minimal one."""

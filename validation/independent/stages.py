@@ -1,0 +1,166 @@
+"""The problem's costs and rules, restated on purpose from the instance's given fields."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from netdesign.problem.fields import Bools, Floats
+from netdesign.problem.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One product in one period.
+
+    Attributes
+    ----------
+    period
+        0 is the normal period, then come the scenarios, then a sampled instance's worst case.
+    place
+        The period and product in words, for messages.
+    outbound : (site, zone); inbound : (site, supplier)
+        Per unit, the price included in `inbound`. Infinite where there is no lane.
+    """
+
+    instance: Instance
+    period: int
+    product: int
+    place: str
+    weight: float
+    days: float
+    sites_up: Bools
+    suppliers_up: Bools
+    mean: Floats
+    variance: Floats
+    wanted: Bools
+    outbound: Floats
+    inbound: Floats
+    z: float
+
+    @property
+    def is_worst_case(self) -> bool:
+        """Whether this is constraint 5.7, for which a design holds no assignments."""
+        return self.period > len(self.instance.scenarios)
+
+    def sources(self, site: int) -> list[int]:
+        """The suppliers from which a site can work in this stage: none, if it is down."""
+        usable = self.sites_up[site] & self.suppliers_up & np.isfinite(self.inbound[site])
+        return [int(supplier) for supplier in np.flatnonzero(usable)]
+
+    def transport(self, site: int, supplier: int) -> Floats:
+        """By zone: the weighted cost of buying and carrying its demand along this route."""
+        return self._yearly(self.outbound[site] + self.inbound[site, supplier])
+
+    def unserved(self) -> Floats:
+        """By zone: the weighted cost of leaving it unserved."""
+        return self._yearly(self.instance.unserved_cost[self.product])
+
+    def stock_factors(self, site: int, supplier: int) -> tuple[float, float, float]:
+        """A, B and E of `stock_cost`, weighted."""
+        lane = (self.product, site, supplier)
+        holding = self.instance.holding_cost[self.product, site]
+        safety = self.weight * self.z * holding
+        return (
+            float(self.weight * (2 * holding * self.instance.order_cost[lane] * self.days) ** 0.5),
+            float(safety * self.instance.lead_time_mean[lane] ** 0.5),
+            float(safety * self.instance.lead_time_std[lane]),
+        )
+
+    def stranded(self, is_open: Bools) -> list[int]:
+        """The zones that must be served, and that none of these sites can serve."""
+        working = [site for site in np.flatnonzero(is_open).tolist() if self.sources(site)]
+        reached = np.isfinite(self.outbound[working]).any(axis=0)
+        stranded = self.wanted & ~reached & np.isinf(self.unserved())
+        return [int(zone) for zone in np.flatnonzero(stranded)]
+
+    def _yearly(self, per_unit: Floats) -> Floats:
+        # What is impossible stays so, even with a weight of 0 or no mean demand.
+        possible = np.isfinite(per_unit)
+        cost = self.weight * self.days * self.mean * np.where(possible, per_unit, 0)
+        return np.where(possible, cost, np.inf)
+
+
+def stock_cost(factors: tuple[float, float, float], mean: Any, variance: Any) -> Any:
+    """A·√m + √(B²·v + E²·m²): ordering and cycle stock, then safety stock."""
+    cycle, demand, lead = factors
+    return cycle * np.sqrt(mean) + np.hypot(demand * np.sqrt(variance), lead * mean)
+
+
+def subset_sums(values: Floats) -> Floats:
+    """The sum over each subset. Bit k of the position says whether `values[k]` is in it."""
+    sums = np.zeros(1)
+    for value in values:
+        sums = np.concatenate([sums, sums + value])
+    return sums
+
+
+def stages_of(instance: Instance) -> list[Stage]:
+    """Every stage that a design must serve, of an instance whose scenarios are explicit."""
+    stages, periods = [], _periods(instance)
+    for product, name in enumerate(instance.products):
+        which = f' for product "{name}"' if len(instance.products) > 1 else ""
+        mean, std = instance.demand_mean[product], instance.demand_std[product]
+        z = float(instance.safety_factor[product])
+        if np.isnan(z):
+            z = NormalDist().inv_cdf(instance.service_level[product])
+        lanes = _outbound(instance, product), _inbound(instance, product)
+        shared = (mean, std**2, mean + std > 0, *lanes, z)
+        for period, (when, *terms) in enumerate(periods):
+            stages.append(Stage(instance, period, product, which + when, *terms, *shared))
+    return stages
+
+
+def _periods(instance: Instance) -> list[tuple[Any, ...]]:
+    def working(sites_down: tuple[str, ...], suppliers_down: tuple[str, ...]) -> list[Bools]:
+        pairs = (instance.sites, sites_down), (instance.suppliers, suppliers_down)
+        return [np.array([name not in down for name in names]) for names, down in pairs]
+
+    days = instance.outage_days_per_year
+    periods = [("", 1.0, instance.days_per_year, *working((), ()))]
+    for scenario in instance.scenarios:
+        up = working(scenario.sites_down, scenario.suppliers_down)
+        periods.append((f' in scenario "{scenario.name}"', scenario.probability, days, *up))
+    if instance.sampled:
+        when = " with every fallible site and supplier down (constraint 5.7)"
+        up = [instance.site_availability >= 1, instance.supplier_availability >= 1]
+        periods.append((when, 0.0, days, *up))
+    return periods
+
+
+def _outbound(instance: Instance, product: int) -> Floats:
+    cost = instance.outbound_cost[product]
+    if not np.isnan(cost).any() and instance.max_distance is None:
+        return np.asarray(cost)
+    length = _lengths(instance, instance.outbound_distance, instance.zone_coordinates)
+    cost = np.where(np.isnan(cost), instance.outbound_rate[product] * length, cost)
+    if instance.max_distance is not None:
+        # A lane of just the longest length is allowed, however its last digits were rounded.
+        cost[length > instance.max_distance * (1 + 1e-11)] = np.inf
+    return np.asarray(cost)
+
+
+def _inbound(instance: Instance, product: int) -> Floats:
+    given, rate = instance.inbound_cost[product], instance.inbound_rate[product]
+    length = _lengths(instance, instance.inbound_distance, instance.supplier_coordinates)
+    carriage = np.where(np.isnan(given), 0 if np.isnan(rate) else rate * length, given)
+    return np.asarray(carriage + instance.unit_price[product])
+
+
+def _lengths(instance: Instance, roads: Floats, places: Floats) -> Floats:
+    """From each site to each place: by road where that is given, else by coordinates."""
+    sites = instance.site_coordinates
+    if instance.geographic:
+        # The chord between two points of the unit sphere gives the angle between them.
+        sites, places = _on_sphere(sites), _on_sphere(places)
+    direct = np.array([np.linalg.norm(places - site, axis=1) for site in sites])
+    if instance.geographic:
+        radius = 3959 if instance.distance_unit == "miles" else 6371
+        direct = radius * 2 * np.arcsin(np.minimum(direct / 2, 1))
+    return np.where(np.isnan(roads), direct, roads)
+
+
+def _on_sphere(coordinates: Floats) -> Floats:
+    lat, lon = np.radians(coordinates).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
