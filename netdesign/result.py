@@ -1,12 +1,17 @@
 """What every method returns."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from netdesign.problem.costs import Costs, StockPolicy, breakdown, stock_policies
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: A design is called optimal only if its gap is proved to be no larger than this.
 OPTIMAL_GAP = 1e-6
@@ -101,6 +106,59 @@ class Result:
     def stock_policies(self) -> list[StockPolicy]:
         """Each site's zones, order quantity, safety stock and reorder point."""
         return stock_policies(self.design) if self.design else []
+
+    # The reports are imported on use: they need this class, and a solve needs none of them.
+
+    def summary(self) -> str:
+        """The status, costs, sites and stock in a planner's words, as `netdesign solve` prints."""
+        from netdesign.reports.sections import as_text
+        from netdesign.reports.summary import summary
+
+        return as_text(summary(self))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the solution file (.json), a workbook (.xlsx), .geojson, or a folder of CSV files.
+
+        Only the solution file can be read back, by `netdesign.load_result`.
+        """
+        from netdesign.reports.saving import save_result
+
+        save_result(self, path)
+
+    def report(
+        self, path: str | os.PathLike[str], *, verdict: tuple[str, Sequence[str]] | None = None
+    ) -> None:
+        """Write the HTML report: one file that works offline.
+
+        `verdict` is a cross-check's outcome: a word ("passed", "failed" or any other), and the
+        lines of plain text that explain it.
+        """
+        from netdesign.reports.report import write_report
+
+        write_report(self, path, verdict=verdict)
+
+    def to_frames(self) -> dict[str, Any]:
+        """The tables of the workbook, as pandas DataFrames by name."""
+        from netdesign.reports.tables import frames
+
+        return frames(self)
+
+    def plot(
+        self, ax: "Axes | None" = None, *, product: str | None = None, scenario: str | None = None
+    ) -> "Axes":
+        """Draw the network with matplotlib: by default all products, in the normal period."""
+        from netdesign.reports.plot import plot
+
+        return plot(self, ax, product, scenario)
+
+    def _repr_html_(self) -> str:
+        from netdesign.reports.sections import as_html
+        from netdesign.reports.summary import summary
+
+        return as_html(summary(self))
+
+    def __str__(self) -> str:
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"Result({self.status}, cost={self.cost}, lower_bound={self.lower_bound})"

@@ -1,0 +1,127 @@
+"""`netdesign solve`."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
+from netdesign.cli.options import Gap, Json, Method, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.targets import Out, Report, check_targets
+from netdesign.errors import InputError, Interrupted
+
+if TYPE_CHECKING:
+    from netdesign.problem.instance import Instance
+    from netdesign.result import Result
+
+# Named here, so that choosing between them loads neither numba nor Pyomo.
+_LAGRANGIAN = ("auto", "lagrangian", "subgradient", "asgm")
+_EXACT = ("enumerated", "linearized", "conic")
+
+WarmStart = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="SOLUTION",
+        help="Start a Lagrangian method from this solution file; the numbers may have changed.",
+        rich_help_panel="Solver",
+        show_default=False,
+    ),
+]
+Solver = Annotated[
+    str | None,
+    typer.Option(
+        "--solver",
+        metavar="NAME",
+        help="The solver for --method conic, by its name in Pyomo.",
+        rich_help_panel="Solver",
+        show_default=False,
+    ),
+]
+
+
+@with_inputs
+def command(
+    inputs: Inputs,
+    source: InstanceArgument = None,
+    out: Out = None,
+    report: Report = None,
+    json: Json = False,
+    method: Method = "auto",
+    gap: Gap = 1e-6,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    scenarios: Scenarios = 64,
+    warm_start: WarmStart = None,
+    solver: Solver = None,
+) -> None:
+    """Design a network: which sites to open, whom they serve, and the stock that they hold.
+
+    Ctrl-C stops the search, and prints and saves the best design so far.
+    """
+    from netdesign.files import load_result
+    from netdesign.options import check_options
+
+    _check_method(method, warm_start, solver)
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
+    options |= {"threads": threads, "scenarios": scenarios}
+    check_options(**options)
+    instance = inputs.load(source)
+    check_targets(instance, [source, warm_start, *inputs.files.values()], out=out, report=report)
+    if warm_start:
+        options["warm_start"] = load_result(warm_start, instance)
+    if solver:
+        options["solver"] = solver
+    try:
+        result = _solve(instance, method, options)
+        status = 0 if result.design else 3
+    except Interrupted as interrupt:
+        result, status = interrupt.result, 130
+    try:
+        _print(result, json)
+    finally:  # A closed pipe must not cost the user the files.
+        for path, write in (out, result.save), (report, result.report):
+            if path:
+                write(path)
+                logging.getLogger("netdesign").info("Wrote %s", path)
+    raise typer.Exit(status)
+
+
+def _check_method(method: str, warm_start: Path | None, solver: str | None) -> None:
+    if method not in _LAGRANGIAN + _EXACT:
+        known = ", ".join(_LAGRANGIAN + _EXACT)
+        raise InputError(f'--method: "{method}" is unknown; give one of {known}')
+    if warm_start and method in _EXACT:
+        raise InputError(f"--warm-start: {method} takes none; leave it out, or use --method auto")
+    if solver and method != "conic":
+        raise InputError(f"--solver: {method} takes none; leave it out, or use --method conic")
+
+
+def _solve(instance: "Instance", method: str, options: dict[str, Any]) -> "Result":
+    from netdesign.cli.progress import live_progress
+
+    if method in _EXACT:
+        import formulations
+
+        with live_progress() as progress:
+            return formulations.solve(instance, method, progress=progress, **options)
+    from netdesign import methods
+
+    methods.warm_up()  # First, so that its notice is not drawn over.
+    with live_progress() as progress:
+        return methods.solve(instance, method, progress=progress, **options)
+
+
+def _print(result: "Result", json: bool) -> None:
+    from netdesign.cli.printing import print_sections
+    from netdesign.files.solution import solution, to_json
+    from netdesign.reports.summary import summary
+
+    if not json:
+        print_sections(summary(result))
+        return
+    if result.explanation:
+        print(result.explanation, file=sys.stderr)
+    print(to_json(solution(result)), end="", flush=True)

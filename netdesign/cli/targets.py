@@ -1,0 +1,52 @@
+"""The --out and --report flags, and the checks that they get before a long run."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from netdesign.errors import InputError
+
+if TYPE_CHECKING:
+    from netdesign.problem.instance import Instance
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="FILE",
+        help="Save the design: .json, .xlsx, .geojson, or a folder (no suffix) for CSV files.",
+        show_default=False,
+    ),
+]
+Report = Annotated[
+    Path | None,
+    typer.Option(
+        "--report",
+        metavar="FILE.html",
+        help="Write a report with a map: one file that works offline.",
+        show_default=False,
+    ),
+]
+
+
+def check_targets(
+    instance: "Instance",
+    inputs: Iterable[str | Path | None],
+    *,
+    out: Path | None = None,
+    report: Path | None = None,
+) -> None:
+    """Refuse a target that cannot be written, or whose writing would replace an input."""
+    from netdesign.reports.saving import check_report_target, check_target
+
+    written = check_target(out, instance) if out else []
+    if report:
+        check_report_target(report)
+        written.append(report)
+    read = [Path(path) for path in inputs if path and os.path.exists(path)]  # noqa: PTH110
+    for target in filter(os.path.exists, written):
+        if any(target.samefile(path) for path in read):
+            raise InputError(f"{target}: this is an input of the command; choose another name")

@@ -1,0 +1,70 @@
+"""Save a result in the format that the target's name asks for."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from netdesign.atomic import check_writable, write_text
+from netdesign.errors import InputError
+from netdesign.files.solution import solution, to_json
+from netdesign.problem.instance import Instance
+from netdesign.reports.geojson import geojson
+from netdesign.reports.tables import HEADERS, tables
+from netdesign.result import Result
+
+_CHOICES = "end the name in .json, .xlsx or .geojson, or name a folder for CSV files"
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the solution file, a workbook, GeoJSON or a folder of CSV files."""
+    check_target(path, result.instance)
+    kind = _kind(Path(path))
+    if kind in (".json", ".geojson"):
+        write_text(path, to_json(solution(result) if kind == ".json" else geojson(result)))
+        return
+    from netdesign.files import sheets
+
+    write = sheets.write_workbook if kind == ".xlsx" else sheets.write_folder
+    write(path, {name: [HEADERS[name], *rows] for name, rows in tables(result).items()})
+
+
+def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]:
+    """Refuse a place where a result of `instance` cannot be saved, or list what it would write."""
+    target = Path(path)
+    kind = _kind(target)
+    if kind == ".geojson" and not (
+        instance.geographic and np.isfinite(instance.zone_coordinates).any()
+    ):
+        raise InputError(
+            f"{path}: GeoJSON needs latitudes and longitudes; "
+            "give the zones and sites lat and lon, or save in another format"
+        )
+    if not kind and target.is_file():
+        raise InputError(f"{path}: a file of this name is in the way; {_CHOICES}")
+    files = [target / f"{name}.csv" for name in HEADERS] if not kind and target.is_dir() else []
+    for file in files or [target]:
+        check_writable(file)
+    return [target, *files]
+
+
+def check_report_target(path: str | os.PathLike[str]) -> None:
+    """Refuse a place where no report can be written."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report is a web page; end its name in .html")
+    check_writable(path)
+
+
+def _kind(target: Path) -> str:
+    """The format's suffix, which is empty for a folder."""
+    suffix = target.suffix.lower()
+    try:
+        folder = target.is_dir()
+    except OSError as error:
+        raise InputError(f"{target}: {error.strerror}; choose another name") from None
+    if suffix in (".json", ".geojson", ".xlsx"):
+        return suffix
+    if suffix and not folder:
+        hint = " (a web page is a report: use --report)" if suffix == ".html" else ""
+        raise InputError(f"{target}: a result is not saved as {suffix}{hint}; {_CHOICES}")
+    return ""

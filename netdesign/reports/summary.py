@@ -1,0 +1,162 @@
+"""The summary of a result, in a planner's words."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from netdesign.problem.costs import StockPolicy, breakdown, period_costs
+from netdesign.problem.design import NONE, Design
+from netdesign.reports.sections import Section
+from netdesign.reports.wording import COMPONENTS, amount, column, counted, listed, percent
+from netdesign.result import Result
+
+#: The most rows of sites and of scenarios in a summary. The report and the tables have them all.
+_SITES, _SCENARIOS = 30, 8
+_STOPS = {
+    "gap": "it reached the gap asked for",
+    "time_limit": "it reached the time limit",
+    "iteration_limit": "it reached its limit of iterations",
+    "converged": "it could get no further",
+    "infeasible": "it proved that no design exists",
+    "interrupt": "it was interrupted",
+}
+
+
+def summary(result: Result) -> list[Section]:
+    """The status, then the design's costs, sites, zones and outages."""
+    sections, design = [outcome(result)], result.design
+    if design is None:
+        return sections
+    policies = [policy for policy in result.stock_policies if policy.scenario is None]
+    sections += [costs(design), sites(design, policies, _SITES), zones(design, _SITES)]
+    if design.instance.scenarios:
+        sections.append(outages(design, _SCENARIOS))
+    return sections
+
+
+def outcome(result: Result) -> Section:
+    """What was found, what is proved, and why the method stopped."""
+    instance, lines = result.instance, (result.explanation or "").splitlines()
+    if result.design is None:
+        infeasible = result.status == "infeasible"
+        title = "Infeasible: no design can meet the rules" if infeasible else "No design was found"
+    else:
+        opened = f"{len(result.design.open_sites):,} of {counted(len(instance.sites), 'site')} open"
+        cost = breakdown(result.design).total if result.cost is None else result.cost
+        title = f"{result.status.capitalize()} design: {opened}, costing {amount(cost)} a year"
+    if result.lower_bound is not None and result.status != "infeasible":
+        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+        lines.append(f"No design can cost less than {amount(result.lower_bound)}{gap}.")
+    if result.sampled:
+        lines.append(
+            f"Outages were sampled with seed {result.seed}: cost, bound and status speak of that "
+            f"sample of {counted(len(instance.scenarios), 'scenario')}."
+        )
+    if result.status != "infeasible":
+        effort = [f"{result.seconds:.{3 if result.seconds < 1 else 1}f} s"]
+        for number, noun in (result.iterations, "iteration"), (result.nodes, "node"):
+            effort += [counted(number, noun)] * bool(number)
+        reason = _STOPS[result.stopped_by]
+        lines.append(f"Method {result.method} stopped because {reason} ({', '.join(effort)}).")
+    if result.status in ("feasible", "unknown") and result.stopped_by == "time_limit":
+        lines.append("A longer time limit may find a better design, or prove more.")
+    return Section(title, lines)
+
+
+def costs(design: Design) -> Section:
+    """Cost by component, without the components that are zero."""
+    parts = breakdown(design)
+    rows = {COMPONENTS[name]: cost for name, cost in asdict(parts).items() if cost}
+    rows["Total"] = parts.total
+    shares = [f"{cost / parts.total:.1%}" if parts.total else "-" for cost in rows.values()]
+    note = "This is the normal period plus the expected outage period."
+    return Section(
+        "Cost per year",
+        columns={"Component": list(rows), "Cost": column(rows.values()), "Share": shares},
+        words=["Component"],
+        note=note if design.instance.scenarios else "",
+    )
+
+
+def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = None) -> Section:
+    """The stock policies of the normal period, the busiest site first."""
+    instance = design.instance
+    load = dict.fromkeys(design.open_sites, 0.0)
+    for policy in policies:
+        load[policy.site] = load.get(policy.site, 0) + policy.throughput
+    rows = sorted(policies, key=lambda policy: (-load[policy.site], policy.site))[:most]
+    columns = {"Site": [policy.site for policy in rows]}
+    if len(instance.products) > 1:
+        columns["Product"] = [policy.product for policy in rows]
+    if len(instance.suppliers) > 1:
+        columns["Supplier"] = [policy.supplier for policy in rows]
+    words = list(columns)
+    columns["Zones"] = [f"{len(policy.zones):,}" for policy in rows]
+    columns["Throughput"] = column(policy.throughput for policy in rows)
+    notes = ["Throughput is in units a year."] * bool(rows)
+    if any(policy.order_quantity or policy.reorder_point for policy in policies):
+        columns["Order quantity"] = column(policy.order_quantity for policy in rows)
+        columns["Safety stock"] = column(policy.safety_stock for policy in rows)
+        columns["Reorder point"] = column(policy.reorder_point for policy in rows)
+        notes.append("A site orders when its stock falls to the reorder point.")
+    notes += _left_out(len(policies) - len(rows), "smaller row")
+    serving = {policy.site for policy in policies}
+    if idle := [site for site in design.open_sites if site not in serving]:
+        notes.append(f"Open on standby, serving no one in the normal period: {listed(idle)}.")
+    title = "Open sites in the normal period" if instance.scenarios else "Open sites"
+    return Section(title, columns=columns if rows else {}, words=words, note=" ".join(notes))
+
+
+def zones(design: Design, most: int) -> Section:
+    """Each site's zones in the normal period, and those left unserved."""
+    instance, site_of = design.instance, design.site_of[0]
+    served = []
+    for site in np.unique(site_of[instance.has_demand]).tolist():
+        mine = (site_of == site) & instance.has_demand
+        demand = np.where(mine, instance.demand_mean, 0).sum(axis=0)
+        order = [zone for zone in np.argsort(-demand, kind="stable") if mine[:, zone].any()]
+        name = "(unserved)" if site == NONE else instance.sites[site]
+        served.append((site != NONE, -demand.sum(), name, [instance.zones[z] for z in order]))
+    rows = sorted(served)[:most]
+    names = [name for _, _, name, _ in rows]
+    width = max(30, 80 - max(map(len, names), default=0))
+    return Section(
+        "Who serves whom",
+        columns={"Site": names, "Zones, largest first": [listed(row[3], width) for row in rows]},
+        words=["Site", "Zones, largest first"],
+        note=" ".join(_left_out(len(served) - len(rows), "smaller site")),
+    )
+
+
+def outages(design: Design, most: int | None = None) -> Section:
+    """The outage period's operating cost in each scenario, the dearest first."""
+    instance = design.instance
+    found = list(zip(instance.scenarios, period_costs(design)[1:], strict=True))
+    rows = sorted(found, key=lambda row: -row[1].total)[:most]
+    columns = {
+        "Scenario": [scenario.name for scenario, _ in rows],
+        "Probability": [percent(scenario.probability) for scenario, _ in rows],
+        "Cost": column(cost.total for _, cost in rows),
+    }
+    if any(cost.unserved for _, cost in rows):
+        columns["Of which unserved"] = column(cost.unserved for _, cost in rows)
+    opened = set(design.open_sites)
+    if any(scenario.sites_down for scenario in instance.scenarios):
+        down = ([site for site in scenario.sites_down if site in opened] for scenario, _ in rows)
+        columns["Open sites down"] = [listed(names, 30) for names in down]
+    if any(scenario.suppliers_down for scenario in instance.scenarios):
+        columns["Suppliers down"] = [listed(scenario.suppliers_down, 20) for scenario, _ in rows]
+    expected = sum(scenario.probability * cost.total for scenario, cost in found)
+    days = f"{instance.outage_days_per_year:g}"
+    notes = [f"Cost is over the {days} days of the outage period; its mean is {amount(expected)}."]
+    return Section(
+        "Outage scenarios",
+        columns=columns,
+        words=["Scenario", "Open sites down", "Suppliers down"],
+        note=" ".join(notes + _left_out(len(found) - len(rows), "cheaper scenario")),
+    )
+
+
+def _left_out(number: int, noun: str) -> list[str]:
+    return [f"Not shown: {counted(number, noun)}, which the report has."] * bool(number)

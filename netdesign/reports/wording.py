@@ -1,0 +1,79 @@
+"""How numbers, lists and names are worded, the same in every output."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+#: The fields of `Costs`, as a planner calls them.
+COMPONENTS = {
+    "fixed": "Fixed cost of sites",
+    "outbound": "Transport to zones",
+    "inbound": "Transport to sites",
+    "purchase": "Purchases",
+    "ordering": "Ordering",
+    "cycle_stock": "Cycle stock",
+    "safety_stock": "Safety stock",
+    "unserved": "Unserved demand",
+}
+#: Control codes and direction overrides, with which a name could rewrite the text around it.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def amount(value: float | None) -> str:
+    """A sum of money to the cent, or to four digits if it is small.
+
+    >>> amount(98631921.407), amount(0.000123456), amount(None)
+    ('98,631,921.41', '0.0001235', '-')
+    """
+    if value is None:
+        return "-"
+    return f"{value:,.2f}" if value == 0 or 10 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def column(values: Iterable[float | None]) -> list[str]:
+    """Numbers with the same decimals, enough to show three digits of the largest.
+
+    >>> column([1234.5, 7.2]), column([12.34, 7, None])
+    (['1,234', '7'], ['12.3', '7.0', '-'])
+    """
+    listed = list(values)
+    largest = max((abs(v) for v in listed if v and math.isfinite(v)), default=100)
+    form = f"z,.{max(0, 2 - math.floor(math.log10(largest)))}f" if 1e-4 < largest < 1e15 else ".3g"
+    return ["-" if value is None else format(value, form) for value in listed]
+
+
+def percent(fraction: float | None) -> str:
+    """A gap or a probability, which keeps two digits however small it is.
+
+    >>> percent(0.25), percent(0.00123), percent(3.7e-7), percent(1e-12)
+    ('25.0%', '0.12%', '0.000037%', '0%')
+    """
+    if fraction is None or not math.isfinite(fraction):
+        return "-"
+    if abs(fraction) < 1e-9:
+        return "0%"
+    return f"{fraction:.{max(1, -1 - math.floor(math.log10(abs(fraction))))}%}"
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 site" and "2,000 zones"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], width: int = 70) -> str:
+    """As many of the names as fit in about `width` characters, and a count of the others.
+
+    >>> listed(["Paris", "Lyon", "Nice", "Metz"], 12), listed([])
+    ('Paris, Lyon and 2 more', 'none')
+    """
+    used = -2
+    for shown, name in enumerate(names):
+        used += len(name) + 2
+        if shown and used > width and shown < len(names) - 1:
+            return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
+    return ", ".join(names) or "none"
+
+
+def printable(text: str) -> str:
+    """`text` with a space for each character that a terminal would obey instead of showing."""
+    return _UNPRINTABLE.sub(" ", text)
