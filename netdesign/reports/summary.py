@@ -57,11 +57,17 @@ def outcome(result: Result) -> Section:
         effort = [f"{result.seconds:.{3 if result.seconds < 1 else 1}f} s"]
         for number, noun in (result.iterations, "iteration"), (result.nodes, "node"):
             effort += [counted(number, noun)] * bool(number)
-        reason = _STOPS[result.stopped_by]
+        closed = result.stopped_by == "gap" and result.status == "optimal"
+        reason = "it proved the design optimal" if closed else _STOPS[result.stopped_by]
         lines.append(f"Method {result.method} stopped because {reason} ({', '.join(effort)}).")
     if result.status in ("feasible", "unknown") and result.stopped_by == "time_limit":
         lines.append("A longer time limit may find a better design, or prove more.")
     return Section(title, lines)
+
+
+def label(result: Result) -> str:
+    """What to call the design beside others: only a proof makes it the optimum."""
+    return "Optimum" if result.status == "optimal" else "Best found"
 
 
 def costs(design: Design) -> Section:

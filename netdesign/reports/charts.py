@@ -1,0 +1,136 @@
+"""The report's charts, as plotly.js figures."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from netdesign.problem.costs import breakdown, period_costs
+from netdesign.problem.design import Design
+from netdesign.problem.fields import Floats
+from netdesign.reports.layout import INK, PALETTE
+from netdesign.reports.tables import lane_lengths
+from netdesign.reports.wording import COMPONENTS, amount, column, percent, printable
+from netdesign.result import Result
+
+Figure = dict[str, Any]
+
+#: The design that the report is about comes first, in colour; those beside it are muted.
+_SERIES = (PALETTE[0], "#8b97a8", "#e3b778", "#9cc7b5")
+_NAMED_BARS = 24
+
+
+def cost_chart(designs: Mapping[str, Design]) -> Figure:
+    """Cost by component, the dearest first."""
+    costs = {name: asdict(breakdown(design)) for name, design in designs.items()}
+    first = next(iter(costs.values()))
+    parts = [part for part in COMPONENTS if any(cost[part] for cost in costs.values())]
+    parts.sort(key=lambda part: -first[part])
+    bars = []
+    for (name, cost), colour in zip(costs.items(), _SERIES, strict=False):
+        values, total = [cost[part] for part in parts], sum(cost.values()) or 1
+        labels = [COMPONENTS[part] for part in parts]
+        texts = column(values)
+        if len(costs) == 1:
+            texts = [f"{text} ({v / total:.0%})" for text, v in zip(texts, values, strict=True)]
+        hover = [f"{name}<br>{COMPONENTS[part]}: {amount(cost[part])}" for part in parts]
+        bars.append(_bars(name, colour, hover, x=values, y=labels, text=texts, orientation="h"))
+    layout = {
+        "xaxis": {"visible": False},
+        "yaxis": {"autorange": "reversed", "showgrid": False},
+        "height": max(280, 60 + len(parts) * (12 + 15 * len(costs))),
+        "margin": {"r": 105 if len(costs) == 1 else 60},
+    }
+    return {"data": bars, "layout": layout}
+
+
+def served_distances(design: Design) -> tuple[Floats, Floats]:
+    """The length and the units a year of each lane in use in the normal period, where known."""
+    lengths, instance = lane_lengths(design, 0), design.instance
+    known = np.isfinite(lengths) & (instance.demand_mean > 0)
+    return lengths[known], instance.days_per_year * instance.demand_mean[known]
+
+
+def distance_unit(design: Design) -> str:
+    """With its leading space. Planar coordinates are in a unit that only the user knows."""
+    instance = design.instance
+    planar = not instance.geographic and np.isfinite(instance.zone_coordinates).any()
+    return "" if planar else f" {instance.distance_unit}"
+
+
+def distance_chart(designs: Mapping[str, Design]) -> Figure | None:
+    """The share of demand in each band of distance, if distances are known."""
+    lanes = {name: served_distances(design) for name, design in designs.items()}
+    if not all(len(lengths) for lengths, _ in lanes.values()):
+        return None
+    longest = max(lengths.max() for lengths, _ in lanes.values()) or 1.0
+    power = 10 ** np.floor(np.log10(longest / 8))
+    step = next(power * n for n in (1, 2, 2.5, 5, 10, 20) if 8 * power * n > longest)
+    count, unit = int(longest // step) + 1, distance_unit(next(iter(designs.values())))
+    bands = [f"{n * step:,g}–{(n + 1) * step:,g}" for n in range(count)]
+    bars = []
+    for (name, (lengths, units)), colour in zip(lanes.items(), _SERIES, strict=False):
+        shares = np.bincount((lengths // step).astype(int), units, count) / units.sum()
+        hover = [
+            f"{name}<br>{band}{unit}: {share:.1%} of demand<br>This far or nearer: {within:.1%}"
+            for band, share, within in zip(bands, shares, shares.cumsum(), strict=True)
+        ]
+        texts = ["<1%" if 0 < share < 0.005 else f"{share:.0%}" for share in shares]
+        texts *= len(lanes) == 1
+        bars.append(_bars(name, colour, hover, x=bands, y=shares.tolist(), text=texts))
+    title = {"text": f"Distance from site to zone{',' * bool(unit)}{unit}"}
+    share_axis = {"tickformat": ".0%", "visible": len(lanes) > 1}
+    axes = {"xaxis": {"title": title, "type": "category"}, "yaxis": share_axis}
+    return {"data": bars, "layout": axes}
+
+
+def outage_chart(design: Design) -> Figure:
+    """The operating cost of each scenario, the dearest first, against their mean."""
+    costs = (cost.total for cost in period_costs(design)[1:])
+    rows = sorted(zip(design.instance.scenarios, costs, strict=True), key=lambda row: -row[1])
+    names = [escape(printable(scenario.name), quote=False) for scenario, _ in rows]
+    hover = [
+        f"<b>{name}</b><br>Cost: {amount(cost)}<br>Probability: {percent(scenario.probability)}"
+        for name, (scenario, cost) in zip(names, rows, strict=True)
+    ]
+    places, mean = list(range(len(rows))), sum(s.probability * cost for s, cost in rows)
+    line = {"mode": "lines", "name": "Mean", "line": {"color": INK, "dash": "dash", "width": 1.5}}
+    data = [
+        _bars("Cost of the outage period", PALETTE[0], hover, x=places, y=[c for _, c in rows]),
+        line | {"x": [-0.5, len(rows) - 0.5], "y": [mean, mean], "hoverinfo": "skip"},
+    ]
+    ticks = {"tickvals": places, "ticktext": names} if len(rows) <= _NAMED_BARS else {}
+    axis = ticks | {"showticklabels": bool(ticks), "title": {"text": "Scenarios, dearest first"}}
+    return {"data": data, "layout": {"xaxis": axis}}
+
+
+def convergence_chart(result: Result) -> Figure | None:
+    """The best design's cost and the bound against time, if the method recorded them."""
+    data: list[Figure] = []
+    for name, field, colour in ("Best design", "cost", 0), ("Lower bound", "lower_bound", 1):
+        steps = [(step.seconds, getattr(step, field)) for step in result.history]
+        steps.append((max([result.seconds, *(x for x, _ in steps)]), getattr(result, field)))
+        if known := [(float(x), float(y)) for x, y in steps if y is not None and np.isfinite(y)]:
+            x, y = zip(*known, strict=True)
+            data.append(
+                {"name": name, "x": x, "y": y, "mode": "lines+markers" if len(x) < 30 else "lines"}
+                | {"line": {"shape": "hv", "color": PALETTE[colour]}, "marker": {"size": 5}}
+                | {"hovertemplate": name + ": %{y:,.2f}<br>after %{x:.3f} s<extra></extra>"}
+            )
+    if not (result.history and data):
+        return None
+    layout: Figure = {"xaxis": {"title": {"text": "Seconds"}, "rangemode": "tozero"}}
+    # The first bounds can be so far off that they would flatten all the others.
+    values, ends = [y for line in data for y in line["y"]], [line["y"][-1] for line in data]
+    low, high = max(min(values), 0.8 * min(ends)), min(max(values), 1.2 * max(ends))
+    if low < high:
+        layout["yaxis"] = {"range": [low - 0.05 * (high - low), high + 0.05 * (high - low)]}
+    return {"data": data, "layout": layout}
+
+
+def _bars(name: str, colour: str, hover: list[str], **values: Any) -> Figure:
+    style = {"marker": {"color": colour}, "textposition": "outside", "cliponaxis": False}
+    style |= {"constraintext": "none", "hoverinfo": "text"}
+    return {"type": "bar", "name": name, "hovertext": hover} | style | values

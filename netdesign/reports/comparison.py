@@ -1,0 +1,105 @@
+"""The summary of an evaluation: its designs side by side."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from netdesign.problem.design import Design
+from netdesign.reports.sections import Section
+from netdesign.reports.summary import label, outcome
+from netdesign.reports.wording import COMPONENTS, amount, column, listed, percent
+from netdesign.result import Result
+
+if TYPE_CHECKING:
+    from netdesign.evaluation import Evaluation
+
+_MEANINGS = {
+    "Reassigned": "the given sites, each zone served in the best way",
+    "Sites first": "the usual practice of choosing sites first and stock afterwards",
+}
+
+
+def rivals(evaluation: "Evaluation") -> dict[str, Result]:
+    """The results beside the optimum, by the names that they are shown under."""
+    named = {
+        "Given": evaluation.given,
+        "Reassigned": evaluation.reassigned,
+        "Sites first": evaluation.sites_first,
+    }
+    return {name: result for name, result in named.items() if result}
+
+
+def comparison(evaluation: "Evaluation") -> list[Section]:
+    """What the optimum saves, each design's costs, and the sites to open and close."""
+    given, optimum, sections = evaluation.given, evaluation.optimum, []
+    if given and given.design is None:
+        title = "The given network cannot work, so it is not priced"
+        if given.status == "unknown":
+            title = "The solve was cut short before the given network was priced"
+        sections.append(Section(title, (given.explanation or "").splitlines()))
+    if optimum.design is None:
+        return [*sections, outcome(optimum)]
+    others = {name: result for name, result in rivals(evaluation).items() if result.design}
+    sections += [_savings(evaluation, others), _side_by_side(others, optimum)]
+    if given and given.design:
+        sections.append(_changes(given.design, optimum.design))
+    return sections
+
+
+def _savings(evaluation: "Evaluation", others: dict[str, Result]) -> Section:
+    optimum = evaluation.optimum
+    proved = optimum.status == "optimal"
+    best = "The optimum" if proved else "The best design found"
+    title, lines = f"{best} costs {amount(optimum.cost)} a year", []
+    if (given := others.get("Given")) and given.cost is not None:
+        saved = _saving(given, optimum)
+        title = f"{best} saves {saved} against the given network"
+        lines.append(f"It costs {amount(optimum.cost)} a year instead of {amount(given.cost)}.")
+        if reassigned := others.get("Reassigned"):
+            saved = _saving(given, reassigned)
+            lines.append(f"Keeping the given sites and only reassigning saves {saved}.")
+    if usual := others.get("Sites first"):
+        saved = _saving(usual, optimum)
+        lines.append(f"Against choosing sites first and stock afterwards, it saves {saved}.")
+    elif not optimum.instance.holding_cost.any():
+        lines.append("Stock costs nothing here, so choosing the sites first loses nothing.")
+    if not proved:
+        bound, gap = amount(optimum.lower_bound), percent(optimum.gap)
+        lines.append(f"It is not proved optimal: no design costs less than {bound} (gap {gap}).")
+    if cut := [name for name, result in others.items() if result.stopped_by == "time_limit"]:
+        lines.append(f"Cut short by the time limit, so perhaps priced too high: {listed(cut)}.")
+    if optimum.sampled:
+        lines.append(f"Outages were sampled with seed {optimum.seed}, the same for every design.")
+    return Section(title, lines)
+
+
+def _saving(dearer: Result, cheaper: Result) -> str:
+    before, after = dearer.cost or 0.0, cheaper.cost or 0.0
+    if abs(before - after) <= 1e-9 * before:
+        return "nothing"
+    return f"{amount(before - after)} a year ({percent(1 - after / before if before else None)})"
+
+
+def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
+    results = others | {label(optimum): optimum}
+    costs = {name: asdict(parts) for name, r in results.items() if (parts := r.breakdown)}
+    shown = [part for part in COMPONENTS if any(cost[part] for cost in costs.values())]
+    best = sum(costs[label(optimum)].values())
+    columns = {"": [*map(COMPONENTS.__getitem__, shown), "Total", "Extra cost", "Sites open"]}
+    for name, result in results.items():
+        total = sum(costs[name].values())
+        columns[name] = column([*(costs[name][part] for part in shown), total, total - best])
+        columns[name].append(f"{len(result.design.open_sites if result.design else ()):,}")
+    note = " ".join(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in others)
+    return Section("Yearly costs side by side", columns=columns, words=[""], note=note)
+
+
+def _changes(given: Design, best: Design) -> Section:
+    before, after = given.open_sites, best.open_sites
+    return Section(
+        "What to change",
+        [
+            f"Keep: {listed([site for site in before if site in after], 400)}.",
+            f"Close: {listed([site for site in before if site not in after], 400)}.",
+            f"Open: {listed([site for site in after if site not in before], 400)}.",
+        ],
+    )

@@ -1,0 +1,113 @@
+"""The network, drawn with matplotlib."""
+
+from collections.abc import Sequence
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
+
+from netdesign.errors import InputError
+from netdesign.problem.design import NONE
+from netdesign.problem.fields import Floats
+from netdesign.problem.outages import periods
+from netdesign.reports.layout import ALARM, BORDER, INK, LAND, PALETTE, SEA, Layout, layout
+from netdesign.reports.wording import listed, printable
+from netdesign.result import Result
+
+_LABELS = 40
+
+
+def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | None) -> Axes:
+    """Sites sized by throughput, with their zones and suppliers. A site that is down is crossed."""
+    if (design := result.design) is None:
+        raise InputError(f"there is no design to plot: the status is {result.status}")
+    instance, shown = design.instance, design.instance.has_demand
+    names = [each.name for each in instance.scenarios]
+    period = 0 if scenario is None else 1 + _position("scenario", scenario, names)
+    if product is not None:
+        shown[np.arange(len(shown)) != _position("product", product, instance.products)] = False
+    at = layout(design)
+    ax = _frame(ax, at)
+
+    products, zones = np.nonzero(shown)
+    sites, demand = design.site_of[period][shown], instance.demand_mean[shown]
+    served = sites != NONE
+    colours = np.array(PALETTE)[at.colours]
+    lanes = np.stack([at.sites[sites], at.zones[zones]], axis=1)[served]
+    ax.add_collection(
+        LineCollection(list(lanes), colors=colours[sites[served]].tolist(), lw=0.6, alpha=0.45)
+    )
+    crowding = min(1, max(0.2, 200 / len(instance.zones)))
+    sizes = crowding * (7 + 50 * demand / (demand.max(initial=0) or 1))
+    tints = np.where(served, colours[sites], ALARM).tolist()
+    ax.scatter(*at.zones[zones].T, s=sizes, c=tints, linewidths=0, alpha=0.85, zorder=3)
+
+    suppliers = design.supplier_of[period, products, sites]
+    supplied = np.unique(np.column_stack([suppliers, sites])[served], axis=0)
+    inbound = np.stack([at.suppliers[supplied[:, 0]], at.sites[supplied[:, 1]]], axis=1)
+    ax.add_collection(LineCollection(list(inbound), colors=INK, lw=0.7, ls=":", alpha=0.6))
+    ax.scatter(*at.suppliers.T, s=70, c=INK, marker="^", edgecolors="white", zorder=4)
+
+    load = np.bincount(sites[served], demand[served], len(instance.sites))
+    opened = np.flatnonzero(design.is_open)[np.argsort(-load[design.is_open], kind="stable")]
+    sizes = min(1, max(0.3, 15 / max(1, len(opened)))) * (40 + 170 * load / (load.max() or 1))
+    tints = colours[opened].tolist()
+    ax.scatter(*at.sites[opened].T, s=sizes[opened], c=tints, marker="s", ec="white", zorder=5)
+    now = periods(instance)[period]
+    down = np.vstack([at.sites[design.is_open & ~now.sites_up], at.suppliers[~now.suppliers_up]])
+    ax.scatter(*down.T, s=130, c=ALARM, marker="x", linewidths=2, zorder=6)
+    labels = [(instance.sites[site], at.sites[site], sizes[site]) for site in opened]
+    labels += [(name, xy, 70) for name, xy in zip(instance.suppliers, at.suppliers, strict=True)]
+    _label(ax, labels)
+    return ax
+
+
+def _position(kind: str, name: str, names: Sequence[str]) -> int:
+    if name not in names:
+        raise InputError(f'{kind}: "{name}" is unknown; the {kind}s are: {listed(names)}')
+    return names.index(name)
+
+
+def _frame(ax: Axes | None, at: Layout) -> Axes:
+    if ax is None:
+        _, ax = plt.subplots(figsize=(8, 6), layout="constrained")
+    ax.set_facecolor(SEA if at.land else LAND)
+    ax.add_collection(PolyCollection(at.land, fc=LAND, ec=BORDER, lw=0.5, zorder=0), autolim=False)
+    # Widen the box to the shape of the axes, so that the map fills them undistorted.
+    shape = ax.get_window_extent().size
+    half = shape * ((at.high - at.low) / shape).max() / 2
+    xlim, ylim = ((at.low + at.high) / 2 + [-half, half]).T
+    ax.set(xlim=xlim, ylim=ylim, xticks=[], yticks=[], aspect="equal")
+    ax.spines[:].set_color(BORDER)
+    ax.text(0.99, 0.01, at.note, transform=ax.transAxes, ha="right", size=6.5, c="0.45", zorder=7)
+    return ax
+
+
+def _label(ax: Axes, labels: Sequence[tuple[str, Floats, float]]) -> None:
+    """Name the places in turn, leaving out any name that would cover an earlier one."""
+    taken: list[Bbox] = []
+    for name, (x, y), size in labels:
+        if len(taken) == _LABELS or np.isnan(x + y):
+            continue
+        label = ax.annotate(
+            printable(name),
+            (x, y),
+            xytext=(0, 2 + size**0.5 / 2),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            size=9,
+            weight="semibold",
+            color=INK,
+            parse_math=False,  # "$" in a name is a dollar sign.
+            usetex=False,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            zorder=7,
+        )
+        if (box := label.get_window_extent()).count_overlaps(taken):
+            label.remove()
+        else:
+            taken.append(box)
