@@ -1,0 +1,194 @@
+"""The public functions. Each imports Pyomo only when it is called."""
+
+import math
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from formulations.clock import Clock
+from formulations.record import Record
+from formulations.sizes import check_size, columns
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from netdesign.problem.feasibility import plain_obstacle, too_few_sites
+from netdesign.problem.instance import Instance
+from netdesign.problem.outages import with_scenarios
+from netdesign.result import Progress, Result
+
+if TYPE_CHECKING:
+    from formulations.search import Search
+
+METHODS = ("enumerated", "linearized", "conic")
+
+
+def solve(
+    instance: Instance,
+    method: str = "linearized",
+    *,
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int = 1,
+    scenarios: int = 64,
+    solver: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Build an exact model and solve it.
+
+    Parameters
+    ----------
+    method
+        "enumerated" or "linearized", on HiGHS, or "conic".
+    gap
+        Stop once (cost − lower bound) / cost is no larger.
+    time_limit
+        Seconds for building and solving together.
+    seed, scenarios
+        Outages are sampled from `seed` if they have more outcomes than `scenarios`.
+    solver
+        For "conic", a solver in the place of SCIP, by its name in `pyomo.contrib.solver`.
+    progress
+        Called with each better bound or design.
+
+    Raises
+    ------
+    InputError
+        If the model would be too large, or its solver is not installed.
+    Interrupted
+        On Ctrl-C, with the best design so far.
+    """
+    from formulations import solving
+    from formulations.search import Search
+
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
+    _check_method(method)
+    conic_solver = solving.conic_solver(method, solver)
+    instance = with_scenarios(instance, scenarios, seed)
+    record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
+    if obstacle := plain_obstacle(instance):
+        return record.result("infeasible", obstacle)
+    check_size(instance, method)
+
+    def work() -> None:
+        formulation = solving.MODELS[method](instance, seed, record.clock)
+        Search(formulation, record, threads, conic_solver).run()
+
+    return solving.conclude(record, work, too_few_sites(instance))
+
+
+def build(
+    instance: Instance, method: str = "linearized", *, seed: int = 0, scenarios: int = 64
+) -> Any:
+    """Build a Pyomo `ConcreteModel`, to extend and then give to `solve_model` or `export`.
+
+    Every model has `open[site]`, `serves[scenario, product, site, zone]` and the objective
+    `cost`. The scenario of the normal period is None. The classes in `formulations.models` state
+    the three formulations in full.
+
+    Raises
+    ------
+    InputError
+        If the model would be too large, or the instance plainly has no design.
+    """
+    from formulations.solving import MODELS
+
+    check_options(gap=0, time_limit=math.inf, seed=seed, threads=1, scenarios=scenarios)
+    _check_method(method)
+    instance = with_scenarios(instance, scenarios, seed)
+    if obstacle := plain_obstacle(instance):
+        raise InputError(*obstacle.splitlines())
+    check_size(instance, method)
+    return MODELS[method](instance, seed, Clock()).model
+
+
+def solve_model(
+    model: Any,
+    *,
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    threads: int = 1,
+    solver: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve a model from `build`, with the constraints and variables added to it.
+
+    The options are those of `solve`. Afterwards the model's variables hold the best design, and
+    it can be changed and solved again.
+    """
+    return _solve_model(model, gap, time_limit, threads, solver, progress)[0]
+
+
+def export(model: Any, path: str | os.PathLike[str], *, time_limit: float = 60) -> None:
+    """Write a model from `build` as an .lp or .mps file, with its objective in the user's money.
+
+    A linearized model is solved first, within `time_limit`, since only the cuts found that way
+    give the file the true optimum. If that leaves a gap, nothing is written.
+    """
+    from formulations import solving, writing
+
+    writing.check_target(path)
+    formulation, dear = solving.formulation_of(model), []
+    if formulation.method == "linearized":
+        result, search = _solve_model(model, 1e-7, time_limit, 1, None, None)
+        if result.status not in ("optimal", "infeasible"):
+            raise InputError(
+                f"{path}: not written, since the cuts found in {result.seconds:.3g} s do not "
+                "prove the optimum; raise the time limit, or export the conic model"
+            )
+        # No cut prices these, and each costs more than the optimum by itself.
+        dear = [formulation.variables[n] for n in search.scaled.dear]
+    try:
+        for variable in dear:
+            variable.fix(0)
+        writing.write(model, path)
+    finally:
+        for variable in dear:
+            variable.unfix()
+
+
+def lp_bound(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> float:
+    """The enumerated model's LP relaxation: the best bound that any multipliers can give.
+
+    It is infinite where the LP has no solution. An instance that is too large is refused.
+    """
+    from formulations.relaxation import lp_value
+
+    instance = with_scenarios(instance, scenarios, seed)
+    if plain_obstacle(instance):
+        return math.inf
+    return lp_value(build(instance, "enumerated").formulation)
+
+
+def column_count(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> int:
+    """How many sets of zones the enumerated model would list. Nothing is built."""
+    return columns(with_scenarios(instance, scenarios, seed))
+
+
+def _check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f'method: "{method}" is unknown; give one of {", ".join(METHODS)}')
+
+
+def _solve_model(
+    model: Any,
+    gap: float,
+    time_limit: float,
+    threads: int,
+    solver: str | None,
+    progress: Callable[[Progress], None] | None,
+) -> tuple[Result, "Search"]:
+    from formulations import solving
+    from formulations.search import Search
+
+    formulation = solving.formulation_of(model)
+    instance, method, seed = formulation.instance, formulation.method, formulation.seed
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=1)
+    solving.check_objective(formulation)
+    conic_solver = solving.conic_solver(method, solver)
+    record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
+    search = Search(formulation, record, threads, conic_solver)
+    rules = "" if instance.max_sites is None else ", or raise max_sites"
+    why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
+    result = solving.conclude(record, search.run, why)
+    solving.store(search)
+    return result, search

@@ -1,0 +1,1 @@
+"""The three Pyomo models, and what they share."""

@@ -1,0 +1,156 @@
+"""What the conic and linearized models share: a binary per lane, and a variable per root."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from formulations.models.network import Formulation, total, weighted
+from formulations.stages import Source, Stage
+from netdesign.problem.fields import Floats, Ints
+
+#: The estimate of the optimum, in `model.unit`. A solver may leave a root 1e-6 of a unit short.
+_UNITS = 100
+
+
+@dataclass(eq=False)
+class Block:
+    """Where a source's variables stand in a point.
+
+    Attributes
+    ----------
+    roots
+        For each root, its position and the weights of the zones under it.
+    cone
+        With both kinds of safety stock, the positions of `safety`, `spread` and `lead`.
+    """
+
+    stage: Stage
+    source: Source
+    supply: int
+    lanes: Ints
+    roots: list[tuple[int, Floats]] = field(default_factory=list)
+    cone: tuple[int, int, int] | None = None
+
+
+class Assignment(Formulation):
+    """Single sourcing with the stock costs as variables.
+
+    With s = (t, j, k) a stage, a site and a supplier, this adds to the rows of `Formulation`
+
+        cost of serving   Σ transport_si·assign[s,i] + unit·Σ (cycle[s] + safety[s])
+        serves[t,j,i]  =  Σ_k assign[t,j,k,i]
+                          assign[s,i] ≤ supply[s]                                 supplied[s,i]
+                          Σ_k supply[t,j,k] ≤ open[j]                             one_supplier[t,j]
+                          Σ lead_si·assign[s,i] / unit ≤ lead[s]                  lead_time[s]
+
+    and leaves it to a subclass to hold the stock variables up:
+
+        unit·cycle[s]  ≥ sqrt(Σ cycle_si·assign[s,i])
+        unit·spread[s] ≥ sqrt(Σ spread_si·assign[s,i])
+        safety[s]      ≥ sqrt(spread[s]² + lead[s]²)
+
+    `Source` gives the coefficients. A term that is 0 has no variable, and where only one of
+    `spread` and `lead` is left, it is the safety stock. `unit` is an amount of money that keeps
+    the stock variables near 1, whatever the currency.
+    """
+
+    def _declare(self) -> None:
+        model = self.model
+        model.unit = pyo.Param(initialize=1.0, mutable=True)
+        model.sources, model.lanes = pyo.Set(dimen=4), pyo.Set(dimen=5)
+        model.supply = pyo.Var(model.sources, within=pyo.Binary, dense=False)
+        model.assign = pyo.Var(model.lanes, within=pyo.Binary, dense=False)
+        for name in "cycle", "spread", "lead", "safety":
+            stock = pyo.Var(pyo.Set(dimen=4), within=pyo.NonNegativeReals, dense=False)
+            model.add_component(name, stock)
+        model.supplied = pyo.Constraint(pyo.Any)
+        model.one_supplier = pyo.Constraint(pyo.Any)
+        model.lead_time = pyo.Constraint(pyo.Any)
+        model.cuts = pyo.ConstraintList()
+        self.blocks: list[Block] = []
+        self._paid: list[Any] = []
+
+    def _add_site(self, stage: Stage, sources: list[Source]) -> list[list[Any]]:
+        model, site = self.model, self.instance.sites[sources[0].site]
+        lanes = [self._add_source(stage, source) for source in sources]
+        supplies = [self.variables[block.supply] for block in self.blocks[-len(sources) :]]
+        model.one_supplier[*stage.key, site] = total(supplies) <= model.open[site]
+        return [list(serving) for serving in zip(*lanes, strict=True)]
+
+    def _add_source(self, stage: Stage, source: Source) -> list[Any]:
+        instance, model, first = self.instance, self.model, len(self.variables)
+        key = (*stage.key, instance.sites[source.site], instance.suppliers[source.supplier])
+        keys = [(*key, instance.zones[zone]) for zone in source.zones.tolist()]
+        both = source.spread.any() and source.lead.any()
+        linear = source.transport if both else source.transport + source.lead
+        (supply,) = self._add(model.supply, [key], [0.0])
+        lanes = self._add(model.assign, keys, linear.tolist(), source.alone().tolist())
+        for index, lane in zip(keys, lanes, strict=True):
+            model.supplied[index] = lane <= supply
+
+        block = Block(stage, source, first, first + 1 + np.arange(len(lanes)))
+        if source.cycle.any():
+            block.roots.append((self._add_stock(model.cycle, key, paid=True), source.cycle))
+        if source.spread.any():
+            block.roots.append((self._add_stock(model.spread, key, paid=not both), source.spread))
+        if both:
+            safety = self._add_stock(model.safety, key, paid=True)
+            block.cone = (safety, block.roots[-1][0], self._add_stock(model.lead, key, paid=False))
+            exposure = weighted(source.lead.tolist(), lanes) / model.unit
+            model.lead_time[key] = exposure <= model.lead[key]
+        self.blocks.append(block)
+        self._hold_up(block, key, lanes)
+        return lanes
+
+    def _add_stock(self, variable: Any, key: tuple[Any, ...], *, paid: bool) -> int:
+        members = self._add(variable, [key], [0.0])
+        if paid:
+            self._paid += members
+        return len(self.variables) - 1
+
+    @abstractmethod
+    def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
+        """Add the rows that hold a source's stock variables up."""
+
+    def _objective(self) -> Any:
+        return super()._objective() + self.model.unit * total(self._paid)
+
+    def rescale(self, estimate: float) -> None:
+        self.model.unit = estimate / _UNITS
+
+    def rounded(self, point: Floats) -> Floats:
+        """Give each site its likeliest supplier and each zone its likeliest site; cost the stock."""
+        whole, unit = super().rounded(point), self.model.unit.value
+        for block in self.blocks:
+            whole[block.lanes] = 0
+        for _, blocks in groupby(self.blocks, lambda block: block.stage):
+            sites = [list(site) for _, site in groupby(blocks, lambda block: block.source.site)]
+            likelihood = np.zeros((len(sites), len(self.instance.zones)))
+            for row, site in zip(likelihood, sites, strict=True):
+                row[site[0].source.zones] = sum(point[block.lanes] for block in site)
+            site_of = np.where(likelihood.sum(axis=0) > 0.5, likelihood.argmax(axis=0), -1)
+            for number in set(site_of.tolist()) - {-1}:
+                best = max(sites[number], key=lambda block: point[block.supply])
+                for block in sites[number]:
+                    whole[block.supply] = block is best
+                whole[best.source.site] = 1
+                whole[best.lanes] = site_of[best.source.zones] == number
+        for block in self.blocks:
+            members = whole[block.lanes]
+            for position, weights in block.roots:
+                whole[position] = np.sqrt(weights @ members) / unit
+            if block.cone:
+                safety, spread, lead = block.cone
+                whole[lead] = block.source.lead @ members / unit
+                whole[safety] = np.hypot(whole[spread], whole[lead])
+        return whole
+
+    def _served(self, point: Floats) -> Iterator[tuple[Stage, Source, Ints]]:
+        for block in self.blocks:
+            if point[block.supply] and (members := point[block.lanes] > 0).any():
+                yield block.stage, block.source, block.source.zones[members]

@@ -1,0 +1,94 @@
+"""Extended polymatroid cuts for the roots, and tangents for the safety stock's cone."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from formulations.models.assignment import Assignment, Block
+from formulations.models.network import weighted
+from netdesign.problem.fields import Floats, Ints
+
+#: A stock variable that is short by less than this, in `model.unit`, gets no cut.
+_TOLERANCE = 2e-7
+
+
+class Cut(NamedTuple):
+    """point[stock] ≥ slopes · point[positions]. Slopes `in_money` are divided by the unit."""
+
+    stock: int
+    positions: Ints
+    slopes: Floats
+    in_money: bool
+
+    @property
+    def signature(self) -> tuple[int, bytes, bytes]:
+        """Equal for equal cuts."""
+        return self.stock, self.positions.tobytes(), self.slopes.tobytes()
+
+    def scaled(self, unit: float) -> Floats:
+        """The slopes as the solver sees them."""
+        return self.slopes / unit if self.in_money else self.slopes
+
+
+def first_cuts(block: Block) -> Iterator[Cut]:
+    """Cuts that are exact for a source's nearest zones, however many of them it serves."""
+    order = np.argsort(_remoteness(block), kind="stable")
+    for position, weights in block.roots:
+        yield _polymatroid(position, block.lanes[order], weights[order])
+    if block.cone:
+        spread = np.sqrt(block.source.spread[order].cumsum())
+        angles = np.arctan2(block.source.lead[order].cumsum(), spread)
+        for angle in sorted({angles[0], angles[len(angles) // 8], angles[-1]}):
+            yield _tangent(block.cone, angle)
+
+
+def separate(formulation: Assignment, point: Floats, usual: Floats) -> tuple[list[Cut], float]:
+    """The cuts that a point violates most, and the money by which its stock falls short.
+
+    Any order that sorts the point downwards gives the deepest cut. Ties go to the zones that are
+    larger in `usual`, since the next point is likely to hold those.
+    """
+    unit, cuts, shortfall = formulation.model.unit.value, [], 0.0
+    for block in formulation.blocks:
+        if point[block.supply] < 1e-9:
+            continue
+        values = point[block.lanes].round(9)
+        order = np.lexsort((_remoteness(block), -usual[block.lanes], -values))
+        for position, weights in block.roots:
+            cut = _polymatroid(position, block.lanes[order], weights[order])
+            root = cut.slopes @ values[order] / unit
+            if root > point[position] + _TOLERANCE:
+                cuts.append(cut)
+            if not block.cone or position != block.cone[1]:
+                shortfall += max(root - point[position], 0)
+        if block.cone:  # The last root is its spread.
+            lead, safety = block.source.lead @ values / unit, point[block.cone[0]]
+            if np.hypot(root, lead) > safety + _TOLERANCE:
+                cuts.append(_tangent(block.cone, np.arctan2(lead, root)))
+                shortfall += np.hypot(root, lead) - safety
+    return cuts, shortfall * unit
+
+
+def state(formulation: Assignment, cut: Cut) -> None:
+    """Add a cut to the Pyomo model."""
+    model, variables = formulation.model, formulation.variables
+    floor = weighted(cut.slopes.tolist(), [variables[n] for n in cut.positions.tolist()])
+    model.cuts.add(variables[cut.stock] >= (floor / model.unit if cut.in_money else floor))
+
+
+def _polymatroid(stock: int, lanes: Ints, weights: Floats) -> Cut:
+    # sqrt(W + w) − sqrt(W), written so that a small w is not lost to cancellation.
+    roots = np.sqrt(weights.cumsum())
+    sums = roots + np.concatenate(([0], roots[:-1]))
+    return Cut(stock, lanes, weights / np.where(sums > 0, sums, 1), in_money=True)
+
+
+def _tangent(cone: tuple[int, int, int], angle: float) -> Cut:
+    slopes = np.array([np.cos(angle), np.sin(angle)])
+    return Cut(cone[0], np.array(cone[1:]), slopes, in_money=False)
+
+
+def _remoteness(block: Block) -> Floats:
+    stage, source = block.stage, block.source
+    return stage.instance.delivery_cost[stage.at[1], source.site, source.zones]

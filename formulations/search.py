@@ -1,0 +1,158 @@
+"""Solve a model: cut its LP until it is tight, then solve and cut until cost and bound meet."""
+
+import math
+from collections.abc import Callable
+from itertools import compress
+
+import numpy as np
+
+from formulations.adapter.highs import Highs, Relaxation
+from formulations.adapter.program import Program, Row
+from formulations.adapter.solver import Report, Settings, Solver
+from formulations.models.assignment import Assignment
+from formulations.models.cuts import Cut, separate
+from formulations.models.network import Formulation
+from formulations.record import Record
+from formulations.scaling import scaled
+from netdesign.problem.fields import Floats
+
+#: The first integer solve sees only the columns whose reduced cost is below this share of the LP.
+_PROMISING = 1e-4
+#: A cut that has been slack in so many LPs in a row is removed.
+_PATIENCE = 5
+
+
+class Search:
+    """One solve of a model. What it finds goes to the record.
+
+    Attributes
+    ----------
+    best
+        The point of the best design.
+    cuts
+        The cuts that the solver holds beyond those in the model.
+    """
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        record: Record,
+        threads: int,
+        conic_solver: Callable[[Program, Settings], Solver] | None,
+    ) -> None:
+        self.formulation, self.record = formulation, record
+        self._threads, self._conic_solver = threads, conic_solver
+        self.best: Floats | None = None
+        self.cuts: list[Cut] = []
+
+    def run(self) -> None:
+        """Solve at the scale of the estimate, and again if the optimum is beyond that scale."""
+        record, estimate = self.record, self.formulation.estimate
+        while True:
+            self.scaled = program, money, ceiling, _ = scaled(
+                self.formulation, estimate, record.clock
+            )
+            self.cuts, self._usual = [], np.zeros(len(program.cost))
+            settings = Settings(money, record.gap / 2, self.formulation.seed, self._threads)
+            if (program.lower > program.upper).any():
+                record.prove(math.inf)
+            elif self._conic_solver:
+                self._branch(self._conic_solver(program, settings), ceiling)
+            else:
+                self._solve_linear(Highs(program, settings))
+            record.note()
+            if record.closed or record.bound < ceiling:
+                return
+            estimate = ceiling
+
+    def _finished(self, ceiling: float) -> bool:
+        return self.record.closed or self.record.bound >= ceiling
+
+    def _solve_linear(self, highs: Highs) -> None:
+        """Solve the LP, then the integer program over the columns that can still pay."""
+        record, (program, _, ceiling, _) = self.record, self.scaled
+        value, _, reduced = self._tighten(highs)
+        if value is None or reduced is None:
+            value, reduced = 0.0, np.zeros(len(program.cost))
+        for most in (_PROMISING * value, math.inf):
+            if self._finished(ceiling):
+                return
+            # Moving a whole variable off its bound adds at least its reduced cost to the LP.
+            room = min(most, record.cost * (1 + 1e-6) - value)
+            held = program.integer & (abs(reduced) > room) & (program.lower < program.upper)
+            highs.restrict(
+                np.where(held & (reduced < 0), program.upper, program.lower),
+                np.where(held & (reduced > 0), program.lower, program.upper),
+            )
+            self._branch(highs, min(ceiling, value + abs(reduced[held]).min(initial=math.inf)))
+
+    def _tighten(self, highs: Highs) -> Relaxation:
+        """Cut the LP until more cuts would do little for the gap."""
+        record, ceiling = self.record, self.scaled.ceiling
+        idle = np.zeros(0, int)
+        while True:
+            relaxation = value, point, _ = highs.relax(record.clock.check())
+            record.iterations += 1
+            self._hear(Report(value, point), ceiling)
+            if value is None or point is None or self._finished(ceiling):
+                return relaxation
+            cuts, shortfall = self._separate(point)
+            if not cuts or shortfall < min(1e-5 * value, (record.cost - value) / 20):
+                return relaxation
+            idle = np.where(highs.slack(), idle + 1, 0)
+            highs.remove(stale := idle >= _PATIENCE)
+            self.cuts = list(compress(self.cuts, ~stale))
+            idle = np.append(idle[~stale], np.zeros(len(cuts), int))
+            self._add(highs, cuts)
+
+    def _branch(self, solver: Solver, ceiling: float) -> None:
+        """Solve the integer program, and cut off each point whose stock it undercosts."""
+        record, points = self.record, list[Floats]()
+
+        def hear(report: Report) -> None:
+            record.nodes = max(record.nodes, nodes + report.nodes - 1)
+            if report.point is not None:
+                points.append(report.point)
+            self._hear(report, ceiling)
+
+        while True:
+            nodes = record.nodes
+            record.iterations += 1
+            start = None if self.best is None else self.formulation.rounded(self.best)
+            solver.solve(record.clock.check(), start, hear)
+            if self._finished(ceiling):
+                return
+            record.clock.check()
+            known = {cut.signature for cut in self.cuts}
+            found = {cut.signature: cut for point in points for cut in self._separate(point)[0]}
+            cuts = [cut for signature, cut in found.items() if signature not in known]
+            if not cuts:
+                return
+            points.clear()
+            self._add(solver, cuts)
+
+    def _hear(self, report: Report, ceiling: float) -> None:
+        record, formulation = self.record, self.formulation
+        if report.point is not None:
+            point = formulation.rounded(report.point)
+            if self.scaled.program.admits(point) and record.offer(formulation.design(point)):
+                self.best = point
+        if report.bound is not None:
+            record.prove(min(report.bound, ceiling))
+        record.note()
+
+    def _separate(self, point: Floats) -> tuple[list[Cut], float]:
+        if not isinstance(self.formulation, Assignment):
+            return [], 0.0
+        self._usual = 0.7 * self._usual + 0.3 * point
+        return separate(self.formulation, point, self._usual)
+
+    def _add(self, solver: Solver, cuts: list[Cut]) -> None:
+        unit, usable = self.formulation.model.unit.value, self.scaled.program.upper > 0
+        rows = []
+        for cut in cuts:
+            kept = usable[cut.positions] & (cut.slopes > 0)
+            columns, slopes = cut.positions[kept].tolist(), cut.scaled(unit)[kept].tolist()
+            rows.append(Row(-math.inf, 0, [*columns, cut.stock], [*slopes, -1.0]))
+        solver.add(rows)
+        self.cuts += cuts

@@ -1,0 +1,102 @@
+"""From a method's name to a model, and from a search to a `Result`."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+import pyomo.core as pyo
+
+from formulations.adapter.program import Program
+from formulations.adapter.solver import Settings, Solver
+from formulations.clock import OutOfTime
+from formulations.models.assignment import Assignment
+from formulations.models.conic import Conic
+from formulations.models.cuts import state
+from formulations.models.enumerated import Enumerated
+from formulations.models.linearized import Linearized
+from formulations.models.network import Formulation
+from formulations.record import Record
+from formulations.search import Search
+from netdesign.errors import InputError, Interrupted
+from netdesign.result import Result
+
+MODELS: dict[str, Callable[..., Formulation]] = {
+    "enumerated": Enumerated,
+    "linearized": Linearized,
+    "conic": Conic,
+}
+
+
+def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings], Solver] | None:
+    """What solves the conic model; None for the models that HiGHS solves."""
+    if method != "conic":
+        if name not in (None, "highs"):
+            raise InputError(
+                f'solver: HiGHS solves the {method} model; name "{name}" for conic only'
+            )
+        return None
+    if name not in (None, "scip"):
+        from formulations.adapter.named import Named, find
+
+        return partial(Named, find(str(name)))
+    if find_spec("pyscipopt") is None:
+        raise InputError(
+            "the conic model needs a conic solver: install SCIP with `pip install pyscipopt`, "
+            'or use the method "linearized", which gives the same optimum with HiGHS'
+        )
+    from formulations.adapter.scip import Scip
+
+    return Scip
+
+
+def formulation_of(model: Any) -> Formulation:
+    """The formulation behind a model that `build` made."""
+    formulation = getattr(model, "formulation", None)
+    if not isinstance(formulation, Formulation):
+        raise InputError("model: this is not one of the exact models; make it with build()")
+    return formulation
+
+
+def check_objective(formulation: Formulation) -> None:
+    """Refuse another objective, since its bound would say nothing of a design's cost."""
+    model = formulation.model
+    active = list(model.component_data_objects(pyo.Objective, active=True))
+    if not (
+        len(active) == 1
+        and active[0] is model.component("cost")
+        and active[0].expr is formulation.objective
+        and active[0].is_minimizing()
+    ):
+        raise InputError(
+            "model: the objective was changed, but a Result is about the network's cost; "
+            "change the instance's costs, or give the model to a Pyomo solver yourself"
+        )
+
+
+def conclude(record: Record, work: Callable[[], None], why_infeasible: str) -> Result:
+    """Do the work of a solve, and say why it stopped."""
+    try:
+        work()
+    except OutOfTime:
+        if not record.closed:
+            return record.result("time_limit")
+    except KeyboardInterrupt:
+        raise Interrupted(record.result("interrupt")) from None
+    if not record.closed:
+        return record.result("converged")
+    if record.cost == float("inf"):
+        return record.result("infeasible", why_infeasible)
+    return record.result("gap")
+
+
+def store(search: Search) -> None:
+    """Leave the best design in the model's variables, and the cuts in `model.cuts`."""
+    formulation = search.formulation
+    if isinstance(formulation, Assignment):
+        for cut in search.cuts:
+            state(formulation, cut)
+    if search.best is not None:
+        values = formulation.rounded(search.best).tolist()
+        for variable, value in zip(search.scaled.program.variables, values, strict=True):
+            variable.set_value(value, skip_validation=True)
