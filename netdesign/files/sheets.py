@@ -1,0 +1,107 @@
+"""Write tables as CSV files or as a workbook: whole or not at all, and with text kept as text."""
+
+import csv
+import io
+import math
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from netdesign.atomic import check_writable, replacing
+from netdesign.errors import InputError
+
+#: Rows of text, numbers, booleans and None. The first row is the header.
+Rows = Iterable[Sequence[object]]
+
+#: Spreadsheets run a CSV cell that starts with one of these, unless an apostrophe comes first.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_csv(path: str | os.PathLike[str], rows: Rows) -> None:
+    """Write one table as UTF-8, with the mark by which Excel recognises it."""
+    with replacing(path) as scratch:
+        _write_rows(scratch, rows)
+
+
+def write_folder(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> None:
+    """Write NAME.csv for each table. The folder is created if need be; its other files stay."""
+    folder = Path(path)
+    if folder.is_dir():
+        with ExitStack() as files:  # No file is replaced until all are written.
+            for name, rows in tables.items():
+                _write_rows(files.enter_context(replacing(folder / f"{name}.csv")), rows)
+        return
+    if folder.exists():
+        raise InputError(f"{path}: this is a file; name a folder")
+    check_writable(folder)
+    scratch = folder.with_name(f".{secrets.token_hex(6)}")
+    try:
+        scratch.mkdir()
+        write_folder(scratch, tables)
+        scratch.rename(folder)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); choose another place"
+        ) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_workbook(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> None:
+    """Write an xlsx workbook with a sheet for each table."""
+    import xlsxwriter
+
+    check_writable(path)
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    bold = book.add_format({"bold": True, "bottom": 1})
+    for name, rows in tables.items():
+        sheet = book.add_worksheet(name)
+        sheet.set_row(0, None, bold)
+        sheet.freeze_panes(1, 0)
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                if cell is not None and _write_cell(sheet, row, column, cell):
+                    raise InputError(
+                        f"{path}, sheet {name}, row {row + 1}: a sheet holds 1,048,576 rows, "
+                        "16,384 columns and 32,767 characters a cell; write CSV or JSON"
+                    )
+        sheet.autofit()
+    book.close()
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getbuffer())
+
+
+def _write_rows(path: Path, rows: Rows) -> None:
+    with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+        csv.writer(file).writerows(map(_guarded, row) for row in rows)
+
+
+def _guarded(cell: object) -> object:
+    runs = isinstance(cell, str) and (
+        cell.startswith(FORMULA_STARTS) or cell.lstrip().startswith(FORMULA_STARTS)
+    )
+    return f"'{cell}" if runs else cell
+
+
+class _AllDigits(float):
+    """XlsxWriter formats numbers to 16 digits, and some need 17 to read back unchanged."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> Any:
+    """Return XlsxWriter's status, which is 0 if the cell fitted."""
+    if isinstance(cell, bool):
+        return sheet.write_boolean(row, column, cell)
+    if not isinstance(cell, str) and math.isfinite(cell):
+        return sheet.write_number(row, column, _AllDigits(cell))
+    text = str(cell).encode(errors="backslashreplace").decode()
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
+        return sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    return sheet.write_string(row, column, text)
