@@ -1,0 +1,1 @@
+"""The Lagrangian solver: stages, the dual ascent, designs, and branch and bound."""

@@ -1,0 +1,105 @@
+"""What to fix and what to branch on. Both only ever strike choices."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver.bundle import Bundle
+from netdesign.solver.kernels.arrays import Choices, Pool
+from netdesign.solver.kernels.rounding import main_sites
+
+#: A share this near to 0 or 1 is taken to be whole.
+WHOLE = 0.02
+
+
+class Strike(NamedTuple):
+    """Forbid the entries at `index` of the array of `Choices` that has this name."""
+
+    name: str
+    index: Any
+
+
+Branches = tuple[list[Strike], list[Strike]]
+
+
+def flip_costs(bundle: Bundle) -> tuple[Floats, Any]:
+    """How much the bound would rise were each free site decided the other way, and which are open.
+
+    At a limit on the number of sites, deciding one the other way takes a second to make up for it.
+    """
+    stages, choices = bundle.relaxation.stages, bundle.relaxation.choices
+    free = choices.opening & choices.closing
+    values = np.sort(bundle.site_values[free])
+    forced = np.count_nonzero(~choices.closing)
+    least, most = stages.min_sites - forced, stages.max_sites - forced
+    count = min(max(int(np.searchsorted(values, 0)), least), most)
+    padded = [-math.inf, *values.tolist(), math.inf]
+    worst_in, best_out = padded[count], padded[count + 1]
+    closing = (best_out if count == least else min(best_out, 0)) - bundle.site_values
+    opening = bundle.site_values - (worst_in if count == most else max(worst_in, 0))
+    opened = bundle.site_values <= worst_in
+    return np.where(free, np.where(opened, closing, opening), 0), opened
+
+
+def fix_sites(bundle: Bundle, cutoff: float) -> tuple[list[Strike], float]:
+    """Decide the sites whose other choice has a bound of `cutoff` or more.
+
+    Return the strikes, and the least bound of what they strike.
+    """
+    costs, opened = flip_costs(bundle)
+    decided = bundle.bound + costs >= cutoff
+    strikes = [
+        Strike("closing", (decided & opened).nonzero()[0]),
+        Strike("opening", (decided & ~opened).nonzero()[0]),
+    ]
+    return strikes, bundle.bound + costs.min(where=decided, initial=math.inf)
+
+
+def on_site(site: int) -> Branches:
+    """The site is open, or closed."""
+    return [Strike("closing", site)], [Strike("opening", site)]
+
+
+def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
+    """Where a site mixes suppliers in a stage: it has no other than its main one, or not that one."""
+    suppliers, sites = choices.sources.shape[2], (pool.openness > 0.5).nonzero()[0]
+    if suppliers == 1 or not len(sites):
+        return None
+    columns = np.arange(pool.share.shape[2])
+    share = np.where((columns > 0) & (columns < pool.count[sites, :, None]), pool.share[sites], 0)
+    bought = np.stack([(share * (pool.supplier[sites] == k)).sum(2) for k in range(suppliers)], 2)
+    mixed = bought.sum(2) - bought.max(2)
+    at, stage = np.unravel_index(mixed.argmax(), mixed.shape)
+    if mixed[at, stage] < 5 * WHOLE:
+        return None
+    main = np.arange(suppliers) == bought[at, stage].argmax()
+    return [Strike("sources", (sites[at], stage, ~main))], [Strike("sources", (sites[at], stage, main))]
+
+
+def split_zones(pool: Pool) -> tuple[Ints, Floats]:
+    """By stage and zone: the site that serves it most (-1 for none), and what it leaves to others."""
+    site_of, amount = np.empty(pool.skipped.shape, np.int64), np.empty(pool.skipped.shape)
+    main_sites(pool, pool.openness > 0, site_of, amount, np.empty(amount.shape[1]))
+    return site_of, 1 - amount
+
+
+def on_lane(choices: Choices, site_of: Ints, urgency: Floats) -> Branches | None:
+    """The most urgent zone that still has a choice goes to its main site, or elsewhere."""
+    sites = choices.opening.nonzero()[0]
+    undecided = choices.lanes[sites].sum(axis=0) + choices.skips > 1
+    if not undecided.any():
+        return None
+    stage, zone = np.unravel_index(np.where(undecided, urgency, -math.inf).argmax(), urgency.shape)
+    site = int(site_of[stage, zone])
+    if site < 0 and choices.skips[stage, zone]:
+        return [Strike("lanes", (sites, stage, zone))], [Strike("skips", (stage, zone))]
+    if site < 0 or not (choices.opening[site] and choices.lanes[site, stage, zone]):
+        site = int(sites[choices.lanes[sites, stage, zone].argmax()])
+    alone = [
+        Strike("lanes", (sites[sites != site], stage, zone)),
+        Strike("skips", (stage, zone)),
+        Strike("closing", site),
+    ]
+    return alone, [Strike("lanes", (site, stage, zone))]

@@ -1,0 +1,159 @@
+"""The tuned dual ascent: a proximal bundle method with a model for each site and stage.
+
+Each round maximises the model of L that the pool of earlier offers gives, less a penalty for
+leaving the best multipliers so far (the centre); prices the sites there; and adds their offers to
+the pool. The same step yields a fractional design, which guides rounding and branching.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver.kernels.arrays import Pool
+from netdesign.solver.kernels.master import Master, adapt, next_multipliers
+from netdesign.solver.kernels.pool import mend_pool
+from netdesign.solver.kernels.pricing import cheapest_costs
+from netdesign.solver.relaxation import Relaxation
+
+import os
+T=dict(C=16,tau0=.3,up=1.5,down=.7,m1=.3,lo=.03,hi=10,sweeps=30,acc=1e-3,theta=.1,rtheta=.02,ntau=.1,nmax=30,calm=2)
+T.update(eval("dict("+os.environ.get("TUNE","")+")"))
+
+
+class Snapshot(NamedTuple):
+    """Where an ascent stood, for another to start from."""
+
+    centre: Floats
+    toll: float
+    sites: Ints
+    columns: tuple[Floats | Ints, ...]
+    skipped: Floats
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return 2 * self.centre.nbytes + sum(array.nbytes for array in self.columns)
+
+
+class Bundle:
+    """Raises L round by round.
+
+    Attributes
+    ----------
+    bound
+        L at the centre.
+    site_values, stage_values
+        The sites' values there, in all and by stage.
+    promise
+        How much more the model promised in the last round. It nears 0 as the ascent converges.
+    misfit
+        The most by which the fractional design serves a zone too much or too little.
+    """
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.relaxation = relaxation
+        sites, stages, words = relaxation.offers.zones.shape
+        shape, columns = relaxation.choices.skips.shape, (sites, stages, T["C"])
+        self.pool = Pool(
+            count=np.ones((sites, stages), np.int64),
+            zones=np.zeros((*columns, words), np.int64),
+            cost=np.zeros(columns),
+            supplier=np.zeros(columns, np.int64),
+            share=np.zeros(columns),
+            age=np.zeros(columns, np.int64),
+            openness=np.where(relaxation.choices.closing, 0.0, 1.0),
+            rest=np.zeros(sites, np.int64),
+            skipped=np.zeros(shape),
+        )
+        self.pool.share[..., 0] = 1
+        self.master = Master(
+            centre=np.zeros(shape),
+            stride=np.ones(shape),
+            multipliers=np.zeros(shape),
+            boost=np.ones(shape),
+            drift=np.zeros(shape),
+            toll=np.zeros(4),
+            sites=np.empty(sites, np.int64),
+            entries=np.empty((math.prod(shape), 2), np.uint32),
+            amounts=np.empty(math.prod(shape)),
+        )
+        self.bound = -math.inf
+        self.site_values, self.stage_values = np.zeros(sites), np.zeros((sites, stages))
+        self.promise = self.misfit = math.inf
+        self._pace = T["tau0"]
+
+    def start(self, guess: Floats | None = None) -> None:
+        """Centre on the better of `guess` and each zone's cheapest cost plus a common mark-up."""
+        stages, choices = self.relaxation.stages, self.relaxation.choices
+        cheapest = np.empty_like(self.master.centre)
+        markup = cheapest_costs(stages, choices, cheapest)
+        size = stages.volume[:, None] * stages.mean[stages.product]
+        size = size / (size.sum() or 1) + 0.02 / size.size
+        markup = markup or cheapest.sum() / 100 or 1.0
+        self._try(np.minimum(cheapest + markup * size, stages.unserved))
+        for _ in range(20):
+            if not self._try(np.minimum(cheapest + 2 * markup * size, stages.unserved)):
+                break
+            markup *= 2
+        if guess is not None:
+            self._try(guess)
+        self.master.stride[:] = self._pace * markup * size
+        self.master.toll[1] = self._pace * markup / 10
+        self.promise = markup
+
+    def advance(self) -> None:
+        """One round."""
+        relaxation, master = self.relaxation, self.master
+        forecast, _, self.misfit = next_multipliers(
+            relaxation.stages,
+            relaxation.choices,
+            relaxation.offers,
+            self.pool,
+            master,
+            T["sweeps"],
+            T["acc"] * self.promise,
+        )
+        value = relaxation.value(master.multipliers)
+        gain, self.promise = value - self.bound, abs(forecast - self.bound)
+        # Lengthen the strides where the model foretold well, and shorten them after a loss.
+        factor = T["up"] if gain > T["m1"] * self.promise else T["down"] if gain < 0 else 1.0
+        factor = min(max(factor, T["lo"] / self._pace), T["hi"] / self._pace)
+        self._pace *= factor
+        adapt(master, gain > 0, factor)
+        if gain > 0:
+            self._keep(value)
+
+    def snapshot(self) -> Snapshot:
+        """The centre, and the columns of the sites in use."""
+        sites = self.pool.openness.nonzero()[0]
+        columns = tuple(array[sites] for array in self.pool[:7])
+        toll = self.master.toll[0]
+        return Snapshot(self.master.centre.copy(), toll, sites, columns, self.pool.skipped.copy())
+
+    def resume(self, snapshot: Snapshot, promise: float) -> None:
+        """Start again from a snapshot, under choices that may since have changed."""
+        self.pool.openness[:] = 0
+        for array, saved in zip(self.pool, snapshot.columns, strict=False):
+            array[snapshot.sites] = saved
+        self.pool.skipped[:] = snapshot.skipped
+        mend_pool(self.relaxation.stages, self.relaxation.choices, self.pool)
+        self.master.stride[:] *= T["ntau"] / self._pace / self.master.boost
+        self.master.toll[:2] = snapshot.toll, self.master.toll[1] * T["ntau"] / self._pace
+        self.master.boost[:], self.master.drift[:], self._pace = 1, 0, T["ntau"]
+        self.bound, self.promise = -math.inf, promise
+        self._try(snapshot.centre)
+
+    def _try(self, multipliers: Floats) -> bool:
+        value = self.relaxation.value(multipliers)
+        if value <= self.bound:
+            return False
+        self.master.centre[:] = multipliers
+        self._keep(value)
+        return True
+
+    def _keep(self, value: float) -> None:
+        self.bound = value
+        self.site_values[:] = self.relaxation.offers.value
+        self.stage_values[:] = self.relaxation.offers.stage_value

@@ -1,0 +1,1 @@
+"""The methods of Tanonkou (2007) as published, for researchers to compare against."""

@@ -1,0 +1,119 @@
+"""The thesis's main algorithm (2.1, 3.1, 4.4.2, 5.2.3.6), on stages."""
+
+import math
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.problem.fields import Floats
+from netdesign.result import Stop
+from netdesign.solver.designs import Designer
+from netdesign.solver.kernels.arrays import Choices, Stages
+from netdesign.solver.kernels.relaxed import read_relaxed
+from netdesign.solver.monitor import Monitor
+from netdesign.solver.relaxation import Relaxation, Workers
+from netdesign.solver.stages import ceiling
+from netdesign.thesis.steps import StepRule
+
+
+class ThesisAscent:
+    """Moves π = (λ, β) along subgradients of L, and repairs each relaxed solution.
+
+    λ prices "each zone gets one site". β prices "D is at least the site's demand" (3.17), for
+    each site and stage, and is capped by the site's steadiest supplier (4.27).
+    """
+
+    def __init__(
+        self, stages: Stages, rules: Choices, rule: StepRule, monitor: Monitor, workers: Workers
+    ) -> None:
+        self._stages, self._rules, self._rule, self._monitor = stages, rules, rule, monitor
+        self._relaxation = Relaxation(stages, rules, workers)
+        self.designer = Designer(stages, rules, lambda cost: monitor.report(cost=cost))
+        self.root: tuple[float, Floats] | None = None
+        # sqrt(e), and α per unit of variance, by site, stage and supplier.
+        weight = stages.weight[:, None]
+        self._root_e = weight * np.sqrt(stages.lead_risk[stages.product]).swapaxes(0, 1)
+        self._alpha = weight**2 * stages.demand_risk[stages.product].swapaxes(0, 1)
+        steadiest = self._root_e.min(axis=2, where=rules.sources, initial=math.inf)
+        caps = rule.beta_cap * np.where(steadiest < math.inf, steadiest, 0)
+        self._limit = np.concatenate([stages.unserved.ravel(), caps.ravel()])
+        self._pi, self._direction = np.zeros_like(self._limit), np.zeros_like(self._limit)
+        self._ceiling = ceiling(stages)
+        self._tried_single_sites = False
+        self.value, self.target, self.squared_norm, self.stalled = -math.inf, math.inf, 0.0, 0
+
+    def run(self, gap: float) -> Stop:
+        """Ascend from π = 0 until the multipliers come to rest, or the gap is closed."""
+        steps = self._rule.steps(self)
+        for _ in range(int(self._rule.max_iterations)):
+            self._monitor.iterations += 1
+            self.value = self._value(self._pi)  # Steps 1 and 2.
+            self._read_relaxed_solution()
+            self._repair()  # Steps 3 and 4.
+            self._keep_best_bound()
+            if self._monitor.bound >= min(self.designer.cost * (1 - gap), self._ceiling):
+                return "gap"
+            step = next(steps, None) if self.squared_norm else None  # Step 5.
+            if step is None:
+                return "converged"
+            before, self._pi = self._pi, self._after(step)
+            if np.linalg.norm(self._pi - before) < self._rule.tolerance:
+                return "converged"
+        return "iteration_limit"
+
+    def value_at(self, step: float) -> float:
+        """L after a step of this length, without taking it."""
+        return self._value(self._after(step))
+
+    def _after(self, step: float) -> Floats:
+        if not math.isfinite(step):
+            raise InputError(f"{self._rule.name}: its step is {step}; yield finite numbers")
+        return np.minimum(np.maximum(self._pi + step * self._direction, 0), self._limit)
+
+    def _split(self, pi: Floats) -> tuple[Floats, Floats]:
+        """λ by stage and zone, and β by site and stage."""
+        shape = self._rules.skips.shape
+        return pi[: math.prod(shape)].reshape(shape), pi[math.prod(shape) :].reshape(-1, shape[0])
+
+    def _value(self, pi: Floats) -> float:
+        multipliers, beta = self._split(pi)
+        tilt = self._relaxation.offers.tilt
+        tilt[:] = 0
+        np.divide(beta[..., None], self._root_e, out=tilt, where=self._root_e > beta[..., None])
+        return self._relaxation.value(multipliers, held=True)
+
+    def _read_relaxed_solution(self) -> None:
+        """Work out the subgradient (2.20, 3.2.3.2), and leave the repair's start in the plan."""
+        offers, plan = self._relaxation.offers, self.designer.plan
+        shortage, excess = self._split(self._direction)
+        variance = np.empty_like(excess)
+        plan.is_open[:] = self._relaxation.opened
+        read_relaxed(self._stages, self._rules, offers, plan, shortage, excess, variance)
+        at = (*(variance > 0).nonzero(), offers.supplier[variance > 0])
+        tilt, root_e = offers.tilt[at], self._root_e[at]
+        demand = tilt * np.sqrt(self._alpha[at] * variance[at[:2]] / (1 - tilt**2))  # 3.36
+        excess[at[:2]] -= demand / np.where(root_e > 0, root_e, 1)
+        self._direction[np.where(self._direction > 0, self._pi >= self._limit, self._pi <= 0)] = 0
+        self.squared_norm = float(self._direction @ self._direction)
+
+    def _repair(self) -> None:
+        """Section 2.4.3. With no site open, each site is tried alone, which is the same each time."""
+        designer, opened = self.designer, self._relaxation.opened
+        if opened.any():
+            designer.offer(opened, designer.plan.site_of, improve=False)
+        elif not self._tried_single_sites:
+            self._tried_single_sites = True
+            designer.offer(opened, -1, improve=False)
+            for site in self._rules.opening.nonzero()[0]:
+                self._monitor.check_time()
+                designer.offer(np.arange(len(opened)) == site, -1, improve=False)
+        self.target = min(designer.cost, 2 * self._ceiling)
+
+    def _keep_best_bound(self) -> None:
+        self.stalled += 1
+        if self.root is None or self.value > self.root[0]:
+            # Going to and fro between two points can raise L by its rounding errors for ever.
+            if self.root is None or self.value > self.root[0] + 1e-9 * abs(self.value):
+                self.stalled = 0
+            self.root = self.value, self._split(self._pi)[0].copy()
+            self._monitor.report(max(self.value, 0))
