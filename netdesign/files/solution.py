@@ -30,7 +30,7 @@ def solution(result: Result) -> dict[str, Any]:
     """The solution file's content, as plain data."""
     instance, design, costs = result.instance, result.design, result.breakdown
     rows = design.assignments() if design else ()
-    content = {
+    content: dict[str, Any] = {
         "format": FORMAT,
         "method": result.method,
         "status": result.status,

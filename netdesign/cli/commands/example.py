@@ -1,0 +1,39 @@
+"""`netdesign example`: list the shipped networks, or write one out."""
+
+from typing import Annotated
+
+import typer
+
+from netdesign.errors import InputError
+
+
+def command(
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="Leave it out to list the examples.")
+    ] = None,
+    out: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH",
+            help="NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
+        ),
+    ] = None,
+) -> None:
+    """List the example networks, or write one out to fill in with your own data."""
+    from netdesign.examples import CREDIT, EXAMPLES, path_of
+
+    if name is None and out is None:
+        for example, summary in EXAMPLES.items():
+            typer.echo(f"{example:<16}{summary}")
+        typer.echo(f"\n{CREDIT}\n\nnetdesign solve NAME solves one.")
+        typer.echo("netdesign example NAME --out mine.xlsx writes it as a workbook to edit.")
+    elif name not in EXAMPLES:
+        fault = f'"{name}" is no example' if name else "--out needs the name of an example"
+        raise InputError(f"{fault}; give one of {', '.join(EXAMPLES)}")
+    elif out is None:
+        typer.echo(path_of(name).read_bytes(), nl=False)
+    else:
+        from netdesign.files import load, save
+
+        save(load(path_of(name)), out, note=CREDIT)
+        typer.echo(f"Wrote {name} to {out}.", err=True)

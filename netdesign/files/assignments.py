@@ -1,0 +1,99 @@
+"""Read who serves whom today, from a solution file or a table of zones and sites."""
+
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from netdesign.errors import InputError
+from netdesign.files.solution import load_result
+from netdesign.files.sources import open_table
+from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
+from netdesign.files.tables.names import Names
+from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.table import Column, Grid
+from netdesign.files.tables.vocabulary import meanings, plain
+from netdesign.problem.design import Assignment, Design
+from netdesign.problem.instance import Instance
+
+#: For each key of an assignment, the instance's table whose words for it are recognised.
+_VOCABULARY = dict.fromkeys(("zone", "site", "product"), "outbound")
+_VOCABULARY |= {"supplier": "suppliers", "scenario": "scenarios"}
+#: From this rank on, a header such as "name" or "city" is a key only in that key's own table.
+_LOOSE = 1000
+
+
+def load_assignments(
+    path: Path, instance: Instance, encoding: str | None = None
+) -> Design | list[Assignment]:
+    """The design of a solution file, or the rows of a CSV file or workbook."""
+    if path.suffix.lower() == ".json":
+        result = load_result(path, instance)
+        if result.design is None:
+            raise InputError(f"{path}: its status is {result.status}; give a file with a design")
+        return result.design
+    try:  # A workbook of results has other sheets too.
+        _, grid = open_table("outbound", f"{path}#assignments", encoding)
+    except InputError:
+        _, grid = open_table("outbound", path, encoding)
+    return _rows(grid, instance)
+
+
+def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
+    header, chosen = _header(grid)
+    numbers, cells = body(grid, header)
+    problems, found = Problems(), {}
+    if grid.delimited:
+        width = max(n for n, cell in enumerate(grid.rows[header], 1) if cell is not None)
+        long = [n for n in numbers if any(cell is not None for cell in grid.rows[n][width:])]
+        refuse_extra_cells(grid, long, problems)
+
+    def where(n: int) -> str:
+        return f"{grid.place}, row {numbers[n]}"
+
+    for key, position in chosen.items():
+        names = getattr(instance, f"{key}s")
+        names = [scenario.name for scenario in names] if key == "scenario" else names
+        column = Column(cells[position], where)
+        at = Names(key, names, "the instance").positions(column, True, problems)
+        found[key] = [names[n] if n >= 0 else None for n in at.tolist()]
+    blank = [n for n, cell in enumerate(cells[chosen["zone"]]) if cell is None]
+    problems.add_each(blank, lambda n: f"{where(n)}: the zone is blank; name it, or delete the row")
+    problems.stop_if_any()
+
+    columns: list[Any] = [found.get(key, [None] * len(numbers)) for key in Assignment._fields]
+    rows, first = list(map(Assignment, *columns)), dict[object, int]()
+    keys = [(row.zone, row.product, row.scenario) for row in rows]
+    problems.add_each(
+        [n for n, key in enumerate(keys) if first.setdefault(key, n) != n],
+        lambda n: (
+            f"{where(n)}: {quoted(rows[n].zone)} is already assigned in row "
+            f"{numbers[first[keys[n]]]}; a zone has one site, so keep one row"
+        ),
+    )
+    problems.stop_if_any()
+    return rows
+
+
+def _header(grid: Grid) -> tuple[int, dict[str, int]]:
+    """The number of the header row, and the column of each key in it."""
+    for number, row in itertools.islice(grid.rows.items(), TOP):
+        chosen = {key: n for key in Assignment._fields if (n := _column(grid, row, key)) >= 0}
+        if {"zone", "site"} <= set(chosen):
+            if guesses := [f"{quoted(row[n])} as {key}" for key, n in chosen.items() if row[n] != key]:
+                notices.info(f"{grid.place}: reading {', '.join(guesses)}")
+            return number, chosen
+    raise InputError(
+        f"{grid.place}: no row has the headers zone and site; give the columns those names"
+    )
+
+
+def _column(grid: Grid, row: Sequence[Any], key: str) -> int:
+    """The column whose header fits `key` best, or -1."""
+    known = meanings(_VOCABULARY[key])
+    guesses = {n: known.get(plain(str(cell)), ("", 0)) for n, cell in enumerate(row)}
+    fits = sorted((rank, n) for n, (name, rank) in guesses.items() if name == key)
+    fits = [(rank, n) for rank, n in fits if key in ("zone", "site") or rank < _LOOSE]
+    if len(fits) > 1 and fits[0][0] == fits[1][0]:
+        raise InputError(f"{grid.place}: two columns both mean {key}; rename or delete one")
+    return fits[0][1] if fits else -1

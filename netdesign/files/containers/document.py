@@ -1,0 +1,124 @@
+"""The JSON file. Programs write it, so nothing in it is guessed and nothing is ignored."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from netdesign.errors import InputError
+from netdesign.files.limits import check_cells
+from netdesign.files.tables import schema
+from netdesign.files.tables.problems import Problems, quoted, suggestion
+from netdesign.files.tables.schema import FORMAT, KEYS
+from netdesign.files.tables.settings import misplaced, settings_table
+from netdesign.files.tables.table import Column, Table
+from netdesign.files.tables.vocabulary import table_named
+
+
+def read_json(text: str, place: str, problems: Problems) -> list[Table]:
+    """The tables of an instance file."""
+    document = _parse(text, place)
+    version = document.pop("format", None) if isinstance(document, dict) else None
+    if version is None:
+        raise InputError(f'{place}: "format" is missing; start with {{"format": "{FORMAT}", ...')
+    if version != FORMAT:
+        solution = str(version).startswith("netdesign-solution")
+        cure = "give the instance, not a solution" if solution else "correct it, or upgrade"
+        raise InputError(
+            f'{place}, format: {quoted(version)} is not "{FORMAT}", the format that this version '
+            f"of netdesign reads; {cure}"
+        )
+    tables = []
+    for name, content in document.items():
+        where = f"{place}, {name}"
+        if name not in KEYS:
+            hint = suggestion(table_named(name) or name, KEYS)
+            cure = "move it into settings" if name in schema.SPECS else "correct or remove it"
+            problems.add(f"{place}: {quoted(name)} is not a table{hint}; {cure}")
+        elif name == "settings" and isinstance(content, dict):
+            entries = [(where, field, value) for field, value in content.items()]
+            tables.append(settings_table(where, entries, problems))
+        elif name != "settings" and isinstance(content, list):
+            allowed = schema.allowed(name, zones_are_sites="sites" not in document)
+            tables.append(_table(name, where, content, allowed, problems))
+        else:
+            wanted = "an object of names and values" if name == "settings" else "a list of rows"
+            raise InputError(f"{where}: {quoted(content)} is not allowed; give {wanted}")
+    return tables
+
+
+def write_json(tables: Mapping[str, Sequence[Sequence[Any]]]) -> str:
+    """The text of an instance file, with a line for each row."""
+    parts = [f' "format": "{FORMAT}"']
+    for name, (header, *rows) in tables.items():
+        if name == "settings":
+            parts.append(f' "settings": {_line(dict(map(tuple, rows)))}')
+            continue
+        # A column of nulls says which kind of coordinates the instance would have.
+        kept = [field in schema.COORDINATES for field in header]
+        lines = (
+            _line({f: c for f, c, keep in zip(header, row, kept, strict=True) if keep or c is not None})
+            for row in rows
+        )
+        parts.append(f' "{name}": [\n  ' + ",\n  ".join(lines) + "\n ]")
+    text = "{\n" + ",\n".join(parts) + "\n}\n"
+    return text.encode(errors="backslashreplace").decode()
+
+
+_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _parse(text: str, place: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(
+                f"{place}: {quoted(twice)} stands twice in the object that starts with "
+                f"{quoted(pairs[0][0])}: {quoted(pairs[0][1])}; keep one"
+            )
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{place}, line {error.lineno}, column {error.colno}: it is not valid JSON "
+            f"({error.msg}); check the commas, quotes and brackets there, and remove any comments"
+        ) from None
+    except RecursionError:
+        raise InputError(
+            f"{place}: it is nested too deeply; an instance has tables, rows and lists of names"
+        ) from None
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 300 else float(digits)
+
+
+def _table(
+    name: str, place: str, rows: list[Any], allowed: Sequence[str], problems: Problems
+) -> Table:
+    def where(n: int) -> str:
+        return f"{place}, row {n + 1}"
+
+    def column(field: str) -> Column:
+        return Column([row.get(field) for row in rows], lambda n: f"{where(n)}, {field}")
+
+    if set(map(type, rows)) - {dict}:
+        n = next(n for n, row in enumerate(rows) if not isinstance(row, dict))
+        raise InputError(
+            f'{where(n)}: {quoted(rows[n])} is not a row; give an object, as in '
+            f'{{"{KEYS[name][0]}": "A"}}'
+        )
+    fields = set().union(*rows)
+    problems.add_each(
+        sorted(fields.difference(allowed)),
+        lambda field: (
+            f"{where(next(n for n, row in enumerate(rows) if field in row))}: "
+            + misplaced(field, name, allowed)
+        ),
+    )
+    known = [field for field in allowed if field in fields]
+    check_cells(place, len(rows), len(known))
+    return Table(name, place, len(rows), {field: column(field) for field in known}, where)

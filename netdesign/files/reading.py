@@ -1,0 +1,131 @@
+"""Load an instance: containers give tables, and one set of rules makes them an `Instance`."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.files.sources import Found, open_source, open_table
+from netdesign.files.tables.assembling import assemble
+from netdesign.files.tables.headers import Headers
+from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.problems import Problems, quoted
+from netdesign.files.tables.schema import LANE_COSTS, NONE
+from netdesign.files.tables.settings import settings_table
+from netdesign.files.tables.table import Table
+from netdesign.problem.instance import Instance
+
+
+def load(
+    source: str | os.PathLike[str] | None = None,
+    *,
+    tables: Mapping[str, Any] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read an instance. Guesses and likely slips go to the logger "netdesign".
+
+    Parameters
+    ----------
+    source
+        A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or the name
+        of a shipped example.
+    tables
+        By table name, a CSV file, a workbook ("book.xlsx#sheet" picks a sheet) or a DataFrame.
+        These add to the tables of `source`, or replace them.
+    settings
+        Fields with one value for everything, in place of any that the tables give.
+    columns
+        From a header, or "table:header", to its key or field. None leaves the column out.
+    decimal
+        "." or ",", for files whose numbers do not show which is the decimal mark.
+    encoding
+        The code page of text files that are not Unicode, if it is not Windows-1252.
+
+    Raises
+    ------
+    InputError
+        With every fault found, each by file, sheet, row and column.
+
+    Examples
+    --------
+    >>> load("france-10", settings={"max_sites": 2})
+    Instance(10 zones, 10 sites, 1 suppliers, 1 products, 0 scenarios)
+    """
+    _check_arguments(source, tables, decimal, encoding)
+    problems = Problems()
+    found = _gather(source, tables or {}, encoding, problems)
+    overrides = _overrides(settings or {}, problems)
+    headers = Headers(
+        columns or {},
+        problems,
+        zones_are_sites=all(name != "sites" for name, _ in found),
+        demand_is_set=bool({"demand_mean", "annual_demand"} & set(overrides.columns)),
+    )
+    index = Index(overrides, headers, decimal, problems)
+    index.read(found)
+    return assemble(index, problems)
+
+
+def _check_arguments(
+    source: object, tables: object, decimal: str | None, encoding: str | None
+) -> None:
+    if source is None and not tables:
+        raise InputError(
+            "no instance is given; name a file, a folder or an example such as france-10, or "
+            "give loose tables, as in --zones customers.csv --sites depots.csv"
+        )
+    if not isinstance(source, str | os.PathLike | None):
+        raise InputError(
+            f"source: a {type(source).__name__} is no path; pass DataFrames as "
+            'tables={"zones": ..., "sites": ...}'
+        )
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal: {quoted(decimal)} is not allowed; give "." or ","')
+    try:
+        "a".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"encoding: {quoted(encoding)} is unknown; give a code page such as cp1250"
+        ) from None
+
+
+def _gather(
+    source: str | os.PathLike[str] | None,
+    tables: Mapping[str, Any],
+    encoding: str | None,
+    problems: Problems,
+) -> Found:
+    loose: Found = []
+    for title, given in tables.items():
+        with problems.gathering():
+            name, grid = open_table(title, given, encoding)
+            if name in dict(loose) and name not in LANE_COSTS:
+                raise InputError(f"{grid.place}: {name} is given twice; keep one")
+            loose.append((name, grid))
+    found: Found | None = [] if source is None else None
+    if source is not None:
+        with problems.gathering():
+            found = open_source(source, encoding, problems)
+    if found is None or len(loose) < len(tables):
+        problems.stop_if_any()
+    found = [entry for entry in found or () if entry[0] not in dict(loose)] + loose
+    if "zones" not in dict(found):
+        problems.add(
+            f"{source or 'the input'}: the table of zones is missing; add a table, sheet or file "
+            "named zones, or pass --zones FILE"
+        )
+        problems.stop_if_any()
+    return found
+
+
+def _overrides(settings: Mapping[str, Any], problems: Problems) -> Table:
+    def cell(value: Any) -> Any:
+        return NONE if value is None else value.item() if isinstance(value, np.generic) else value
+
+    entries = [("--set", name, cell(value)) for name, value in settings.items()]
+    return settings_table("--set", entries, problems)

@@ -1,0 +1,115 @@
+"""What it means when a row or a value is missing."""
+
+import functools
+
+import numpy as np
+
+from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.schema import LANE_COSTS
+from netdesign.problem.fields import Bools, Floats
+from netdesign.problem.instance import FIELDS
+
+
+def apply_missing_rows(index: Index, arrays: dict[str, Floats]) -> None:
+    """A missing row is a lane that does not exist, or no demand."""
+    for table, cost in LANE_COSTS.items():
+        if (listed := _cover(index, table, cost)) is not None:
+            arrays[cost] = np.where(listed, arrays.get(cost, np.nan), np.inf)
+    if (listed := _cover(index, "demand", "demand_mean")) is not None and not listed.all():
+        if ((arrays.get("demand_mean", np.zeros(1)) > 0) & ~listed).any():
+            notices.warning(
+                f"{index.named('demand')[0].table.place}: a missing row is no demand, even where "
+                "demand_mean is given elsewhere; add a row for each demand"
+            )
+        for name in {"demand_mean", "demand_std"} & set(arrays):
+            arrays[name] = np.where(listed, arrays[name], 0)
+    sheets = [r for r in index.named("outbound") if r.table.sheet and "outbound_cost" in r.values]
+    if sheets and "outbound_rate" not in arrays and np.isnan(arrays["outbound_cost"]).any():
+        notices.info(f"{sheets[0].table.place}: a lane whose cost is blank does not exist")
+        arrays["outbound_cost"] = np.nan_to_num(arrays["outbound_cost"], nan=np.inf, posinf=np.inf)
+
+
+def _cover(index: Index, table: str, field: str) -> Bools | None:
+    covers = [rows.cover(FIELDS[field].axes, index.names) for rows in index.named(table)]
+    return functools.reduce(np.logical_and, covers) if covers else None
+
+
+def refuse_missing(index: Index, arrays: dict[str, Floats], problems: Problems) -> None:
+    """Report the values that are needed and have no default."""
+    if len(index.names["product"].names) > 1 and "demand_mean" not in arrays:
+        problems.add("demand is missing; give a table of zone, product and demand_mean")
+    else:
+        _refuse_gaps(index, arrays, "demand_mean", "demand", "zone", problems)
+    _refuse_gaps(index, arrays, "fixed_cost", "sites", "site", problems)
+    unpriced = np.isnan(_full(arrays, "outbound_cost"))
+    no_rate = np.isnan(_full(arrays, "outbound_rate"))[:, None, None]
+    if (unpriced & no_rate).any():
+        _refuse_unpriced(index, unpriced & no_rate, problems)
+    _refuse_unplaced(index, arrays, unpriced & ~no_rate, "outbound", "zone", problems)
+    rated = ~np.isnan(_full(arrays, "inbound_rate"))[:, None, None]
+    unpriced = np.isnan(_full(arrays, "inbound_cost"))
+    _refuse_unplaced(index, arrays, unpriced & rated, "inbound", "supplier", problems)
+
+
+def _full(arrays: dict[str, Floats], name: str) -> Floats:
+    return arrays.get(name, np.full((1,) * len(FIELDS[name].axes), np.nan))
+
+
+def _refuse_gaps(
+    index: Index, arrays: dict[str, Floats], name: str, table: str, axis: str, problems: Problems
+) -> None:
+    (rows, *_) = index.named(table) or index.named(f"{axis}s")
+    if name not in arrays:
+        also = " (per day) or annual_demand" if name == "demand_mean" else ""
+        problems.add(
+            f"{rows.table.place}: {name}{also} is missing; add it, name its column with "
+            f'--column "HEADER={name}", or give one value for all with --set {name}=VALUE'
+        )
+        return
+    axes = FIELDS[name].axes
+    missing = np.broadcast_to(np.isnan(arrays[name]), [len(index.names[a].names) for a in axes])
+    at = np.full(missing.shape, -1)
+    for group in rows.groups(np.ones(rows.table.length, bool), axes, index.names):
+        at = np.maximum(at, group.first)
+    problems.add_each(
+        np.unique(at[missing & (at >= 0)]),
+        lambda n: f"{rows.table.where(n)}: {name} is missing; give it, even if it is 0",
+    )
+
+
+def _refuse_unpriced(index: Index, lanes: Bools, problems: Problems) -> None:
+    if not index.named("outbound"):
+        problems.add(
+            "the cost of delivery is missing; give a table of outbound lanes, or coordinates and "
+            "a cost per unit and km, as in --set outbound_rate=0.01"
+        )
+        return
+    rows = index.named("outbound")[0]
+    everything = np.ones(rows.table.length, bool)
+    for group in rows.groups(everything, FIELDS["outbound_cost"].axes, index.names):
+        at = np.where(lanes, group.first, -1)
+        if (at >= 0).any():
+            problems.add(
+                f"{rows.table.where(at[at >= 0].min())}: outbound_cost is missing; give it, or a "
+                "cost per unit of distance, as in --set outbound_rate=0.01"
+            )
+
+
+def _refuse_unplaced(
+    index: Index, arrays: dict[str, Floats], lanes: Bools, table: str, end: str, problems: Problems
+) -> None:
+    """Report the places that lack the coordinates by which these lanes are to be priced."""
+    needed = lanes.any(axis=0) & np.isnan(_full(arrays, f"{table}_distance"))
+    for axis, wanted in ("site", needed.any(axis=1)), (end, needed.any(axis=0)):
+        lacking = np.isnan(_full(arrays, f"{axis}_coordinates")).any(axis=1) & wanted
+        cure = f"give lat and lon (or x and y), or each lane's distance or cost in {table}"
+        if not lacking.any():
+            continue
+        if f"{axis}_coordinates" not in arrays:
+            place = index.names[axis].place or f"{axis}s"
+            problems.add(f"{place}: {table}_rate needs coordinates, which are missing; {cure}")
+            continue
+        where, names = index.named(f"{axis}s")[0].table.where, index.names[axis].names
+        faults = {n: f"{where(n)}: {quoted(names[n])}" for n in np.flatnonzero(lacking).tolist()}
+        problems.add_each([f"{at} lacks a coordinate; {cure}" for at in faults.values()], str)

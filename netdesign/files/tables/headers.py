@@ -1,0 +1,154 @@
+"""Decide which column is which, and say so wherever that is a guess."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from netdesign.files.tables import schema
+from netdesign.files.tables.names import name_in
+from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
+from netdesign.files.tables.schema import KEYS, SPECS
+from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
+
+#: The meaning of a column that the user has asked to leave out.
+SKIP = ""
+
+_DEMAND = (
+    "demand, demande, volume, quantity, quantite, qty, sales, ventes, mean demand, "
+    "average demand, avg demand, demande moyenne"
+)
+_CAPACITY = "capacity, capacite, max capacity, site capacity"
+_PER = {"outbound_cost": " (per unit)", "inbound_cost": " (per unit)", "fixed_cost": " (per year)"}
+
+
+class Headers:
+    """Reads headers, with the user's own mapping first.
+
+    `mapping` goes from a header, or from "table:header", to a key or field. `demand_is_set` says
+    that the demand does not come from any table.
+    """
+
+    def __init__(
+        self,
+        mapping: Mapping[str, str | None],
+        problems: Problems,
+        *,
+        zones_are_sites: bool,
+        demand_is_set: bool,
+    ) -> None:
+        self._problems, self._demand_is_set = problems, demand_is_set
+        self._allowed = {table: schema.allowed(table, zones_are_sites) for table in KEYS}
+        self._mapping: dict[str, str] = {}
+        self._unmet: dict[str, str] = {}
+        known = {name for names in self._allowed.values() for name in names}
+        for header, field in mapping.items():
+            if field and field not in known:
+                problems.add(
+                    f"--column {quoted(header)}: {quoted(field)} is no key or field"
+                    f"{suggestion(str(field), sorted(known))}; see docs/formats.md for the list"
+                )
+            else:
+                self._mapping[_fold(header)] = field or SKIP
+                self._unmet[_fold(header)] = str(header)
+
+    def meaning(self, table: str, cell: Any, *, use: bool = False) -> tuple[str, int] | None:
+        """A header's key or field, and its rank: -1 if mapped, 0 if exact, more if guessed."""
+        header = name_in(cell, sheet=True) or ""
+        for given in (_fold(f"{table}:{header}"), _fold(header)):
+            if self._mapping.get(given) in (SKIP, *self._allowed[table]):
+                if use:
+                    self._unmet.pop(given, None)
+                return self._mapping[given], -1
+        found = meanings(table).get(plain(header))
+        return found if found and (found[1] == 0 or found[0] in self._allowed[table]) else None
+
+    def score(self, table: str, row: Sequence[Any]) -> int:
+        """How much a row looks like the header of a table."""
+        found = (self.meaning(table, cell) for cell in row if cell is not None)
+        demand = any(is_one_of(cell, _DEMAND) for cell in row)
+        return len({meaning[0] for meaning in found if meaning} - {SKIP}) + demand
+
+    def read(self, table: str, place: str, header: Sequence[Any]) -> dict[str, int]:
+        """The column of each key and field."""
+        found = {n: self.meaning(table, cell, use=True) for n, cell in enumerate(header)}
+        ranked = sorted((m[1], n, m[0]) for n, m in found.items() if m and m[0] != SKIP)
+        chosen: dict[str, int] = {}
+        ranks: dict[str, int] = {}
+        for rank, n, field in ranked:
+            if field not in self._allowed[table]:
+                self._problems.add(
+                    f"{place}, {field}: it cannot stand in {table}; move it to "
+                    f"{schema.home_of(field)}, or {_leave_out(f'{table}:{header[n]}')}"
+                )
+            elif field not in chosen:
+                chosen[field], ranks[field] = n, rank
+            elif rank == ranks[field]:
+                self._problems.add(
+                    f"{place}: {quoted(header[chosen[field]])} and {quoted(header[n])} both mean "
+                    f"{field}; rename or delete one"
+                )
+        if guesses := [
+            f"{quoted(header[n])} as {field}{_PER.get(field, '')}"
+            for field, n in sorted(chosen.items(), key=lambda item: item[1])
+            if ranks[field] >= 0 and header[n] != field
+        ]:
+            notices.info(f"{place}: reading {', '.join(guesses)}")
+        unused = [
+            cell
+            for n, cell in enumerate(header)
+            if cell is not None and n not in chosen.values() and found[n] != (SKIP, -1)
+        ]
+        self._report_unused(table, place, unused, chosen)
+        return chosen
+
+    def _report_unused(
+        self, table: str, place: str, unused: Sequence[Any], chosen: Mapping[str, int]
+    ) -> None:
+        has_demand = self._demand_is_set or {"demand_mean", "annual_demand"} & set(chosen)
+        free = [field for field in self._allowed[table] if field not in chosen]
+        listed = []
+        for cell in unused:
+            if is_one_of(cell, _DEMAND) and table in ("zones", "demand") and not has_demand:
+                self._problems.add(
+                    f"{place}, {quoted(cell)}: this may be demand per day or per year; say which, "
+                    f"with --column {quoted(f'{cell}=demand_mean')} (per day) or "
+                    f"--column {quoted(f'{cell}=annual_demand')}"
+                )
+            elif is_one_of(cell, _CAPACITY):
+                self._problems.add(
+                    f"{place}, {quoted(cell)}: capacities are not supported; to design without "
+                    f"them, {_leave_out(cell)}"
+                )
+            else:
+                listed.append(cell)
+        if listed:
+            more = f" and {len(listed) - 20:,} more" if listed[20:] else ""
+            shown = ", ".join(quoted(cell) + _near_miss(table, cell, free) for cell in listed[:20])
+            notices.warning(f"{place}: columns not used: {shown}{more}")
+
+    def refuse_unmet(self) -> None:
+        """Report each mapping that fitted no column."""
+        for given, header in self._unmet.items():
+            table = f" that may hold {self._mapping[given]}" if self._mapping[given] else ""
+            self._problems.add(
+                f"--column {quoted(header)}: no CSV file, sheet or DataFrame{table} has this "
+                "column; check its spelling"
+            )
+
+
+def _near_miss(table: str, cell: Any, free: Sequence[str]) -> str:
+    """Suggest the field whose name, or one of whose other names, is close to a header."""
+    word = plain(str(cell))
+    forms = {form: name for form, (name, _) in meanings(table).items() if name in free}
+    forms = {form: name for form, name in forms.items() if name in SPECS or form == name}
+    close = [form for form in forms if len(form) > 4 and word.startswith(form)]
+    close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, cutoff=0.75)
+    return f' (did you mean "{forms[close[0]]}"?)' if close else ""
+
+
+def _leave_out(header: object) -> str:
+    return f"leave it out with --column {quoted(f'{header}=')}"
+
+
+def _fold(header: object) -> str:
+    return "".join((name_in(header, sheet=True) or "").casefold().split())

@@ -1,0 +1,156 @@
+"""Identifiers: as cells hold them, and as other tables refer to them."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from netdesign.files.sheets import FORMULA_STARTS
+from netdesign.files.tables.problems import Problems, quoted, suggestion
+from netdesign.files.tables.table import Column, Table
+from netdesign.problem.fields import Ints
+
+#: Positions that stand for a blank key ("for all") and for a name that is not known.
+ALL, UNKNOWN = -1, -2
+
+_TOTAL = re.compile(r"(grand |sub-?|sous-)?(totals?|totaux|sum|somme)( g[ée]n[ée]ral)? ?:?", re.I)
+_SEPARATORS = re.compile(r"[;,|\n]")
+
+
+def is_total(cell: object) -> bool:
+    """Whether a cell reads like the label of a totals row."""
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+
+
+def name_in(cell: object, sheet: bool) -> str | None:
+    """The identifier in a cell, or None if it holds nothing that could be one."""
+    if not isinstance(cell, str):
+        if isinstance(cell, bool) or not isinstance(cell, int | float):
+            return None
+        return repr(cell).removesuffix(".0") if abs(cell) < 1e300 else None
+    if not sheet:
+        return cell
+    if cell.startswith("'\""):
+        with suppress(ValueError):
+            return str(json.loads(cell[1:]))
+    guarded = cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS)
+    return unicodedata.normalize("NFC", cell[guarded:])
+
+
+def escaped(name: str) -> str:
+    """A name as a sheet must hold it to read back unchanged.
+
+    >>> print(escaped("Lyon"), escaped(" Lyon"))
+    Lyon '" Lyon"
+    """
+    fits = name and name.isprintable() and name_in(name.strip(), sheet=True) == name
+    # Workbooks spell control characters as _x000D_, and chat programs fence text with ```.
+    if fits and not is_total(name) and not re.search(r"_x\w{4}_|^```", name):
+        return name
+    return "'" + json.dumps(name).replace("_", r"\u005f")
+
+
+def joined(names: Sequence[str], known: Sequence[str]) -> str | None:
+    """A list of names as one cell."""
+    text = "; ".join(names)
+    awkward = any(escaped(n) != n or _SEPARATORS.search(n) or n.startswith("[") for n in names)
+    if awkward or (len(names) > 1 and text in known):
+        return json.dumps(names).replace("_", r"\u005f")
+    return text or None
+
+
+class Names:
+    """The identifiers that one table defines."""
+
+    def __init__(self, axis: str, names: Sequence[str], place: str | None) -> None:
+        self.axis, self.names, self.place = axis, names, place
+        self._exact = {name: position for position, name in enumerate(names)}
+
+    @classmethod
+    def defined_by(cls, table: Table, axis: str, problems: Problems) -> "Names":
+        """Read a table's key column, in which each name must stand once."""
+        column = table.columns[axis]
+        names = [name_in(cell, table.sheet) for cell in column.cells]
+        first: dict[str | None, int] = {}
+        twice = [n for n, name in enumerate(names) if first.setdefault(name, n) != n]
+        problems.add_each(
+            [n for n, name in enumerate(names) if name is None],
+            lambda n: (
+                f"{column.where(n)}: "
+                + ("it is blank" if column.cells[n] is None else quoted(column.cells[n]))
+                + f", which is no name; name the {axis}, or delete the row"
+            ),
+        )
+        problems.add_each(
+            [n for n in twice if names[n] is not None],
+            lambda n: (
+                f"{column.where(n)}: {quoted(names[n])} is already in "
+                f"{table.where(first[names[n]])}; give each {axis} its own name"
+            ),
+        )
+        return cls(axis, [name or "" for name in names], table.place)
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for name, position in self._exact.items():
+            found[_loosely(name)] = UNKNOWN if _loosely(name) in found else position
+        return found
+
+    def find(self, cell: object, sheet: bool) -> int:
+        """The position of the name in a cell. Spacing may differ, if only one name then fits."""
+        name = name_in(cell, sheet)
+        if name is None:
+            return ALL if cell is None else UNKNOWN
+        if name in self._exact:
+            return self._exact[name]
+        return self._loose.get(_loosely(name), UNKNOWN)
+
+    def positions(self, column: Column, sheet: bool, problems: Problems) -> Ints:
+        """The position of the name in each cell of a key column."""
+        cells = column.cells
+        if set(map(type, cells)) <= {str, type(None)}:
+            known = {cell: self.find(cell, sheet) for cell in set(cells)}
+            found = np.fromiter(map(known.__getitem__, cells), np.int64, len(cells))
+        else:
+            found = np.array([self.find(cell, sheet) for cell in cells], np.int64)
+        first = {repr(cells[n]): n for n in np.flatnonzero(found == UNKNOWN)[::-1]}
+        problems.add_each(
+            sorted(first.values()), lambda n: self.unknown(column.where(n), cells[n])
+        )
+        return found
+
+    def listed(self, cell: object, place: str, sheet: bool, problems: Problems) -> tuple[str, ...]:
+        """The names in a list, or in a cell that separates them by semicolons or commas."""
+        if isinstance(cell, str) and cell.startswith("["):
+            with suppress(ValueError, RecursionError):
+                cell, sheet = json.loads(cell), False
+        if isinstance(cell, list | tuple):
+            parts = list(cell)
+        elif not isinstance(cell, str) or self.find(cell, sheet) >= 0:
+            parts = [] if cell is None else [cell]
+        elif cell.casefold() in ("none", "-"):
+            parts = []
+        else:
+            parts = [part.strip() for part in _SEPARATORS.split(cell) if part.strip()]
+        found = [self.find(part, sheet) for part in parts]
+        unknown = [part for part, position in zip(parts, found, strict=True) if position < 0]
+        problems.add_each(unknown, lambda part: self.unknown(place, part))
+        return tuple(self.names[position] for position in found if position >= 0)
+
+    def unknown(self, place: str, cell: object) -> str:
+        """The message for a cell that names none of these."""
+        if self.place is None:
+            cure = f"list the {self.axis}s in a table named {self.axis}s"
+        else:
+            cure = f"correct it, or add it to {self.place}"
+        close = suggestion(name_in(cell, sheet=False) or "", self.names)
+        return f"{place}: {quoted(cell)} is not a known {self.axis}{close}; {cure}"
+
+
+def _loosely(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).split())

@@ -1,0 +1,215 @@
+"""Numbers as people write them: 1,234.5 and 1 234,5 €, but never 1.234 on a guess."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.schema import DEFAULT, DOWN, NONE, SPECS, Spec
+from netdesign.files.tables.table import Column, Table
+from netdesign.files.tables.vocabulary import plain
+from netdesign.problem.fields import Floats
+
+_OTHER = {".": ",", ",": "."}
+_GAPS = " \u00a0\u202f\u2009'’"
+_CURRENCY = re.compile(r"(?:US|CA|A|R)?\$|[€£¥₹₩₽]|EUR|USD|GBP|CHF|CAD|AUD|JPY|CNY")
+_SYMBOLS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
+_TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_WORDS = {
+    "candidate": "candidat",
+    "open": "opened ouvert ouverte",
+    "closed": "ferme fermee",
+    "km": "kilometres kilometers",
+    "miles": "mi",
+    "true": "yes vrai oui",
+    "false": "no faux non",
+}
+
+
+def _patterns(mark: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """What a number with this decimal mark looks like, and what proves that it is the mark."""
+    point, group = re.escape(mark), re.escape(_OTHER[mark])
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}([{group}{_GAPS}])\d{{3}}(?:\1\d{{3}})*)"
+    number = rf"[+-]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"
+    proof = (
+        rf"{point}(?:(?:\d\d?|\d{{4,}})(?!\d)|\d+[eE][+-]?\d|(?<=\d{{4}}.)\d|(?<=\D0.)\d"
+        rf"|(?<=\D.)\d|(?<=\d[{group}{_GAPS}]\d{{3}}.)\d)|{group}\d{{3}}{group}\d{{3}}"
+    )
+    return re.compile(number), re.compile(proof)
+
+
+_PATTERNS = {mark: _patterns(mark) for mark in _OTHER}
+
+
+def read_numbers(table: Table, decimal: str | None, problems: Problems) -> dict[str, Floats]:
+    """The table's fields as numbers: NaN where none is given, and a word as its position.
+
+    A column's decimal mark is the one given, else the one that its own numbers prove, else the
+    one that the table's other columns prove.
+    """
+    columns = {
+        field: column
+        for field, column in table.columns.items()
+        if field in SPECS and field not in (*DOWN, "note")
+    }
+    texts = {
+        field: "\n".join(["", *(cell for cell in column.cells if isinstance(cell, str))])
+        for field, column in columns.items()
+    }
+    proved = {
+        field: {m for m in _OTHER if "," in text or m == "." if _PATTERNS[m][1].search(text)}
+        for field, text in texts.items()
+    }
+    in_table = set().union(*proved.values())
+    values = {}
+    for field, column in columns.items():
+        if SPECS[field].words:
+            values[field] = _words(column, SPECS[field].words, problems)
+            continue
+        marks = {decimal} if decimal and table.sheet else proved[field]
+        if len(marks) != 1:
+            marks = _mark(table, field, texts[field], marks, in_table, problems)
+        values[field] = _column(field, column, texts[field], marks, problems)
+    return values
+
+
+def rough_number(cell: Any, mark: str) -> float:
+    """A cell's number if it has this decimal mark, or else 0. Fit only for spotting totals."""
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, int | float) and abs(cell) < 1e300 else 0
+    return _parse(_CURRENCY.sub("", cell).strip(" %" + _GAPS), mark) or 0
+
+
+def _mark(
+    table: Table, field: str, text: str, own: set[str], in_table: set[str], problems: Problems
+) -> set[str]:
+    """The marks to try in a column whose numbers do not settle the matter."""
+    column, doubt = table.columns[field], _TWO_WAYS.search(text)
+    if not doubt or SPECS[field].high <= 360:
+        return set()  # No number reads two ways, or none has thousands.
+    place = column.where(next(n for n, c in enumerate(column.cells) if doubt[0] in str(c)))
+    marks = in_table | ({"."} if table.point else set())
+    if own or len(marks) != 1 or ("," in text and not table.sheet):
+        problems.add(
+            f"{place}: {quoted(doubt[0])} may be {doubt[0].replace(',', '.')} or "
+            f"{re.sub('[.,]', '', doubt[0])}; "
+            + (
+                'give the decimal mark, as in --decimal "," or --decimal "."'
+                if table.sheet
+                else "write it as one of those"
+            )
+        )
+        return {"."}
+    if "," in text or not table.point:
+        (mark,) = marks
+        notices.warning(
+            f"{place}: {quoted(doubt[0])} is read as {_parse(doubt[0], mark):g}; "
+            f'if that is wrong, give --decimal "{_OTHER[mark]}"'
+        )
+    return marks
+
+
+def _column(field: str, column: Column, text: str, marks: set[str], problems: Problems) -> Floats:
+    spec, cells = SPECS[field], column.cells
+    simple = set(map(type, cells)) <= {str, float, int, type(None)}
+    if simple and not _NOT_PLAIN.search(text) and not ("," in marks and "." in text):
+        with suppress(ValueError, OverflowError):
+            values = np.array(cells, np.float64)
+            if _within(field, values).sum() + cells.count(None) == len(cells):
+                return values
+    values, faults = np.full(len(cells), np.nan), {}
+    for n, cell in enumerate(cells):
+        try:
+            values[n] = _cell(field, spec, cell, sorted(marks or _OTHER, reverse=True))
+        except ValueError as error:
+            faults[n] = str(error)
+            values[n] = spec.low  # Given, if badly: it is not to be reported as missing too.
+    problems.add_each(faults, lambda n: f"{column.where(n)}: {quoted(cells[n])} {faults[n]}")
+    currencies = sorted({_SYMBOLS.get(sign, sign) for sign in _CURRENCY.findall(text)})
+    if len(currencies) > 1:
+        problems.add(
+            f"{column.where(0)}: this column mixes {' and '.join(currencies)}; use one currency"
+        )
+    return values
+
+
+def _cell(field: str, spec: Spec, cell: Any, marks: Sequence[str]) -> float:
+    if isinstance(cell, str):
+        word = cell.strip().casefold()
+        if word == NONE and spec.may_be_none:
+            return np.inf
+        cell = None if word == DEFAULT else _text(spec, cell, marks)
+    if cell is None:
+        return np.nan
+    if isinstance(cell, bool) or not isinstance(cell, int | float) or cell != cell:
+        raise ValueError("is not a number; give one")
+    if not _within(field, cell):
+        raise ValueError(f"is not allowed; {_range(field, spec, cell)}")
+    return float(cell)
+
+
+def _text(spec: Spec, cell: str, marks: Sequence[str]) -> float:
+    text = cell.replace("−", "-").strip()
+    if (sign := _CURRENCY.search(text)) and spec.high > 360:
+        before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
+        text = before + after if before in ("", "-") or not after else text
+    percent = text.endswith("%")
+    for mark in marks:
+        number = _parse(text.removesuffix("%").rstrip(), mark)
+        if number is not None and percent and spec.high != 1:
+            raise ValueError("is a percentage; give the amount itself")
+        if number is not None:
+            return float(f"{number / 100:.15g}") if percent else number
+    if _parse(text, _OTHER[marks[0]]) is not None:
+        raise ValueError(f'is not a number with the decimal mark "{marks[0]}"; use one mark')
+    none = f', or "{NONE}"' if spec.may_be_none else ""
+    raise ValueError(f"is not a number; give one, with no unit{none}")
+
+
+def _parse(text: str, mark: str) -> float | None:
+    if not _PATTERNS[mark][0].fullmatch(text):
+        return None
+    return float(re.sub(f"[{_OTHER[mark]}{_GAPS}]", "", text).replace(mark, "."))
+
+
+def _within(field: str, value: Any) -> Any:
+    good = (value >= SPECS[field].low) & (value <= SPECS[field].high)
+    if field == "service_level":
+        return good & (value < 1)
+    if field == "days_per_year":
+        return good & (value > 0)
+    if field in ("min_sites", "max_sites"):
+        with np.errstate(invalid="ignore"):
+            return good & (value % 1 == 0)
+    return good
+
+
+def _range(field: str, spec: Spec, value: float) -> str:
+    if field == "days_per_year":
+        return "give a number above 0"
+    kind = "a whole number" if field in ("min_sites", "max_sites") else "a number"
+    upto = "up to but not" if field == "service_level" else "to"
+    cure = f"give {kind} from {spec.low:g} {upto} {spec.high:g}"
+    if spec.high == 1:
+        return f"{cure}, as in 0.95 or 95%"
+    if field == "lat" and abs(value) <= 180:
+        return f"{cure}: are latitude and longitude swapped?"
+    return f'{cure}, or "{NONE}"' if spec.may_be_none else cure
+
+
+def _words(column: Column, words: Sequence[str], problems: Problems) -> Floats:
+    known: dict[str, float] = {DEFAULT: np.nan}
+    for n, word in enumerate(words):
+        known |= {plain(form): n for form in (word, *_WORDS[word].split())}
+    found = [np.nan if c is None else known.get(plain(quoted(c)), -1) for c in column.cells]
+    problems.add_each(
+        [n for n, position in enumerate(found) if position == -1],
+        lambda n: (
+            f"{column.where(n)}: {quoted(column.cells[n])} is unknown; give {' or '.join(words)}"
+        ),
+    )
+    return np.array(found, np.float64)

@@ -1,0 +1,43 @@
+"""Settings: fields with one value for everything."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from netdesign.files.tables import schema
+from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
+from netdesign.files.tables.table import Column, Table, single
+from netdesign.files.tables.vocabulary import meanings, plain
+
+
+def settings_table(
+    place: str,
+    entries: Iterable[tuple[str, Any, Any]],
+    problems: Problems,
+    *,
+    sheet: bool = False,
+    point: bool = True,
+) -> Table:
+    """A table of one row, from entries of a place, a name and a value."""
+    allowed = schema.allowed("settings")
+    columns: dict[str, Column] = {}
+    for where, given, value in entries:
+        name = meanings("settings").get(plain(str(given)), (given,))[0] if sheet else given
+        if name in columns:
+            problems.add(f"{where}: {name} is already in {columns[name].where(0)}; keep one")
+        elif name in allowed:
+            columns[name] = single(f"{where}, {name}", value)
+            if name != given:
+                notices.info(f"{where}: reading {quoted(given)} as {name}")
+        else:
+            problems.add(f"{where}: {misplaced(name, 'settings', allowed)}")
+    return Table("settings", place, 1, columns, lambda _: place, sheet, point)
+
+
+def misplaced(name: object, table: str, allowed: Iterable[str]) -> str:
+    """Why a table cannot hold this name, and what to do."""
+    if name == "availability" and table == "settings":
+        return "availability may be of sites or suppliers; give site_availability or supplier_availability"
+    if name in schema.SPECS:
+        return f"{name} cannot stand in {table}; give it in {schema.home_of(str(name))}"
+    meant = meanings(table).get(plain(str(name)), (str(name),))[0]
+    return f"{quoted(name)} is not a field of {table}{suggestion(meant, allowed)}; correct or remove it"

@@ -1,0 +1,96 @@
+"""Warnings of input that is valid, and probably not what was meant."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.problems import notices, quoted
+from netdesign.files.tables.schema import LANE_COSTS
+from netdesign.problem.fields import Floats, compact
+from netdesign.problem.geometry import EARTH_RADIUS, distances
+from netdesign.problem.instance import FIELDS, Instance
+
+
+def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
+    """Name each cost that is given in part, and so is 0 for the rest."""
+    for name, values in arrays.items():
+        free = name == "inbound_cost" and "inbound_rate" not in arrays
+        missing = np.isnan(values)
+        axes = FIELDS[name].axes
+        if axes == FIELDS["inbound_cost"].axes and "inbound_cost" in arrays:
+            missing = missing & ~np.isinf(arrays["inbound_cost"])
+        if (free or FIELDS[name].default == 0) and missing.any() and np.isfinite(values).any():
+            at = np.unravel_index(np.argmax(missing), missing.shape)
+            entry = ", ".join(
+                f"{axis} {quoted(index.names[axis].names[n])}"
+                for axis, n, size in zip(axes, at, missing.shape, strict=True)
+                if size > 1
+            )
+            more = f" and {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
+            notices.warning(f"{name} is not given for {entry}{more}; it is 0 there")
+
+
+def warn_of_slips(index: Index, instance: Instance, given: Collection[str]) -> None:
+    """Warn of what the instance's numbers show. `given` names the arrays that the input has."""
+    _terms_off(instance, given)
+    if instance.geographic:
+        _swapped(index, instance)
+    for table, cost in LANE_COSTS.items():
+        if f"{table}_rate" in given and not np.isnan(compact(getattr(instance, cost))).any():
+            notices.warning(f"{table}_rate has no effect, as every lane has its own {cost}")
+    fallible = (instance.site_availability < 1).any() or (instance.supplier_availability < 1).any()
+    if fallible and instance.scenarios and not instance.sampled:
+        notices.warning("availability has no effect, as outages come from the scenarios")
+    if index.named("outbound"):
+        lanes = np.isfinite(compact(instance.delivery_cost)).any(axis=1)
+        cut_off = (instance.has_demand & ~lanes & np.isinf(instance.unserved_cost)).any(axis=0)
+        if cut_off.any():
+            n = int(np.argmax(cut_off))
+            notices.warning(
+                f"{index.named('zones')[0].table.where(n)}: no lane reaches "
+                f"{quoted(instance.zones[n])} ({cut_off.sum():,} such zones in all); add one to "
+                f"{index.named('outbound')[0].table.place}, or give unserved_cost"
+            )
+
+
+def _terms_off(instance: Instance, given: Collection[str]) -> None:
+    if "holding_cost" not in given:
+        notices.warning("stock costs nothing, as holding_cost is not given")
+    if not instance.holding_cost.any():
+        return
+    if "order_cost" not in given:
+        notices.warning("ordering and cycle stock cost nothing, as order_cost is not given")
+    absent = [name for name in ("demand_std", "lead_time_mean") if name not in given]
+    if absent and (len(absent) == 1 or not instance.lead_time_std.any()):
+        notices.warning(
+            f"no safety stock is held against random demand, without {' and '.join(absent)}"
+        )
+
+
+def _swapped(index: Index, instance: Instance) -> None:
+    """Spot places far from the zones that would lie among them with lat and lon swapped."""
+    zones = instance.zone_coordinates[~np.isnan(instance.zone_coordinates).any(axis=1)]
+    if not len(zones):
+        return
+    centre = np.median(zones, axis=0)[None]
+
+    def away(places: Floats) -> Floats:
+        return distances(centre, places, EARTH_RADIUS["km"])[0]
+
+    reach = max(3 * float(np.median(away(zones))), 300)
+    for rows in index.rows:
+        if "lat" not in rows.values:
+            continue
+        (axis,) = rows.keys
+        places = getattr(instance, f"{axis}_coordinates")
+        far = away(places) > reach
+        swapped = far & (away(places[:, ::-1]) < np.minimum(reach, away(places) / 3))
+        either = " (or those of the zones are)" if swapped.all() else ""
+        for found, slip in (
+            (swapped, f"latitude and longitude look swapped{either}"),
+            (far & (places == 0).all(axis=1), "0, 0 is in the Atlantic Ocean"),
+        ):
+            if found.any():
+                where = rows.table.where(int(np.argmax(found)))
+                notices.warning(f"{where}: {slip}; check it ({found.sum():,} such rows in all)")

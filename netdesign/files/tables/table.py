@@ -1,0 +1,68 @@
+"""Cells that remember where they came from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A CSV file, a sheet or a DataFrame, before its header is found.
+
+    `rows` holds the rows that are not blank, by number. A cell is trimmed text, a number or None.
+    `point` says that the container itself speaks for a decimal point, as commas between cells do.
+    `delimited` marks text, where a stray separator shifts the cells that follow it.
+    """
+
+    place: str
+    title: str
+    rows: Mapping[int, Sequence[Any]]
+    point: bool = False
+    delimited: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """The cells of one key or field, None where blank. `where` names the place of the nth."""
+
+    cells: Sequence[Any]
+    where: Callable[[int], str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """One of the format's tables, with its columns under the format's names.
+
+    `where` names the place of the nth row. `sheet` marks a table that came from a `Grid`, where
+    a blank may be an oversight and text may be escaped.
+    """
+
+    name: str
+    place: str
+    length: int
+    columns: Mapping[str, Column]
+    where: Callable[[int], str]
+    sheet: bool = False
+    point: bool = True
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        """The table cut down to these rows."""
+
+        def cut(column: Column) -> Column:
+            return Column([column.cells[n] for n in rows], lambda n: column.where(rows[n]))
+
+        columns = {field: cut(column) for field, column in self.columns.items()}
+        return Table(
+            self.name,
+            self.place,
+            len(rows),
+            columns,
+            lambda n: self.where(rows[n]),
+            self.sheet,
+            self.point,
+        )
+
+
+def single(place: str, value: object) -> Column:
+    """A column of one cell, as a setting is."""
+    return Column([value], lambda _: place)

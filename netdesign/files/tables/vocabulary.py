@@ -1,0 +1,138 @@
+"""What people call the tables, keys and fields, in English and French."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from netdesign.files.tables.schema import KEYS, SPECS
+
+# Within a list, earlier words are the better guess.
+_KEYS = {
+    "zone": "zone, customer, client, cust, store, retailer, shop, magasin, detaillant, "
+    "demand point, ship to, market, region",
+    "site": "site, warehouse, depot, dc, distribution centre, distribution center, facility, "
+    "entrepot, centre de distribution, plateforme, hub, wh, candidate",
+    "supplier": "supplier, vendor, fournisseur, plant, factory, usine",
+    "product": "product, sku, item, produit, article",
+    "scenario": "scenario, outage, panne",
+}
+_LABELS = "id, code, identifiant, no, number, numero, ref, name, nom"
+_PLACES = "city, town, ville, commune, location, place, zip, zip code, postcode, code postal"
+_FROM, _TO = "from, origin, source, origine, depart", "to, destination, dest, arrivee, vers"
+_TRANSPORT = (
+    "transport cost, transportation cost, shipping cost, freight, freight cost, lane cost, "
+    "unit cost, cost per unit, cost, cout de transport, cout unitaire, cout"
+)
+_FIELDS = {
+    "demand_mean": "daily demand, demand per day, mean daily demand, average daily demand, "
+    "avg daily demand, daily volume, units per day, demande journaliere, demande quotidienne, "
+    "demande par jour, demande moyenne journaliere",
+    "annual_demand": "yearly demand, demand per year, annual volume, yearly volume, "
+    "units per year, demande annuelle, demande par an, volume annuel",
+    "demand_std": "std, std dev, stdev, standard deviation, demand sd, demand stdev, "
+    "demand std dev, daily std, daily demand std, ecart type, ecart type de la demande",
+    "fixed_cost": "annual fixed cost, fixed cost per year, yearly fixed cost, opening cost, "
+    "cout fixe, frais fixes, cout fixe annuel",
+    "holding_cost": "carrying cost, inventory cost, cout de stockage, cout de possession",
+    "order_cost": "ordering cost, cost per order, cout de commande, cout de passation",
+    "inbound_cost": "cout amont, cout d approvisionnement",
+    "outbound_cost": "delivery cost, cout aval, cout de livraison",
+    "unit_price": "purchase price, prix d achat, prix unitaire",
+    "lead_time_mean": "lead time, mean lead time, average lead time, lead time days, delai, "
+    "delai moyen, delai jours, delai d approvisionnement",
+    "lead_time_std": "lead time sd, lead time std dev, ecart type du delai",
+    "distance": "dist, road distance, km, distance km, miles, distance miles, distance mi",
+    "service_level": "niveau de service, taux de service",
+    "safety_factor": "facteur de securite, coefficient de securite",
+    "lat": "latitude",
+    "lon": "longitude, lng, long",
+    "availability": "disponibilite",
+    "status": "statut",
+    "unserved_cost": "shortage cost, lost sale cost, cout de penurie",
+    "days_per_year": "working days, jours par an, jours ouvres",
+    "probability": "prob, probabilite",
+    "sites_down": "failed sites, sites en panne",
+    "suppliers_down": "failed suppliers, fournisseurs en panne",
+}
+_IN_TABLE = {
+    "zones": {"zone": f"{_LABELS}, {_PLACES}"},
+    "sites": {"site": f"{_LABELS}, {_PLACES}", "fixed_cost": "annual cost, cost, cout"},
+    "suppliers": {"supplier": f"{_LABELS}, {_PLACES}", "unit_price": "price, prix"},
+    "products": {"product": _LABELS},
+    "scenarios": {"scenario": _LABELS},
+    "inbound": {"supplier": _FROM, "site": _TO, "inbound_cost": _TRANSPORT},
+    "outbound": {"site": _FROM, "zone": _TO, "outbound_cost": _TRANSPORT},
+}
+_TABLES = {
+    **{f"{key}s": words for key, words in _KEYS.items()},
+    "settings": "parameters, parametres",
+    "demand": "demande",
+    "inbound": "inbound costs, inbound lanes, inbound distances, amont",
+    "outbound": f"lanes, outbound costs, outbound lanes, aval, distances, {_TRANSPORT}, "
+    "cost matrix, distance matrix",
+}
+_FILLERS = {"de", "du", "d", "la", "le", "of", "the"}
+# A unit in a header is dropped only if it cannot change what the numbers mean.
+_PLAIN_UNITS = re.compile(
+    r"[(\[]\s*(([$€£]|eur|euros?|usd|gbp|chf)\s*((/|per|par)\s*(unit|unit[ée]))?|"
+    r"%|°|deg|degrees|units?)\s*[)\]]|[ _](eur|usd|gbp|chf)$|\s[$€£]$",
+    re.IGNORECASE,
+)
+_MONEY_PER = re.compile(r"(?<=[(\[])\s*([$€£]|eur|usd|units?|unités?)\s*(?=/|per|par)", re.I)
+
+
+@lru_cache(maxsize=4096)
+def plain(header: str) -> str:
+    """A header without its case, accents, spacing, plurals and currency.
+
+    >>> plain("fixedCosts (EUR)"), plain("Coûts  fixes"), plain("Demand/day")
+    ('fixedcost', 'coutfixe', 'demandperday')
+    """
+    text = _MONEY_PER.sub("", _PLAIN_UNITS.sub("", header[:200]))
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("/", " per ")
+    words = ["per" if word == "par" else word for word in re.findall(r"[^\W_]+", text)]
+    return "".join(word.removesuffix("s") for word in words if word not in _FILLERS) or text
+
+
+def _listed(words: str) -> list[str]:
+    return [plain(word) for word in words.split(", ") if word]
+
+
+@lru_cache
+def meanings(table: str) -> dict[str, tuple[str, int]]:
+    """For each plain header that a table may have: its key or field, and a rank, lowest best."""
+    own = (*KEYS[table], *SPECS)
+    found = {plain(form): (name, 0) for name in own for form in (name, name.replace("_", ""))}
+    for key in KEYS[table]:
+        for rank, word in enumerate(_listed(_KEYS[key]), 1):
+            found.setdefault(word, (key, 20 * rank))
+            for step, label in enumerate(_listed(_LABELS)):
+                late = label in ("name", "nom")
+                for form in (word + label, label + word):
+                    found.setdefault(form, (key, 20 * rank + step - (0 if late else 10)))
+    for field, words in _FIELDS.items():
+        found |= {word: (field, 1) for word in _listed(words) if word not in found}
+    for name, words in _IN_TABLE.get(table, {}).items():
+        for step, word in enumerate(_listed(words)):
+            found.setdefault(word, (name, 1000 + step * (name not in SPECS)))
+    return found
+
+
+def table_named(title: str) -> str | None:
+    """The table that a file or sheet of this name holds."""
+    for table in KEYS:
+        if plain(title) in (plain(table), *_listed(_TABLES.get(table, ""))):
+            return table
+    return None
+
+
+def is_header(cell: str) -> bool:
+    """Whether any table knows this header."""
+    word = plain(cell)
+    return word in _listed("value, valeur") or any(word in meanings(table) for table in KEYS)
+
+
+def is_one_of(cell: object, words: str) -> bool:
+    """Whether a cell holds one of these comma-separated words, however it is spelled."""
+    return isinstance(cell, str) and plain(cell) in _listed(words)

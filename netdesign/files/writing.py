@@ -1,0 +1,50 @@
+"""Save an instance."""
+
+import os
+from pathlib import Path
+
+from netdesign.atomic import write_text
+from netdesign.errors import InputError
+from netdesign.files.containers.document import write_json
+from netdesign.files.limits import check_bytes
+from netdesign.files.sheets import write_folder, write_workbook
+from netdesign.files.sources import table_files
+from netdesign.files.tables.flattening import flatten
+from netdesign.files.tables.vocabulary import table_named
+from netdesign.problem.instance import Instance
+
+
+def save(instance: Instance, path: str | os.PathLike[str], *, note: str | None = None) -> None:
+    """Write an instance so that `load` gives it back unchanged.
+
+    Parameters
+    ----------
+    path
+        NAME.json, NAME.xlsx, or a folder for CSV files: one that exists, or a name with no suffix.
+    note
+        Text for whoever opens the file, such as where its data came from.
+    """
+    target = Path(path)
+    kind = "" if target.is_dir() or str(path).endswith(("/", os.sep)) else target.suffix.lower()
+    if kind not in (".json", ".xlsx", ""):
+        raise InputError(
+            f"{path}: an instance cannot be written as {kind}; name a .json file, an .xlsx file, "
+            "or a folder for CSV files"
+        )
+    tables = flatten(instance, sheets=kind != ".json")
+    if note:
+        tables["settings"].append(("note", note))
+    if kind == ".json":
+        text = write_json(tables)
+        check_bytes(str(path), len(text.encode()))
+        write_text(path, text)
+    elif kind == ".xlsx":
+        write_workbook(path, tables)
+    else:
+        for file in table_files(target) if target.is_dir() else ():
+            if table_named(file.stem) and file.name not in {f"{name}.csv" for name in tables}:
+                raise InputError(
+                    f"{file}: it would be read as part of the instance; remove it, or name "
+                    "another folder"
+                )
+        write_folder(path, tables)
