@@ -32,6 +32,11 @@ _FORMS = (
 class HeuristicError(InputError):
     """A user's heuristic crashed, or gave an answer that cannot be read."""
 
+    @property
+    def fault(self) -> str:
+        """The message without the heuristic's name."""
+        return str(self).partition(": ")[2]
+
 
 def find_heuristic(name: str) -> Heuristic:
     """Import "module:function" or "folder/file.py:function". The current folder comes first."""
@@ -69,12 +74,12 @@ def run_heuristic(instance: Instance, heuristic: Heuristic, name: str, seed: int
     try:
         answer = heuristic(instance)
     except (Exception, SystemExit) as error:
-        raise HeuristicError(f"{name} crashed with {describe_crash(error)}") from error
+        raise HeuristicError(f"{name}: it crashed with {describe_crash(error)}") from error
     seconds = time.perf_counter() - start
     try:
         result = _read(instance, answer)
     except InputError as error:
-        raise HeuristicError(f"{name} gave a malformed answer: {error}") from None
+        raise HeuristicError(f"{name}: its answer is malformed: {error}") from None
     return dataclasses.replace(result, method=name, seconds=seconds, seed=seed)
 
 

@@ -1,6 +1,6 @@
 """One way to run any method: netdesign's, an exact model, or a user's heuristic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import netdesign
@@ -70,6 +70,16 @@ def check_method(method: Method) -> None:
             f'method: "{method}" is unknown; give one of {", ".join(METHODS)}, '
             "or your own heuristic as module:function"
         )
+
+
+def listed_methods(method: "Method | Sequence[Method]") -> list[Method]:
+    """One method or several as a list, each of them checked."""
+    methods: list[Any] = list(method) if isinstance(method, list | tuple) else [method]
+    if not methods:
+        raise InputError("method: the list is empty; name at least one method")
+    for each in methods:
+        check_method(each)
+    return list({each if isinstance(each, str) else id(each): each for each in methods}.values())
 
 
 def method_name(method: Method) -> str:

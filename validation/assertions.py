@@ -1,0 +1,30 @@
+"""For pytest: one line that tests a heuristic."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from netdesign.problem.instance import Instance
+from validation.campaigns.running import campaign
+from validation.crosscheck import cross_check
+from validation.solvers import Method
+
+
+def assert_valid(
+    method: "Method | Sequence[Method]", on: Instance | int = 200, **options: Any
+) -> None:
+    """Raise AssertionError, with the whole account, unless the method passes.
+
+    Parameters
+    ----------
+    on
+        An instance, for `cross_check`, or a number of random instances, for `campaign`.
+    options
+        Go to that function. An inconclusive check raises too.
+    """
+    __tracebackhide__ = True
+    if isinstance(on, Instance):
+        check: object = cross_check(on, method, **options)
+    else:
+        check = campaign(method, on, **options)
+    if not check:
+        raise AssertionError(str(check))

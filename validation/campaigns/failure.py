@@ -1,0 +1,99 @@
+"""A campaign's failure: shrunk, saved, and with the commands that repeat it."""
+
+import dataclasses
+import logging
+import shlex
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import netdesign
+from netdesign.atomic import write_text
+from netdesign.problem.instance import Instance
+from validation.campaigns.instances import chosen_models
+from validation.campaigns.shrinking import shrink
+from validation.campaigns.trial import Trial
+from validation.findings import Finding
+from validation.independent.exhaustive import exhaust
+from validation.jobs import Outcome, Runner, fingerprint
+from validation.solvers import METHODS, method_name
+
+#: Seconds after which shrinking settles for what it has.
+_PATIENCE = 120
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The first instance of a campaign on which a check failed.
+
+    Attributes
+    ----------
+    instance, findings
+        The shrunk instance, and the checks that fail on it.
+    file
+        Where `instance` was saved, if it was.
+    commands
+        They repeat the failure: on `file` if there is one, then on the instance as drawn. There
+        are none for a method that the command line cannot name, such as a lambda.
+    """
+
+    seed: int
+    instance: Instance
+    findings: tuple[Finding, ...]
+    file: Path | None
+    commands: tuple[str, ...]
+
+
+def explain(
+    trial: Trial, seed: int, outcome: Outcome, runner: Runner, folder: Path | None
+) -> Failure:
+    """Shrink a seed's instance while the same check fails in the same method, and save it."""
+    drawn, faults = trial.instance(seed), trial.faults(outcome)
+    first = faults[0]
+    logging.getLogger("netdesign").info("Seed %d failed; shrinking its instance.", seed)
+    if culprits := [m for m in trial.methods or METHODS if method_name(m) == first.method]:
+        # Only with the enumerated model is the LP solved.
+        trial = dataclasses.replace(
+            trial, methods=culprits + ["enumerated"] * (first.check == "root LP")
+        )
+    feasible, end = exhaust(drawn).design is not None, time.monotonic() + _PATIENCE
+
+    def fails(instance: Instance) -> bool:
+        nonlocal faults
+        if time.monotonic() > end or (exhaust(instance).design is not None) != feasible:
+            return False
+        [tried] = runner.run([trial.job(fingerprint(instance), seed, instance)])
+        found = trial.faults(tried)
+        if same := any((f.method, f.check) == (first.method, first.check) for f in found):
+            faults = found
+        return same
+
+    # Each step of shrinking a method that hangs would take a whole time limit.
+    instance = drawn if outcome.failure == "overran" else shrink(drawn, fails)
+    file = folder and folder / f"failure-{seed}.json"
+    failure = Failure(seed, instance, tuple(faults), file, _commands(trial, seed, file))
+    if file:
+        netdesign.save(instance, file)
+        notes = [f"# {f.method}: {' '.join(f.message.splitlines())}" for f in faults]
+        write_text(file.with_suffix(".txt"), "\n".join([*notes, *failure.commands, ""]))
+    return failure
+
+
+def _commands(trial: Trial, seed: int, file: Path | None) -> tuple[str, ...]:
+    flags = []
+    for method in trial.methods:
+        name = method_name(method)
+        named = getattr(method, "__name__", None) == name.partition(":")[2]
+        if not isinstance(method, str) and (not named or "<" in name or "__main__:" in name):
+            return ()
+        flags += ["--method" if name in METHODS else "--solver", name]
+    defaults = {"gap": 1e-6, "time_limit": 60, "threads": 1}
+    for option, default in defaults.items():
+        if (value := getattr(trial, option)) != default:
+            flags += [f"--{option.replace('_', '-')}", str(value)]
+    flags += ["--seed", str(seed)]
+    drawn = ["--random", "1", *flags, *["--no-side-rules"] * (not trial.side_rules)]
+    if list(trial.models) != chosen_models(()):
+        drawn += [word for model in trial.models for word in ("--model", model)]
+    lines = [[str(file), *flags], drawn] if file else [drawn]
+    return tuple(shlex.join(["netdesign", "validate", *line]) for line in lines)

@@ -1,0 +1,161 @@
+"""Run a campaign, and count what it checked."""
+
+import hashlib
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from netdesign.atomic import check_writable
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from netdesign.result import OPTIMAL_GAP
+from validation.campaigns.failure import Failure, explain
+from validation.campaigns.instances import chosen_models
+from validation.campaigns.trial import Trial
+from validation.findings import Verdict
+from validation.heuristics import find_heuristic
+from validation.jobs import Runner
+from validation.solvers import Method, listed_methods, method_name
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How one method fared on the instances that passed.
+
+    Attributes
+    ----------
+    instances, designs, optimal, proved, branched
+        On how many it ran, gave a design, gave an optimal one, proved that, and branched.
+    missed
+        On how many it gave no design, though one exists.
+    worst_excess
+        How far its worst design is above the optimum, as a fraction of it.
+    """
+
+    instances: int
+    designs: int
+    optimal: int
+    proved: int
+    branched: int
+    missed: int
+    worst_excess: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class Campaign:
+    """What `campaign` found. It checked the `seeds`, and stopped at any `failure`."""
+
+    seeds: range
+    infeasible: int
+    tallies: Mapping[str, Tally]
+    failure: Failure | None
+
+    @property
+    def verdict(self) -> Verdict:
+        """Failed; or inconclusive if a method never gave a design to check; else passed."""
+        if self.failure:
+            return "failed"
+        silent = any(tally.missed and not tally.designs for tally in self.tallies.values())
+        return "inconclusive" if silent else "passed"
+
+    @property
+    def passed(self) -> bool:
+        """Whether there were claims to check, and all were true."""
+        return self.verdict == "passed"
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        from netdesign.reports.sections import as_text
+        from validation.summaries import campaign_summary
+
+        return as_text(campaign_summary(self))
+
+    def __repr__(self) -> str:
+        return f"Campaign({self.verdict}, {len(self.seeds)} instances)"
+
+
+def campaign(
+    method: "Method | Sequence[Method] | None" = None,
+    instances: int = 200,
+    *,
+    seed: int = 0,
+    models: str | Sequence[str] = (),
+    side_rules: bool = True,
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    threads: int = 1,
+    failures: str | os.PathLike[str] | None = None,
+    file: str | os.PathLike[str] | None = None,
+    jobs: int = 0,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Campaign:
+    """Cross-check a method on seeded tiny instances, up to the first failure, which is shrunk.
+
+    Parameters
+    ----------
+    method
+        As for `cross_check`. By default all of netdesign's own, the exact models where cheap.
+    seed, models, side_rules
+        The instances are those of `random_instance`, for the seeds from `seed` upwards.
+    failures
+        A folder in which to save the shrunk instance, and the commands that repeat its failure.
+    file
+        Each finished instance is saved here, and a campaign that was stopped resumes from it.
+    jobs, scheduler
+        How many processes to spawn, or the address of a Dask scheduler. With 0 the campaign runs
+        in this process, and cannot survive a method that hangs or kills it.
+    progress
+        Called with the number of finished instances and the number of all.
+    """
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=1)
+    if not isinstance(instances, int) or instances < 1:
+        raise InputError(f"instances: {instances!r} is not allowed; give a whole number from 1")
+    methods = [] if method is None else listed_methods(method)
+    trial = Trial(methods, chosen_models(models), side_rules, gap, time_limit, threads)
+    folder = None if failures is None else Path(failures)
+    if folder:
+        check_writable(folder / "failure.json")
+    settings = {"study": "validate", **vars(trial), "methods": list(map(_identity, methods))}
+    seeds = range(seed, seed + instances)
+    with Runner(settings, file=file, jobs=jobs, scheduler=scheduler, progress=progress) as runner:
+        todo = [trial.job(str(seed), seed) for seed in seeds]
+        outcomes = runner.run(todo, stop=lambda outcome: bool(trial.faults(outcome)))
+    seeds, failure = seeds[: len(outcomes)], None
+    if trial.faults(outcomes[-1]):
+        with Runner(settings, jobs=min(jobs, 1), scheduler=scheduler) as runner:
+            failure = explain(trial, seeds[-1], outcomes.pop(), runner, folder)
+    rows = [outcome.value for outcome in outcomes]
+    names = dict.fromkeys(name for row in rows for name in row["runs"])
+    tallies = {name: _tally(name, [row for row in rows if name in row["runs"]]) for name in names}
+    return Campaign(seeds, sum(row["infeasible"] for row in rows), tallies, failure)
+
+
+def _identity(method: Method) -> str:
+    """The name, with a digest of a heuristic's file: an edited one must not resume old passes."""
+    name = method_name(method)
+    source: Any = find_heuristic(method) if isinstance(method, str) and ":" in method else method
+    try:
+        text = Path(inspect.getfile(getattr(source, "func", source))).read_bytes()
+    except (TypeError, OSError):
+        return name
+    return f"{name} (source {hashlib.sha256(text).hexdigest()[:12]})"
+
+
+def _tally(name: str, rows: list[dict[str, Any]]) -> Tally:
+    runs = [row["runs"][name] for row in rows]
+    excesses = [run["excess"] for run in runs if run["excess"] is not None]
+    return Tally(
+        instances=len(runs),
+        designs=len(excesses),
+        optimal=sum(excess <= OPTIMAL_GAP for excess in excesses),
+        proved=sum(run["status"] == "optimal" for run in runs),
+        branched=sum(run["branched"] for run in runs),
+        missed=sum(not row["infeasible"] for row in rows) - len(excesses),
+        worst_excess=max(excesses, default=None),
+    )

@@ -1,0 +1,114 @@
+"""Cut a failing instance down to one that can be worked through by hand."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.problem.fields import Floats
+from netdesign.problem.instance import FIELDS, Instance
+from validation.campaigns.twists import Changes
+from validation.jobs import fingerprint
+
+_GEOGRAPHY = [name for name in FIELDS if name.endswith(("_rate", "_distance", "_coordinates"))]
+_SETTINGS: Changes = {
+    "status": "candidate",
+    "min_sites": None,
+    "max_sites": None,
+    "max_distance": None,
+    "sampled": False,
+    "days_per_year": 250,
+    "outage_days_per_year": 150,
+}
+_NO_OUTAGES = {"scenarios": (), "sampled": False, "site_availability": 1, "supplier_availability": 1}
+
+
+def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
+    """A simpler instance that still fails, and that stops failing with any one more step.
+
+    A step drops a zone, site, supplier, product or scenario, or drops a rule or a cost term, or
+    makes a field's numbers equal or round. None brings in a feature that the instance lacked.
+    """
+    tried = {fingerprint(instance)}
+    while True:
+        before = instance
+        for steps in (_smaller, _plainer, partial(_rounder, digits=1), partial(_rounder, digits=2)):
+            waiting = steps(instance)
+            while changes := next(waiting, None):
+                try:
+                    simpler = instance.replace(**changes)
+                except InputError:  # The field that went is needed by another.
+                    continue
+                if (key := fingerprint(simpler)) not in tried:
+                    tried.add(key)
+                    if fails(simpler):
+                        instance, waiting = simpler, steps(simpler)
+        if instance is before:
+            return instance
+
+
+def _smaller(instance: Instance) -> Iterator[Changes]:
+    scenarios = instance.scenarios
+    if scenarios:
+        yield _NO_OUTAGES
+    for axis in ("product", "supplier", "zone", "site"):
+        count = len(getattr(instance, f"{axis}s"))
+        for position in reversed(range(count if count > 1 else 0)):
+            yield _without(instance, axis, position)
+    for gone in scenarios:
+        kept = [scenario for scenario in scenarios if scenario is not gone]
+        if total := sum(scenario.probability for scenario in kept):
+            shares = [dataclasses.replace(s, probability=s.probability / total) for s in kept]
+            yield {"scenarios": shares}
+
+
+def _without(instance: Instance, axis: str, position: int) -> Changes:
+    changes: Changes = {
+        name: np.delete(getattr(instance, name), position, field.axes.index(axis))
+        for name, field in FIELDS.items()
+        if axis in field.axes
+    }
+    names = changes[f"{axis}s"] = list(getattr(instance, f"{axis}s"))
+    gone = names.pop(position)
+    if axis in ("site", "supplier"):
+        down = f"{axis}s_down"
+        changes["scenarios"] = [
+            dataclasses.replace(s, **{down: tuple(n for n in getattr(s, down) if n != gone)})  # type: ignore[arg-type]
+            for s in instance.scenarios
+        ]
+    if axis == "site":
+        changes["status"] = np.delete(np.array(instance.status), position).tolist()
+        if instance.min_sites:
+            changes["min_sites"] = instance.min_sites - 1
+    return changes
+
+
+def _plainer(instance: Instance) -> Iterator[Changes]:
+    priced = {
+        "outbound_cost": instance.delivery_cost,
+        "inbound_cost": instance.inbound_transport_cost,
+    }
+    yield dict.fromkeys(_GEOGRAPHY) | priced | {"geographic": False, "max_distance": None}
+    for name, default in _SETTINGS.items():
+        yield {name: default}
+    for name, field in FIELDS.items():
+        # With a sample, an availability is what makes its scenarios possible.
+        if name.endswith("availability") and instance.sampled:
+            continue
+        values = getattr(instance, name)
+        if name != "demand_mean":
+            yield {name: 0 if name in ("fixed_cost", "outbound_cost") else field.default}
+        if np.isfinite(values).any() and not name.endswith("coordinates"):
+            yield {name: values[np.isfinite(values)].max()}
+
+
+def _rounder(instance: Instance, digits: int) -> Iterator[Changes]:
+    for name in FIELDS:
+        if not name.endswith("availability"):
+            yield {name: _rounded(getattr(instance, name), digits)}
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    return np.reshape([float(f"{value:.{digits}g}") for value in values.flat], values.shape)

@@ -1,0 +1,78 @@
+"""One instance of a campaign: what runs on it, and what is kept of that."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from netdesign.problem.instance import Instance
+from validation.campaigns.instances import random_instance
+from validation.crosscheck import cross_check
+from validation.findings import Finding
+from validation.jobs import Job, Outcome
+from validation.references import fitting_models
+from validation.solvers import LAGRANGIAN_METHODS, Method, method_name
+
+#: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.
+_CHEAP = {"linearized": 400, "enumerated": 2_000, "conic": 24}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How a campaign draws and checks its instances. No `methods` means all of netdesign's own."""
+
+    methods: Sequence[Method]
+    models: Sequence[str]
+    side_rules: bool
+    gap: float
+    time_limit: float
+    threads: int
+
+    def instance(self, seed: int) -> Instance:
+        """The instance of a seed."""
+        return random_instance(seed, models=self.models, side_rules=self.side_rules)
+
+    def job(self, key: str, seed: int, instance: Instance | None = None) -> Job:
+        """The job that checks the seed's instance, or another one in its place."""
+        compiled = not self.methods or any(m in LAGRANGIAN_METHODS for m in self.methods)
+        deadline = (len(self.methods) or 8) * self.time_limit + 10
+        return Job(key, partial(self._check, seed, instance), deadline, _warm if compiled else None)
+
+    def faults(self, outcome: Outcome) -> list[Finding]:
+        """A job's failed checks. A process that died or never answered is one."""
+        if outcome.failure is None:
+            return [Finding(**fault) for fault in outcome.value["faults"]]
+        names = ", ".join(map(method_name, self.methods)) or "netdesign"
+        return [Finding(names, "run", "failed", outcome.message)]
+
+    def _check(self, seed: int, instance: Instance | None) -> dict[str, Any]:
+        instance = instance or self.instance(seed)
+        check = cross_check(
+            instance,
+            self.methods or [*LAGRANGIAN_METHODS, *fitting_models(instance, _CHEAP)],
+            references="exhaustive",
+            gap=self.gap,
+            time_limit=self.time_limit,
+            seed=seed,
+            threads=self.threads,
+        )
+        optimum, runs = check.optimum or 0, {}
+        for result in check.results:
+            excess = None
+            if result.cost is not None and 0 <= optimum < math.inf:
+                excess = result.cost / optimum - 1 if optimum else float(result.cost > 0)
+            runs[result.method] = {
+                "status": result.status,
+                "excess": excess,
+                "branched": result.nodes > 0,
+            }
+        faults = [dataclasses.asdict(f) for f in check.findings if f.verdict == "failed"]
+        return {"infeasible": math.isinf(optimum), "runs": runs, "faults": faults}
+
+
+def _warm() -> None:
+    from netdesign.methods import warm_up
+
+    warm_up()

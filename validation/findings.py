@@ -1,0 +1,63 @@
+"""What a check found, and when two sums of money count as equal."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from netdesign.problem.fields import compact
+from netdesign.problem.instance import Instance
+
+Verdict = Literal["passed", "failed", "inconclusive"]
+
+#: Relative tolerances: for plain arithmetic, and for what comes from an LP, MILP or conic solver.
+ROUNDING, SOLVER = 1e-9, 1e-6
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict of one check on one method, and the reason in words.
+
+    `check` is "run", "feasibility", "cost", "bound", "history", "status", "root LP",
+    "multipliers", "optimum", "agreement" or "scenarios".
+    """
+
+    method: str
+    check: str
+    verdict: Verdict
+    message: str
+
+
+def overall(findings: Iterable[Finding]) -> Verdict:
+    """Failed if any check failed; else inconclusive if any is, or if there is none."""
+    verdicts = {finding.verdict for finding in findings}
+    if "failed" in verdicts:
+        return "failed"
+    return "passed" if verdicts == {"passed"} else "inconclusive"
+
+
+def exceeds(instance: Instance, value: float, limit: float, tolerance: float = ROUNDING) -> bool:
+    """Whether `value` is above `limit` by more than a share of it. NaN is above everything.
+
+    A limit of 0 has no share, so the instance's typical cost stands in: no verdict then depends
+    on the currency.
+    """
+    return not value <= limit + tolerance * (abs(limit) or _typical_cost(instance))
+
+
+def _typical_cost(instance: Instance) -> float:
+    demand = instance.days_per_year * instance.demand_mean.mean()
+    rates = instance.delivery_cost, instance.supply_cost, instance.unserved_cost
+    costs = [instance.fixed_cost, instance.holding_cost, instance.order_cost]
+    costs += [demand * compact(rate)[np.isfinite(compact(rate))] for rate in rates]
+    return max((float(np.median(c[c > 0])) for c in costs if (c > 0).any()), default=0.0)
+
+
+def money(value: float) -> str:
+    """An amount with enough digits to show any difference that fails a check.
+
+    >>> money(98631921.41), money(0.000125)
+    ('98,631,921.41', '0.000125')
+    """
+    return f"{value:,.11g}"

@@ -1,0 +1,109 @@
+"""A site's subproblem: the least of b(S) + A·√m(S) + √(B²·v(S) + E²·m(S)²) over sets S of zones.
+
+Few zones are enumerated. More are bounded by a relaxation, and branched on where it leaves a gap.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from netdesign.problem.fields import Floats, Ints
+from validation.independent.stages import stock_cost, subset_sums
+
+_ENUMERATED = 10
+_ANGLES = 10
+
+
+def least_value(
+    zones: Floats, factors: tuple[float, float, float], deadline: float = math.inf
+) -> tuple[float, float]:
+    """A lower and an upper bound on the least value. They meet, unless the deadline passes.
+
+    `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E).
+    """
+    zones = zones[zones[:, 0] < 0]  # Stock only grows with the set, so no other zone can pay.
+    low = best = 0.0
+    nodes = [(float(zones[:, 0].sum()), np.zeros(3), zones)]
+    while nodes and time.monotonic() < deadline:
+        _, taken, free = nodes.pop()
+        if len(free) <= _ENUMERATED:
+            b, m, v = (start + subset_sums(row) for start, row in zip(taken, free.T, strict=True))
+            best = min(best, float((b + stock_cost(factors, m, v)).min()))
+            continue
+        bound, best, zone = _relax(taken, free, factors, best)
+        if zone is None:
+            low = min(low, bound)
+        else:
+            rest = np.delete(free, zone, axis=0)
+            nodes += [(bound, taken, rest), (bound, taken + free[zone], rest)]
+    return min([low, best, *(bound for bound, _, _ in nodes)]), best
+
+
+def _relax(
+    taken: Floats, free: Floats, factors: tuple[float, float, float], best: float
+) -> tuple[float, float, int | None]:
+    """A bound on a node, the best value so far, and a zone to branch on unless the two meet.
+
+    For any angle, √(a² + c²) ≥ a·cos + c·sin, which leaves two plain roots. The two sides are
+    equal at a set's own angle, and that tells on which side the best angle lies.
+    """
+    cycle, demand, lead = factors
+    ends = [0.0, math.pi / 2]
+    in_sets = np.zeros((2, len(free)), bool)
+    _, m, v = taken + free.sum(axis=0)
+    bound, angle = -math.inf, math.atan2(lead * m, demand * math.sqrt(v))
+    for _ in range(_ANGLES):
+        linear = lead * math.sin(angle)
+        shear = np.array([[1, 0, 0], [linear, 1, 0], [0, 0, 1]])
+        value, chosen = _two_roots(taken @ shear, free @ shear, cycle, demand * math.cos(angle))
+        b, m, v = taken + free[chosen].sum(axis=0)
+        bound, best = max(bound, value), min(best, float(b + stock_cost(factors, m, v)))
+        if bound >= best + 1e-14 * (taken[0] + free[:, 0].sum()):
+            return bound, best, None
+        own = math.atan2(lead * m, demand * math.sqrt(v))
+        side = int(own < angle)
+        ends[side], in_sets[side] = angle, np.isin(np.arange(len(free)), chosen)
+        angle = own if ends[0] < own < ends[1] else sum(ends) / 2
+    disputed = in_sets[0] != in_sets[1]
+    return bound, best, int(np.argmax(disputed * -free[:, 0]))
+
+
+def _two_roots(taken: Floats, free: Floats, first: float, second: float) -> tuple[float, Ints]:
+    """The least b + first·√m + second·√v, and the free zones that give it.
+
+    Write y = b + second·√v. Since y + first·√m is concave in (m, y), it is least at a corner of
+    the sets' lower convex hull. A corner is the least y + p·m for some p ≥ 0, which one sort
+    finds (Algorithm 2.2). Between two corners, the slope of their chord finds another, if any.
+    """
+    b, m, v = free.T
+
+    def corner(p: float) -> tuple[float, float, float, Ints]:
+        gain = b + p * m
+        paying = np.flatnonzero(gain < 0)
+        order = paying[np.argsort(v[paying] / -gain[paying])]
+        sums = np.cumsum(np.vstack([np.zeros(3), free[order]]), axis=0)
+        y = taken[0] + sums[:, 0] + second * np.sqrt(taken[2] + sums[:, 2])
+        size = int(np.argmin(y + p * sums[:, 1]))
+        return p, taken[1] + sums[size, 1], y[size], order[:size]
+
+    def value(found: tuple[float, float, float, Ints]) -> float:
+        return found[2] + first * math.sqrt(found[1])
+
+    steepest = 2 * np.max(-b[m > 0] / m[m > 0], initial=0)  # No zone with a mean pays at this p.
+    pairs = [(corner(0), corner(steepest))]
+    best = min(pairs[0], key=value)
+    while pairs:
+        large, small = pairs.pop()
+        (p1, m1, y1, _), (p2, m2, y2, _) = large, small
+        if m1 <= m2 or not p1 < (slope := (y2 - y1) / (m1 - m2)) < p2:
+            continue
+        # Any corner between the two lies in the triangle of their chord and their tangents.
+        apex = m2 + (m1 - m2) * (slope - p1) / (p2 - p1)
+        if y1 + p1 * (m1 - apex) + first * math.sqrt(apex) >= value(best):
+            continue
+        middle = corner(slope)
+        best = min(best, middle, key=value)
+        if m2 < middle[1] < m1:
+            pairs += [(large, middle), (middle, small)]
+    return float(value(best)), best[3]

@@ -1,0 +1,181 @@
+"""Compare methods over instances and seeds."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import netdesign
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from netdesign.problem.instance import Instance
+from netdesign.result import OPTIMAL_GAP
+from validation import solvers
+from validation.jobs import Job, fingerprint
+from validation.solvers import Method
+from validation.studies import comparison_report
+from validation.studies.solves import (
+    exceeds,
+    identity,
+    outcome_row,
+    reject,
+    share,
+    solve_job,
+    solve_row,
+)
+from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
+from validation.studies.tables import Row
+
+#: An instance, its path, or a function that draws one when called with `seed=`.
+Source = Instance | str | os.PathLike[str] | Callable[..., Instance]
+#: Whose proof of an optimum is believed, in order. A user's solver is judged, and never a judge.
+_JUDGES = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
+
+
+class _Case(NamedTuple):
+    name: str
+    seed: int
+    source: Instance | Callable[[], Instance]
+    zones: int
+    digest: str
+
+
+def compare(
+    instances: Mapping[str, Source] | Iterable[Source],
+    methods: Mapping[str, Method] | Iterable[Method] = ("auto", "linearized"),
+    *,
+    seeds: Iterable[int] = (0,),
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    threads: int = 1,
+    scenarios: int = 64,
+    out: Folder | None = None,
+    plots: Sequence[str] = ("png",),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Study:
+    """Run each method on each instance with each seed, and measure it against the optimum.
+
+    The optimum comes from a built-in method that proved it, an exact model first. Where none did,
+    `auto` is run for it. Every design is costed again by the independent checker.
+
+    Parameters
+    ----------
+    instances
+        Instances, paths, or functions such as `partial(netdesign.generate, zones=40)` that draw a
+        new instance for each seed. A mapping gives them names.
+    methods
+        Anything that `validation.solvers.run` takes. A mapping gives them names.
+    out
+        A folder for the tables, the plots and the study file, from which a study resumes.
+    plots
+        Any of "png", "svg" and "pdf".
+    jobs, scheduler, progress
+        As in `validation.jobs.Runner`.
+
+    Returns
+    -------
+    Study
+        With the tables "summary" (a row for each method) and "runs".
+    """
+    options = {"gap": gap, "time_limit": time_limit, "threads": threads, "scenarios": scenarios}
+    seeds = list(seeds)
+    for seed in seeds:
+        check_options(**options, seed=seed)  # type: ignore[arg-type]
+    seeds = list(_named("seeds", map(int, seeds), str).values())
+    named = _named("methods", methods, solvers.method_name)
+    identities = {name: identity(method) for name, method in named.items()}
+    cases = _cases(instances, seeds)
+    digests = {f"{case.name}, seed {case.seed}": case.digest for case in cases}
+    settings = {"study": "compare", "methods": identities, "seeds": seeds, "instances": digests}
+
+    def job(case: _Case, name: str | None) -> Job:
+        method = "auto" if name is None else named[name]
+        given = options | {"seed": case.seed} | ({"gap": OPTIMAL_GAP} if name is None else {})
+        call = partial(solve_row, case.source, method, given)
+        return solve_job(repr((case.name, case.seed, name)), call, method, time_limit)
+
+    with open_runner(settings | options, out, plots, jobs, scheduler, progress) as runner:
+        outcomes = iter(runner.run([job(case, name) for case in cases for name in named]))
+        rows = [{name: outcome_row(next(outcomes)) for name in named} for _ in cases]
+        judged = [{identities[name]: row for name, row in found.items()} for found in rows]
+        doubtful = [
+            n
+            for n, found in enumerate(judged)
+            if not _proof(found) and ("auto" not in found or gap > OPTIMAL_GAP)
+        ]
+        references = runner.run([job(cases[n], None) for n in doubtful]) if doubtful else []
+    for n, outcome in zip(doubtful, references, strict=True):
+        judged[n]["auto"] = outcome_row(outcome)
+    runs = [
+        {"instance": case.name, "zones": case.zones, "seed": case.seed, "method": name, **row}
+        for case, found, judges in zip(cases, rows, judged, strict=True)
+        for name, row in _measured(found, judges).items()
+    ]
+    return saved(comparison_report.study(runs, runner), out, plots)
+
+
+def _proof(rows: Mapping[str, Row]) -> str | None:
+    settled = ("optimal", "infeasible")
+    return next((name for name in _JUDGES if name in rows and rows[name]["status"] in settled), None)
+
+
+def _measured(rows: dict[str, Row], judges: dict[str, Row]) -> dict[str, Row]:
+    """The rows of one instance, with their errors. A checked design refutes any higher bound."""
+    everyone = [*rows.values(), *judges.values()]
+    best = min((row["cost"] for row in everyone if row["cost"] is not None), default=None)
+    for row in everyone:
+        if exceeds(row["lower_bound"], best):
+            claim = f"its lower bound is {row['lower_bound']:.10g}"
+            reject(row, "invalid", f"{claim}, but a design costs {best:.10g}")
+        elif row["status"] == "infeasible" and best is not None:
+            reject(row, "invalid", f"it claims that no design exists, but one costs {best:.10g}")
+    judge = _proof(judges)
+    optimum = best if judge else None  # Within the proof's tolerance of the judge's own cost.
+    for row in rows.values():
+        error = None if optimum is None or row["cost"] is None else row["cost"] - optimum
+        row.update(optimum=optimum, proved_by=judge, error=share(error, optimum))
+    return rows
+
+
+def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int]) -> list[_Case]:
+    if not isinstance(instances, Mapping | Instance | str | os.PathLike) and not callable(instances):
+        listed = list(instances)
+        names = [
+            os.fspath(source) if isinstance(source, str | os.PathLike) else f"instance {n}"
+            for n, source in enumerate(listed, 1)
+        ]
+        instances = dict(zip(_named("instances", names, str), listed, strict=True))
+    cases = []
+    for name, source in _named("instances", instances, str).items():
+        given = netdesign.load(source) if isinstance(source, str | os.PathLike) else source
+        for seed in seeds:
+            maker = partial(given, seed=seed) if callable(given) else given
+            instance = maker() if callable(maker) else maker
+            if not isinstance(instance, Instance):
+                raise InputError(
+                    f'instances, "{name}": a {type(instance).__name__} is not an Instance; '
+                    "give one, a path, or a function of `seed` that returns one"
+                )
+            # Workers can repeat our own seeded draws; a user's function may not be repeatable.
+            redrawn = getattr(given, "func", given) is netdesign.generate
+            sent = maker if redrawn else instance
+            cases.append(_Case(name, seed, sent, len(instance.zones), fingerprint(instance)))
+    return cases
+
+
+def _named(what: str, given: Any, name_of: Callable[[Any], str]) -> dict[str, Any]:
+    """A mapping, a list or a lone entry, as a dict with at least one entry and no name twice."""
+    if isinstance(given, Mapping):
+        pairs = [(str(name), entry) for name, entry in given.items()]
+    else:
+        alone = isinstance(given, str) or not isinstance(given, Iterable)
+        pairs = [(name_of(entry), entry) for entry in ([given] if alone else given)]
+    if not pairs:
+        raise InputError(f"{what}: there are none; give at least one")
+    [(name, count)] = Counter(name for name, _ in pairs).most_common(1)
+    if count > 1:
+        raise InputError(f'{what}: "{name}" stands more than once; give each once, or its own name')
+    return dict(pairs)

@@ -1,0 +1,183 @@
+"""How far a design made for sampled outages may be from the true optimum.
+
+The method is that of Mak, Morton and Wood (Operations Research Letters 24, 1999). A sample's
+optimum is, on average, no more than the true optimum, and a lower bound on it is less still. This
+needs every sample to allow all truly feasible designs. Constraint 5.7 makes the two sets equal:
+"all that can fail is down" has a positive probability, so the true problem must serve it too, and
+a design that serves it serves every milder outage.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from itertools import compress
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.outages import with_scenarios
+from validation.jobs import Job, fingerprint
+from validation.solvers import Method
+from validation.studies import sampling_report
+from validation.studies.pricing import Pricer, Sample, outages
+from validation.studies.solves import identity, outcome_row, solve_job, solve_row, without
+from validation.studies.stats import Estimate, estimate
+from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
+from validation.studies.tables import Row
+
+
+def saa(
+    instance: Instance,
+    *,
+    replications: int = 10,
+    scenarios: int = 64,
+    fresh: int = 1000,
+    confidence: float = 0.95,
+    method: Method = "auto",
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int = 1,
+    out: Folder | None = None,
+    plots: Sequence[str] = ("png",),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Study:
+    """Sample average approximation: a design, and a confidence interval on its true gap.
+
+    Each replication solves its own sample of `scenarios` outages. The best of their designs on a
+    further sample is costed on `fresh` outages that played no part in choosing it. Wherever all
+    outcomes fit in a sample, they are listed instead, and that figure has no sampling error.
+
+    Parameters
+    ----------
+    confidence
+        The chance that the interval holds. Half of the risk goes to each of its two limits.
+    method
+        Solves the replications, and must give a lower bound. Outages are costed by `auto`.
+    out, plots, jobs, scheduler, progress
+        As in `compare`.
+
+    Returns
+    -------
+    Study
+        With the tables "estimates" (one row, of the figures) and "replications".
+    """
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
+    options["scenarios"] = scenarios
+    check_options(**options, seed=seed)
+    instance = instance.replace(scenarios=(), sampled=False) if instance.sampled else instance
+    _check(instance, replications, scenarios, fresh, confidence)
+    sampled = with_scenarios(instance, scenarios).sampled
+    count = replications if sampled else 1
+    choosing, costing, *seeds = np.random.SeedSequence(seed).generate_state(2 + count).tolist()
+    settings = {"study": "saa", "instance": fingerprint(instance), "method": identity(method)}
+    settings |= options | {"seed": seed, "fresh": fresh, "confidence": confidence}
+    settings |= {"replications": count, "sampled": sampled}  # type: ignore[dict-item]
+    settings |= {"seeds": {"choice": choosing, "cost": costing, "replications": seeds}}  # type: ignore[dict-item]
+    level = (1 + confidence) / 2
+
+    def job(key: str, problem: Instance, by: Method, drawn: int) -> Job:
+        return solve_job(key, partial(solve_row, problem, by, options | {"seed": drawn}), by, time_limit)
+
+    # Ignoring outages is planning for the same two periods, with nothing ever down.
+    carefree = instance.replace(scenarios=[Scenario("none", 1)])
+    work = [job(f"replication {n}", instance, method, s) for n, s in enumerate(seeds, 1)]
+    with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
+        *rows, ignoring = map(outcome_row, runner.run([*work, job("ignoring", carefree, "auto", seed)]))
+        figures = _optimum(rows, sampled, level)
+        pricer = Pricer(instance, options | {"seed": seed}, runner)
+        design = _choose(instance, rows, pricer, max(scenarios, fresh // 10), choosing)
+        if design is not None:
+            sample = outages(instance, [design], fresh, costing)
+            figures |= {"open_sites": design, "draws": sample.draws}
+            figures |= _cost(pricer.costs([design], sample.scenarios)[0], sample, level)
+            if ignoring["cost"] is not None:
+                pair = [design, ignoring["open_sites"]]
+                figures |= _saving(instance, pair, pricer, outages(instance, pair, fresh, costing), level)
+    rows = [
+        {"replication": n, "seed": drawn, **without(row, "history")}
+        for n, (drawn, row) in enumerate(zip(seeds, rows, strict=True), 1)
+    ]
+    return saved(sampling_report.study(figures, rows, ignoring, pricer, runner), out, plots)
+
+
+def _check(
+    instance: Instance, replications: int, scenarios: int, fresh: int, confidence: float
+) -> None:
+    problems = [
+        f"{name}: {value!r} is not allowed; give a whole number from 2"
+        for name, value in (("replications", replications), ("fresh", fresh))
+        if not (isinstance(value, Integral) and value >= 2)
+    ]
+    if not (isinstance(confidence, Real) and 0 < confidence < 1):
+        problems.append(f"confidence: {confidence!r} is not allowed; give a fraction, as in 0.95")
+    if not with_scenarios(instance, scenarios).scenarios:
+        problems.append(
+            "instance: nothing in it can fail; give some sites or suppliers an availability below 1"
+        )
+    if problems:
+        raise InputError(*problems)
+
+
+def _optimum(rows: list[Row], sampled: bool, level: float) -> Row:
+    """The estimate from below. A replication that stopped early counts with its lower bound."""
+    bounds = [row["lower_bound"] for row in rows if row["lower_bound"] is not None]
+    if len(bounds) < 1 + sampled:
+        return {}
+    mean, margin = estimate(bounds, [1] * len(bounds), len(bounds) if sampled else None, level)
+    return {"optimum_estimate": mean, "optimum_at_least": mean - margin}
+
+
+def _choose(
+    instance: Instance, rows: list[Row], pricer: Pricer, draws: int, seed: int
+) -> list[str] | None:
+    designs = list(dict.fromkeys(tuple(r["open_sites"]) for r in rows if r["cost"] is not None))
+    if len(designs) > 1:
+        scenarios = outages(instance, designs, draws, seed).scenarios
+        means = np.dot(pricer.costs(designs, scenarios), [s.probability for s in scenarios])
+        designs = [designs[np.argsort(means, kind="stable")[0]]]  # NaN sorts last.
+    return list(designs[0]) if designs else None
+
+
+def _cost(costs: list[float], sample: Sample, level: float) -> Row:
+    if not np.isfinite(costs).all():
+        return {}  # Leaving out the outages whose jobs failed would bias the mean.
+    mean, margin = estimate(costs, [s.probability for s in sample.scenarios], sample.draws, level)
+    return {"cost_estimate": mean, "cost_at_most": mean + margin}
+
+
+def _saving(
+    instance: Instance, pair: list[list[str]], pricer: Pricer, sample: Sample, level: float
+) -> Row:
+    """Planning against ignoring, paired on the same outages, over those that both can serve."""
+    worst = Scenario(
+        "worst case",
+        0,
+        tuple(compress(instance.sites, instance.site_availability < 1)),
+        tuple(compress(instance.suppliers, instance.supplier_availability < 1)),
+    )
+    # A sample may miss the rare outage that cannot be served, so the worst one is tried too.
+    tried = [*sample.scenarios, *([worst] if sample.draws else [])]
+    planned, ignored = np.array(pricer.costs(pair, tried))
+    if not np.isfinite(planned).all() or np.isnan(ignored).any():
+        return {}
+    weights, served = np.array([s.probability for s in tried]), np.isfinite(ignored)
+    figures: Row = {
+        "ignoring_open_sites": pair[1],
+        "ignoring_always_serves": bool(served.all()),
+        "ignoring_fails": float(weights[~served].sum()),
+        "saving_draws": sample.draws,
+    }
+    if weights[served].sum():
+        draws = None if sample.draws is None else round(sample.draws * weights[served].sum())
+        savings = (ignored - planned)[served].tolist()
+        saving: Estimate = estimate(savings, weights[served].tolist(), draws, level)
+        margin = saving.margin if math.isfinite(saving.margin) else None
+        figures |= {"saving": saving.mean, "saving_margin": margin}
+    return figures

@@ -1,0 +1,139 @@
+"""Solve an instance again over a range of one field."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+import netdesign
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from netdesign.problem.design import Design
+from netdesign.problem.instance import Instance
+from netdesign.problem.outages import with_scenarios
+from netdesign.result import Result
+from validation import solvers
+from validation.jobs import Job, fingerprint
+from validation.solvers import Method
+from validation.studies import changes, sensitivity_report
+from validation.studies.solves import identity, outcome_row, result_row, solve_job, without
+from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
+from validation.studies.tables import Row
+
+_DECISIONS = ("is_open", "site_of", "supplier_of")
+
+
+def sweep(
+    instance: Instance,
+    field: str,
+    *,
+    scale: Iterable[float] | None = None,
+    values: Iterable[float] | None = None,
+    method: Method = "auto",
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int = 1,
+    scenarios: int = 64,
+    out: Folder | None = None,
+    plots: Sequence[str] = ("png",),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Study:
+    """Multiply `field` by each of `scale`, or set it to each of `values`, and solve each time.
+
+    The middle point is solved first, and with a Lagrangian method every other one starts from
+    its design and multipliers. No point waits on another, so `jobs` changes no result.
+
+    Parameters
+    ----------
+    field
+        A numeric field of `Instance`, or a group: "transport" (all lane costs and rates),
+        "variability" (of demand and lead time) or "sites" (exactly that many open).
+    out, plots, jobs, scheduler, progress
+        As in `compare`.
+
+    Returns
+    -------
+    Study
+        With the tables "sweep" (a row for each point, in rising order) and "components".
+    """
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
+    options |= {"threads": threads, "scenarios": scenarios}
+    check_options(**options)
+    if (scale is None) == (values is None):
+        raise InputError("scale and values: give one of them, as in scale 0.5,1,2")
+    how, change = ("scale", changes.scaled) if values is None else ("values", changes.set_to)
+    points = _points(how, values if scale is None else scale)
+    for point in points:
+        change(instance, field, point)  # A bad value is refused before anything is solved.
+    settings = {"study": "sweep", "instance": fingerprint(instance), "field": field, how: points}
+    settings |= {"method": identity(method), **options}
+    centre = points[len(points) // 2]
+
+    def job(point: float, start: Row | None) -> Job:
+        changed = partial(change, instance, field)
+        call = partial(_solve_point, changed, point, centre, start, method, options)
+        return solve_job(f"{field} {point!r}", call, method, time_limit)
+
+    with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
+        [first] = runner.run([job(centre, None)])
+        start = outcome_row(first).get("start")
+        outcomes = runner.run([job(point, start) for point in points])
+    rows = [
+        {"value": point, **without(outcome_row(outcome), "start", "history")}
+        for point, outcome in zip(points, outcomes, strict=True)
+    ]
+    return saved(sensitivity_report.study(rows, instance.sites, runner), out, plots)
+
+
+def _points(how: str, given: Any) -> list[float]:
+    points = list(given) if isinstance(given, Iterable) else [given]
+    for point in points:
+        if not isinstance(point, Real) or not 0 <= float(point) < math.inf:
+            raise InputError(f"{how}: {point!r} is not allowed; give finite numbers from 0")
+    if not points:
+        raise InputError(f"{how}: there are none; give at least one number")
+    return sorted(set(map(float, points)))
+
+
+def _solve_point(
+    changed: "partial[Instance]",
+    point: float,
+    centre: float,
+    start: Row | None,
+    method: Any,
+    options: Mapping[str, Any],
+) -> Row:
+    def explicit(at: float) -> Instance:
+        return with_scenarios(changed(at), options["scenarios"], options["seed"])
+
+    instance = explicit(point)
+    warm = method in solvers.LAGRANGIAN_METHODS or isinstance(method, netdesign.StepRule)
+    if start:
+        earlier = _restored(explicit(centre), start)
+        result = netdesign.solve(instance, method, **options, warm_start=earlier)
+    else:
+        result = solvers.run(instance, method, **options)
+    row = result_row(result)
+    if row["cost"] is not None and result.breakdown:
+        row |= dataclasses.asdict(result.breakdown)
+        if warm and point == centre and result.multipliers is not None:
+            row["start"] = {name: getattr(result.design, name) for name in _DECISIONS}
+            row["start"]["multipliers"] = result.multipliers
+    return row
+
+
+def _restored(instance: Instance, start: Row) -> Result:
+    return Result(
+        instance=instance,
+        method="auto",
+        stopped_by="gap",
+        design=Design(instance, *(start[name] for name in _DECISIONS)),
+        multipliers=np.array(start["multipliers"]),
+    )

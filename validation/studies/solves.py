@@ -1,0 +1,133 @@
+"""One solve as a job, and its result as a row that a study file can hold."""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from netdesign.generators import generate
+from netdesign.problem.design import NONE
+from netdesign.problem.instance import Instance
+from netdesign.result import Result
+from validation import solvers
+from validation.heuristics import find_heuristic
+from validation.independent.checker import check_design
+from validation.jobs import Job, Outcome
+from validation.solvers import Method
+from validation.studies.tables import Row
+
+#: Two costs this close, relatively, differ only by rounding.
+ROUNDING = 1e-9
+_HISTORY_POINTS = 150
+_BLANK = dict.fromkeys(
+    (
+        *("status", "stopped_by", "cost", "lower_bound", "gap", "root_bound"),
+        *("iterations", "nodes", "seconds", "sites", "suppliers", "open_sites", "note"),
+    )
+)
+
+
+def solve_job(key: str, call: Callable[[], Any], method: Method, time_limit: float) -> Job:
+    """A job that solves by `method`. It is killed at twice its time limit plus five seconds."""
+    exact = method if isinstance(method, str) and method in solvers.EXACT_METHODS else None
+    return Job(key, call, 2 * time_limit + 5, functools.partial(_warm_up, exact))
+
+
+@functools.cache
+def _warm_up(exact: str | None) -> None:
+    """Keep compilation and imports out of the times. A user's solver may call the kernels too."""
+    if exact:
+        solvers.run(generate(zones=2), exact)
+    else:
+        from netdesign.methods import warm_up
+
+        warm_up()
+
+
+def solve_row(
+    source: Instance | Callable[[], Instance], method: Method, options: Mapping[str, Any]
+) -> Row:
+    """Solve an instance, or the one that `source` makes."""
+    instance = source if isinstance(source, Instance) else source()
+    return result_row(solvers.run(instance, method, **options))
+
+
+def result_row(result: Result) -> Row:
+    """A result's figures. A design that the independent checker rejects has no cost in it."""
+    row = _BLANK | {name: getattr(result, name, None) for name in _BLANK}
+    row["note"] = result.explanation
+    if result.design is not None:
+        check, design = check_design(result.design), result.design
+        row["open_sites"], row["sites"] = list(design.open_sites), len(design.open_sites)
+        row["suppliers"] = len(set(design.supplier_of[0].ravel().tolist()) - {NONE})
+        if check.cost is None or result.cost is None:
+            reject(row, "invalid", "; ".join(check.violations[:1]))
+        elif abs(check.cost - result.cost) > 1e-6 * check.cost:
+            reject(row, "invalid", f"it claims {result.cost:.10g}, but costs {check.cost:.10g}")
+        elif exceeds(result.lower_bound, check.cost):
+            reject(row, "invalid", f"its lower bound is above its own cost, {check.cost:.10g}")
+    # Evenly spaced on a logarithmic scale, since most happens early.
+    count = len(result.history)
+    kept = np.geomspace(1, count, _HISTORY_POINTS).round() if count > _HISTORY_POINTS else None
+    points = result.history if kept is None else [result.history[int(n) - 1] for n in np.unique(kept)]
+    return row | {"history": [[p.seconds, p.iteration, p.lower_bound, p.cost] for p in points]}
+
+
+def outcome_row(outcome: Outcome) -> Row:
+    """A job's row. That of a failed job has the failure as its status."""
+    if outcome.failure:
+        return _BLANK | {"status": outcome.failure, "note": outcome.message, "history": []}
+    return dict(outcome.value)
+
+
+def reject(row: Row, status: str, note: str) -> None:
+    """Withdraw a row's claims, so that no table or plot rewards them."""
+    row.update(status=status, note=note, cost=None, lower_bound=None, gap=None)
+
+
+def exceeds(bound: float | None, cost: float | None) -> bool:
+    """Whether a lower bound is above a cost by more than a solver's tolerance."""
+    return bound is not None and cost is not None and bound - cost > 1e-6 * abs(cost)
+
+
+def share(part: float | None, whole: float | None) -> float | None:
+    """part / whole, with rounding noise as 0; None if either is unknown or `whole` is 0."""
+    if part is None or whole is None or (part and not whole):
+        return None
+    return part / whole if abs(part) > ROUNDING * abs(whole) else 0.0
+
+
+def without(row: Row, *keys: str) -> Row:
+    """The row without the keys that no table should hold."""
+    return {key: value for key, value in row.items() if key not in keys}
+
+
+def identity(method: Method) -> str:
+    """A method's name and, for a user's, a digest of its code: an edited solver is another one."""
+    solvers.check_method(method)
+    name = solvers.method_name(method)
+    if isinstance(method, str) and method in solvers.METHODS:
+        return name
+    code: Any = find_heuristic(method) if isinstance(method, str) else method
+    given = ""
+    if isinstance(code, functools.partial):
+        code, given = code.func, repr((code.args, code.keywords))
+    elif not inspect.isroutine(code):
+        code, given = type(code), repr(code if dataclasses.is_dataclass(code) else vars(code))
+    text = ""
+    with contextlib.suppress(OSError, TypeError):
+        text = inspect.getsource(code)
+        # A module's other functions count too, but not the rest of the study's own script.
+        if code.__module__ != "__main__":
+            text += Path(inspect.getfile(code)).read_text(errors="replace")
+    if code.__module__.startswith("netdesign."):
+        return name
+    given = re.sub(r" at 0x[0-9a-fA-F]+", "", given)
+    return f"{name} {hashlib.sha256((given + text).encode()).hexdigest()[:12]}"
