@@ -41,7 +41,7 @@ def read_given(
         open_sites = assignments.open_sites if open_sites is None else open_sites
         # What it decided for other outages than this instance's says nothing about these.
         kept = {None, *(s.name for s in {*assignments.instance.scenarios} & {*instance.scenarios})}
-        rows = [row for row in assignments.assignments() if row.site and row.scenario in kept]
+        rows = [r for r in assignments.assignments() if r.site is not None and r.scenario in kept]
     elif isinstance(assignments, Mapping):
         rows = list(itertools.starmap(Assignment, assignments.items()))
     else:
@@ -49,7 +49,7 @@ def read_given(
     anyone = instance.suppliers[0]
     sites = Design.from_assignments(instance, [row._replace(supplier=anyone) for row in rows])
     suppliers = Design.from_assignments(
-        instance, [row if row.supplier else row._replace(site=None) for row in rows]
+        instance, [row._replace(site=None) if row.supplier is None else row for row in rows]
     )
     named = {row.scenario for row in rows} | ({None} if assignments is not None else set())
     assigned = np.array([period.scenario in named for period in periods(instance)])

@@ -46,7 +46,16 @@ def check_targets(
     if report:
         check_report_target(report)
         written.append(report)
-    read = [Path(path) for path in inputs if path and os.path.exists(path)]  # noqa: PTH110
+    read = list(filter(os.path.exists, (file for path in inputs if path for file in _files(path))))
     for target in filter(os.path.exists, written):
         if any(target.samefile(path) for path in read):
             raise InputError(f"{target}: this is an input of the command; choose another name")
+
+
+def _files(source: str | Path) -> list[Path]:
+    """What an input may stand for: itself, the workbook of "book.xlsx#sheet", a folder's tables."""
+    from netdesign.files.sources import table_files
+
+    path = Path(source)
+    members = table_files(path) if os.path.isdir(path) else []  # noqa: PTH112 (It never raises.)
+    return [path, path.parent / path.name.partition("#")[0], *members]

@@ -1,6 +1,7 @@
 """The network, drawn with matplotlib."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -43,26 +44,30 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     crowding = min(1, max(0.2, 200 / len(instance.zones)))
     sizes = crowding * (7 + 50 * demand / (demand.max(initial=0) or 1))
     tints = np.where(served, colours[sites], ALARM).tolist()
-    ax.scatter(*at.zones[zones].T, s=sizes, c=tints, linewidths=0, alpha=0.85, zorder=3)
+    _mark(ax, at.zones[zones], s=sizes, c=tints, linewidths=0, alpha=0.85)
 
     suppliers = design.supplier_of[period, products, sites]
     supplied = np.unique(np.column_stack([suppliers, sites])[served], axis=0)
     inbound = np.stack([at.suppliers[supplied[:, 0]], at.sites[supplied[:, 1]]], axis=1)
     ax.add_collection(LineCollection(list(inbound), colors=INK, lw=0.7, ls=":", alpha=0.6))
-    ax.scatter(*at.suppliers.T, s=70, c=INK, marker="^", edgecolors="white", zorder=4)
+    _mark(ax, at.suppliers, s=70, c=INK, marker="^", edgecolors="white")
 
     load = np.bincount(sites[served], demand[served], len(instance.sites))
     opened = np.flatnonzero(design.is_open)[np.argsort(-load[design.is_open], kind="stable")]
     sizes = min(1, max(0.3, 15 / max(1, len(opened)))) * (40 + 170 * load / (load.max() or 1))
     tints = colours[opened].tolist()
-    ax.scatter(*at.sites[opened].T, s=sizes[opened], c=tints, marker="s", ec="white", zorder=5)
+    _mark(ax, at.sites[opened], s=sizes[opened], c=tints, marker="s", edgecolors="white")
     now = periods(instance)[period]
     down = np.vstack([at.sites[design.is_open & ~now.sites_up], at.suppliers[~now.suppliers_up]])
-    ax.scatter(*down.T, s=130, c=ALARM, marker="x", linewidths=2, zorder=6)
+    _mark(ax, down, s=130, c=ALARM, marker="x", linewidths=2)
     labels = [(instance.sites[site], at.sites[site], sizes[site]) for site in opened]
     labels += [(name, xy, 70) for name, xy in zip(instance.suppliers, at.suppliers, strict=True)]
     _label(ax, labels)
     return ax
+
+
+def _mark(ax: Axes, places: Floats, **style: Any) -> None:
+    ax.scatter(places[:, 0], places[:, 1], zorder=3, **style)
 
 
 def _position(kind: str, name: str, names: Sequence[str]) -> int:

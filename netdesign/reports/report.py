@@ -43,7 +43,10 @@ def write_report(
         word, lines = verdict
         tone = word.lower() if word.lower() in ("passed", "failed") else "open"
         cards.append(_card(Section(f"Cross-check: {word}", lines), kind=f"verdict {tone}"))
-    if design:
+    if design and not np.isfinite(breakdown(design).total):
+        line = "It uses a lane that does not exist, or leaves out a zone that must be served."
+        cards.append(_card(Section("The design cannot be priced", [line])))
+    elif design:
         designs = {summary.label(result): design, **(beside or {})}
         cards = [_tiles(result, design), *cards, *_design_cards(result, design, designs)]
     if convergence := charts.convergence_chart(result):

@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.atomic import check_writable, write_text
 from netdesign.errors import InputError
+from netdesign.files.sheets import write_folder, write_workbook
 from netdesign.files.solution import solution, to_json
 from netdesign.problem.instance import Instance
 from netdesign.reports.geojson import geojson
@@ -23,9 +24,7 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     if kind in (".json", ".geojson"):
         write_text(path, to_json(solution(result) if kind == ".json" else geojson(result)))
         return
-    from netdesign.files import sheets
-
-    write = sheets.write_workbook if kind == ".xlsx" else sheets.write_folder
+    write = write_workbook if kind == ".xlsx" else write_folder
     write(path, {name: [HEADERS[name], *rows] for name, rows in tables(result).items()})
 
 

@@ -120,8 +120,9 @@ def zones(design: Design, most: int) -> Section:
     served = []
     for site in np.unique(site_of[instance.has_demand]).tolist():
         mine = (site_of == site) & instance.has_demand
-        demand = np.where(mine, instance.demand_mean, 0).sum(axis=0)
-        order = [zone for zone in np.argsort(-demand, kind="stable") if mine[:, zone].any()]
+        members = np.flatnonzero(mine.any(axis=0))
+        demand = (mine * instance.demand_mean)[:, members].sum(axis=0)
+        order = members[np.argsort(-demand, kind="stable")].tolist()
         name = "(unserved)" if site == NONE else instance.sites[site]
         served.append((site != NONE, -demand.sum(), name, [instance.zones[z] for z in order]))
     rows = sorted(served)[:most]

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.problem.costs import period_costs
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Floats
@@ -27,7 +26,7 @@ _SUMMARY = (
 HEADERS = {
     "summary": ("name", "value"),
     "open_sites": ("site", "fixed_cost", "zones", "throughput"),
-    "costs": ("component", "cost"),
+    "breakdown": ("component", "cost"),
     "stock_policies": ("scenario", "product", "site", "supplier", "zones", *_POLICY),
     "assignments": ("scenario", "product", "zone", "site", "supplier", "units", "distance"),
     "period_costs": ("scenario", "weight", "sites_down", "suppliers_down", *_OPERATING, "total"),
@@ -44,7 +43,7 @@ def tables(result: Result) -> dict[str, list[Row]]:
     ]
     if (design := result.design) and (costs := result.breakdown):
         found["open_sites"] = list(_open_sites(design))
-        found["costs"] = list(asdict(costs).items())
+        found["breakdown"] = list(asdict(costs).items())
         found["stock_policies"] = [
             (p.scenario, p.product, p.site, p.supplier, len(p.zones), *astuple(p)[-len(_POLICY) :])
             for p in result.stock_policies
@@ -59,7 +58,7 @@ def frames(result: Result) -> dict[str, Any]:
     try:
         import pandas
     except ImportError:
-        raise InputError("DataFrames need pandas; install it with `pip install pandas`") from None
+        raise ImportError("DataFrames need pandas; install it with `pip install pandas`") from None
     return {
         name: pandas.DataFrame(rows, columns=HEADERS[name]) for name, rows in tables(result).items()
     }

@@ -38,7 +38,9 @@ def column(values: Iterable[float | None]) -> list[str]:
     """
     listed = list(values)
     largest = max((abs(v) for v in listed if v and math.isfinite(v)), default=100)
-    form = f"z,.{max(0, 2 - math.floor(math.log10(largest)))}f" if 1e-4 < largest < 1e15 else ".3g"
+    whole = all(float(value or 0).is_integer() for value in listed)
+    decimals = 0 if whole else max(0, 2 - math.floor(math.log10(largest)))
+    form = f"z,.{decimals}f" if 1e-4 < largest < 1e15 else ".3g"
     return ["-" if value is None else format(value, form) for value in listed]
 
 

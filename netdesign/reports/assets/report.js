@@ -54,6 +54,7 @@ function flows(data, network, period, products) {
     });
     for (const { site, rank, lines } of supplied) {
       const supplier = network.supplierOf[period][product][rank];
+      if (supplier < 0) continue;
       inbound.set(`${supplier},${site}`, [supplier, site]);
       if (data.suppliers.length > 1) lines.push(`${prefix}supplied by ${text(data.suppliers[supplier])}`);
       const [quantity, safety, reorder] = network.stock[`${period},${product},${site}`];

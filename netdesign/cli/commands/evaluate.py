@@ -1,0 +1,98 @@
+"""`netdesign evaluate`."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
+from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.targets import Report, check_targets
+
+if TYPE_CHECKING:
+    from netdesign.evaluation import Evaluation
+    from netdesign.problem.instance import Instance
+
+OpenSites = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--open",
+        metavar="A,B,C",
+        help="The sites in use. A name that holds a comma takes an --open of its own.",
+        show_default=False,
+    ),
+]
+AssignmentFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--assignments",
+        metavar="FILE",
+        help="Who serves whom: a solution file, or a table with the columns zone and site.",
+        show_default=False,
+    ),
+]
+
+
+@with_inputs
+def command(
+    inputs: Inputs,
+    source: InstanceArgument = None,
+    open_sites: OpenSites = None,
+    assignments: AssignmentFile = None,
+    report: Report = None,
+    json: Json = False,
+    gap: Gap = 1e-6,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    scenarios: Scenarios = 64,
+) -> None:
+    """Price today's network beside the optimum, and beside choosing sites before stock."""
+    from netdesign.cli.progress import live_progress
+    from netdesign.evaluation import evaluate
+    from netdesign.files.assignments import load_assignments
+    from netdesign.methods import warm_up
+    from netdesign.options import check_options
+    from netdesign.problem.outages import with_scenarios
+
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
+    options |= {"threads": threads, "scenarios": scenarios}
+    check_options(**options)
+    instance = with_scenarios(inputs.load(source), scenarios, seed)
+    sites = None if open_sites is None else _names(open_sites, instance)
+    check_targets(instance, [source, assignments, *inputs.files.values()], report=report)
+    given = load_assignments(assignments, instance, inputs.encoding) if assignments else None
+    warm_up()  # First, so that its notice is not drawn over.
+    with live_progress() as progress:
+        evaluation = evaluate(instance, sites, assignments=given, progress=progress, **options)
+    try:
+        _print(evaluation, json)
+    finally:  # A closed pipe must not cost the user the report.
+        if report:
+            evaluation.report(report)
+            logging.getLogger("netdesign").info("Wrote %s", report)
+    priced = all(result.design for result in (evaluation.given, evaluation.optimum) if result)
+    raise typer.Exit(0 if priced else 3)
+
+
+def _names(texts: list[str], instance: "Instance") -> list[str]:
+    lists = ([text] if text in instance.sites else text.split(",") for text in texts)
+    return [n if n in instance.sites else n.strip() for names in lists for n in names if n.strip()]
+
+
+def _print(evaluation: "Evaluation", json: bool) -> None:
+    from netdesign.cli.printing import print_sections
+    from netdesign.files.solution import solution, to_json
+    from netdesign.reports.comparison import comparison
+
+    if not json:
+        print_sections(comparison(evaluation))
+        return
+    content = {
+        "format": "netdesign-evaluation/1",
+        "saving": evaluation.saving,
+        "saving_over_sites_first": evaluation.saving_over_sites_first,
+    }
+    solutions = {name: result and solution(result) for name, result in vars(evaluation).items()}
+    print(to_json(content | solutions), end="", flush=True)

@@ -1,0 +1,133 @@
+"""The solution file is written whole, read back whole, and never trusted."""
+
+import json
+import random
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import netdesign
+from netdesign import InputError, Instance, Result, load_result
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+
+
+@pytest.fixture
+def instance():
+    return Instance(zones=["a", "b"], demand_mean=1, fixed_cost=[5, 7], outbound_cost=1)
+
+
+@pytest.fixture
+def read(instance, tmp_path):
+    def read(content):
+        data = content if isinstance(content, bytes) else json.dumps(content).encode()
+        (tmp_path / "solution.json").write_bytes(data)
+        return load_result(tmp_path / "solution.json", instance)
+
+    return read
+
+
+def test_everything_comes_back(tmp_path):
+    """The sample comes from the file: the default seed and size would draw another."""
+    instance = netdesign.generate("everything", "pooling", zones=6).replace(
+        scenarios=(), site_availability=[1, 0.6, 0.6, 0.6, 0.6, 0.6]
+    )
+    result = netdesign.solve(instance, scenarios=5, seed=3)
+    result.save(tmp_path / "solution.json")
+    again = load_result(tmp_path / "solution.json", instance)
+    assert again.sampled
+    assert again.instance.scenarios == result.instance.scenarios
+    assert list(again.design.assignments()) == list(result.design.assignments())
+    assert again.design.open_sites == result.design.open_sites
+    for name in {field.name for field in fields(Result)} - {"instance", "design"}:
+        assert np.array_equal(getattr(again, name), getattr(result, name)), name
+
+
+def test_format_1_still_opens():
+    """These two files are frozen: every later version must read them to the same answer."""
+    instance = netdesign.load(FIXTURES / "solution-format-1.instance.json")
+    result = load_result(FIXTURES / "solution-format-1.json", instance)
+    assert (result.status, result.stopped_by, result.sampled) == ("optimal", "gap", False)
+    assert result.design.open_sites == OPEN
+    assert result.cost == pytest.approx(COST)
+    assert result.breakdown.total == pytest.approx(COST)
+    assert result.multipliers.shape == (3, 2, 3)
+
+
+def test_minimal_file_from_another_program(read):
+    """Whole numbers may stand for names, and nothing that is absent is made up."""
+    result = read({"assignments": [{"zone": "a", "site": 2}, {"zone": "b", "site": "2"}]})
+    assert result.design.open_sites == ("2",)
+    assert (result.status, result.cost, result.lower_bound) == ("feasible", None, None)
+    assert result.breakdown.total == 507
+
+
+def test_claims_are_kept_as_claimed(read):
+    """A wrong cost must reach `verify`, not be mended on the way."""
+    rows = [{"zone": "a", "site": "1"}, {"zone": "b", "site": "1"}]
+    result = read({"assignments": rows, "open_sites": ["2"], "cost": 1, "lower_bound": 2})
+    assert (result.cost, result.lower_bound, result.design.open_sites) == (1, 2, ("2",))
+
+
+def test_multipliers_follow_names(read):
+    """The instance's rows may have been sorted since."""
+    multipliers = {"products": ["1"], "zones": ["b", "a"], "values": [[[20, 10]]]}
+    assert read({"assignments": [], "multipliers": multipliers}).multipliers.tolist() == [
+        [[10, 20]]
+    ]
+
+
+@pytest.mark.parametrize("stop", ["infeasible", "time_limit"])
+def test_no_design_is_strict_json(instance, tmp_path, stop):
+    """Infinity becomes null, and the status survives."""
+    result = Result(instance=instance, method="auto", stopped_by=stop, lower_bound=np.inf)
+    replace(result, explanation="why").save(tmp_path / "none.json")
+    content = json.loads((tmp_path / "none.json").read_text(), parse_constant=pytest.fail)
+    assert [content[name] for name in ("cost", "lower_bound", "gap")] == [None] * 3
+    assert "scenarios" not in content
+    again = load_result(tmp_path / "none.json", instance)
+    assert (again.status, again.design, again.explanation) == (result.status, None, "why")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b'{"assignments": [', "damaged"),
+        (b"\xff\x00\x80", "not JSON"),
+        (b"[" * 100_000, "not JSON"),
+        ([], "not a solution file"),
+        ({"format": "netdesign-solution/2"}, "upgrade netdesign"),
+        ({"format": "netdesign/1"}, "give a solution file"),
+        ({"open_sites": ["1"]}, "assignments: missing"),
+        ({"assignments": [{"zone": "a"}]}, "row 1, site: missing"),
+        ({"assignments": [{"zone": "x", "site": "1"}]}, "row 1: zone 'x' is unknown"),
+        ({"assignments": [], "cost": float("nan")}, "cost: NaN is not allowed"),
+        ({"assignments": [], "cost": "12"}, "give a number"),
+        ({"assignments": [], "scenarios": [{"scenario": "s", "probability": 0.5}]}, "sum to 0.5"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_damaged_file_gets_a_clear_error(read, content, message):
+    """It names the file and the fault."""
+    with pytest.raises(InputError, match=rf"solution\.json.*{message}"):
+        read(content)
+
+
+def test_any_damage_gives_a_result_or_an_input_error(tmp_path):
+    """Seeded: one value anywhere in a real file is replaced by one of another kind."""
+    instance = netdesign.load(FIXTURES / "solution-format-1.instance.json")
+    text, rng, refused = (FIXTURES / "solution-format-1.json").read_text(), random.Random(0), 0
+    for _ in range(400):
+        parent = content = json.loads(text)
+        key = rng.choice(list(parent))
+        while isinstance(child := parent[key], dict | list) and child and rng.random() < 0.8:
+            parent, key = child, rng.choice(list(child) if isinstance(child, dict) else [0, -1])
+        parent[key] = rng.choice([None, True, -1, 10**400, 1e999, "x", [], [[]], {}, [{}]])
+        (tmp_path / "damaged.json").write_text(json.dumps(content))
+        try:
+            assert isinstance(load_result(tmp_path / "damaged.json", instance), Result)
+        except InputError:
+            refused += 1
+    assert 100 < refused < 400
