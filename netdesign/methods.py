@@ -86,7 +86,10 @@ def solve(
     monitor = Monitor(time_limit, progress)
     instance = with_scenarios(instance, scenarios, seed)
     result = Result(
-        instance=instance, method=rule.name if rule else str(method), stopped_by="infeasible", seed=seed
+        instance=instance,
+        method=rule.name if rule else str(method),
+        stopped_by="infeasible",
+        seed=seed,
     )
     if obstacle := plain_obstacle(instance):
         return dataclasses.replace(result, explanation=obstacle, seconds=monitor.now().seconds)
@@ -108,7 +111,9 @@ def solve(
                 if warm_start:
                     guess = translation.earlier_multipliers(instance, network, warm_start)
                     if warm_start.design:
-                        engine.designer.offer(*translation.earlier_design(instance, network, warm_start.design))
+                        engine.designer.offer(
+                            *translation.earlier_design(instance, network, warm_start.design)
+                        )
                 stop = engine.run(guess, np.random.default_rng(seed), branch=method == "auto")
         except TimeUp:
             stop = "time_limit"
@@ -132,7 +137,9 @@ def warm_up() -> None:
     search.run(None, np.random.default_rng(0), branch=False)
     search.bundle.resume(search.bundle.snapshot(), 1.0)
     split_zones(search.bundle.pool)
-    ThesisAscent(network.stages, network.rules, Subgradient(), Monitor(np.inf, None), Workers()).run(0.5)
+    ThesisAscent(
+        network.stages, network.rules, Subgradient(), Monitor(np.inf, None), Workers()
+    ).run(0.5)
     if folder and notice:
         (folder / "ready").touch()
 

@@ -75,7 +75,9 @@ def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
     if mixed[at, stage] < 5 * WHOLE:
         return None
     main = np.arange(suppliers) == bought[at, stage].argmax()
-    return [Strike("sources", (sites[at], stage, ~main))], [Strike("sources", (sites[at], stage, main))]
+    return [Strike("sources", (sites[at], stage, ~main))], [
+        Strike("sources", (sites[at], stage, main))
+    ]
 
 
 def split_zones(pool: Pool) -> tuple[Ints, Floats]:

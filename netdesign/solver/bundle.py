@@ -18,8 +18,24 @@ from netdesign.solver.kernels.pricing import cheapest_costs
 from netdesign.solver.relaxation import Relaxation
 
 import os
-T=dict(C=16,tau0=.3,up=1.5,down=.7,m1=.3,lo=.03,hi=10,sweeps=30,acc=1e-3,theta=.1,rtheta=.02,ntau=.1,nmax=30,calm=2)
-T.update(eval("dict("+os.environ.get("TUNE","")+")"))
+
+T = dict(
+    C=16,
+    tau0=0.3,
+    up=1.5,
+    down=0.7,
+    m1=0.3,
+    lo=0.03,
+    hi=10,
+    sweeps=30,
+    acc=1e-3,
+    theta=0.1,
+    rtheta=0.02,
+    ntau=0.1,
+    nmax=30,
+    calm=2,
+)
+T.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))
 
 
 class Snapshot(NamedTuple):

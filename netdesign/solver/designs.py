@@ -48,7 +48,9 @@ class Designer:
         plan.is_open[:], plan.site_of[:] = is_open, site_of
         cost = settle(self.stages, self.rules, plan, improve)
         if cost < self.cost * (1 - 1e-14):
-            self.best = Candidate(cost, plan.is_open.copy(), plan.site_of.copy(), plan.supplier.copy())
+            self.best = Candidate(
+                cost, plan.is_open.copy(), plan.site_of.copy(), plan.supplier.copy()
+            )
             self.cost = cost
             self._announce(cost)
         return cost
@@ -79,7 +81,9 @@ class Designer:
             if is_open[site]:
                 taken = relaxation.zones_offered(site)
                 lost = np.bincount(site_of[taken] + 1, minlength=len(is_open) + 1)[1:]
-                lost = lost / np.maximum(np.bincount(site_of.ravel() + 1, minlength=len(lost) + 1)[1:], 1)
+                lost = lost / np.maximum(
+                    np.bincount(site_of.ravel() + 1, minlength=len(lost) + 1)[1:], 1
+                )
                 losers = [j for j in np.argsort(-lost, kind="stable")[:2].tolist() if lost[j]]
                 site_of = np.where(taken, site, site_of)
             self.offer(is_open, site_of)

@@ -79,7 +79,9 @@ class Relaxation:
             return work(sites, self._scratch[0])
         # A site's offer depends on that site alone, so the split cannot change the result.
         own, *parts = np.array_split(sites, threads)
-        pending = [executor.submit(work, *job) for job in zip(parts, self._scratch[1:], strict=False)]
+        pending = [
+            executor.submit(work, *job) for job in zip(parts, self._scratch[1:], strict=False)
+        ]
         work(own, self._scratch[0])
         for future in pending:
             future.result()

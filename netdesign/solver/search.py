@@ -104,8 +104,12 @@ class Search:
             designer.round(bundle.pool, rng.uniform(0.05, 0.95, len(self.stages.fixed)))
         costs, _ = branching.flip_costs(bundle)
         fractional = np.minimum(bundle.pool.openness, 1 - bundle.pool.openness)
-        doubtful = (self.rules.opening & self.rules.closing & (costs < self.cutoff - bundle.bound)).nonzero()[0]
-        doubtful = doubtful[np.lexsort((costs[doubtful], -fractional[doubtful]))][:T.get("swap",40)]
+        doubtful = (
+            self.rules.opening & self.rules.closing & (costs < self.cutoff - bundle.bound)
+        ).nonzero()[0]
+        doubtful = doubtful[np.lexsort((costs[doubtful], -fractional[doubtful]))][
+            : T.get("swap", 40)
+        ]
         designer.swap_sites(bundle.relaxation, doubtful, self.monitor.check_time)
         return self.bound >= self.cutoff
 
@@ -173,7 +177,9 @@ class Search:
             # Stages are independent once the sites are decided, which beats branching in them all.
             return branching.on_site(int(doubt.argmax()))
         urgency = np.minimum(rest, 0.5) * np.abs(bundle.master.centre)
-        branches = branching.on_supplier(pool, choices) or branching.on_lane(choices, site_of, urgency)
+        branches = branching.on_supplier(pool, choices) or branching.on_lane(
+            choices, site_of, urgency
+        )
         if branches or free.any():
             return branches or branching.on_site(int(doubt.argmax()))
         # One design is left, but for suppliers, and no design near it costs less than the best.
@@ -189,12 +195,20 @@ class Search:
         if not (choices.lanes[choices.opening].any(axis=0) | choices.skips).all():
             return
         fixed = self.stages.fixed[choices.opening].sum()
-        bounds = np.where(choices.skips, np.minimum(centre, self.stages.unserved), centre).sum(axis=1)
+        bounds = np.where(choices.skips, np.minimum(centre, self.stages.unserved), centre).sum(
+            axis=1
+        )
         bounds += self.bundle.stage_values[choices.opening].sum(axis=0)
         site_of = np.empty(centre.shape, np.int64)
         rng = np.random.default_rng(0)
         for stage in range(len(bounds)):
-            part = Search(*single_stage(self.stages, choices, stage), self._gap, self.monitor, self._workers, within=True)
+            part = Search(
+                *single_stage(self.stages, choices, stage),
+                self._gap,
+                self.monitor,
+                self._workers,
+                within=True,
+            )
             part.run(centre[stage : stage + 1], rng, branch=True)
             bounds[stage] = max(bounds[stage], part.bound)
             if fixed + bounds.sum() >= self.cutoff:

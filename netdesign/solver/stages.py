@@ -29,7 +29,9 @@ def build_network(instance: Instance) -> Network:
     numbers: dict[tuple[float, bytes, bytes], int] = {}
     kind = np.array(
         [
-            numbers.setdefault((p.days, p.sites_up.tobytes(), p.suppliers_up.tobytes()), len(numbers))
+            numbers.setdefault(
+                (p.days, p.sites_up.tobytes(), p.suppliers_up.tobytes()), len(numbers)
+            )
             for p in periods
         ]
     )
@@ -113,7 +115,12 @@ def ceiling(stages: Stages) -> float:
         for costs in (stages.supply, stages.cycle, stages.demand_risk, stages.lead_risk)
     )
     # Pooling never raises the cost of stock, so each zone is charged as if it were alone.
-    stock = cycle * np.sqrt(stages.days[:, None] * mean) + np.sqrt(demand_risk * variance + lead_risk * mean**2)
-    served = stages.volume[:, None] * (dearest(stages.delivery, 1) + supply * mean) + stages.weight[:, None] * stock
+    stock = cycle * np.sqrt(stages.days[:, None] * mean) + np.sqrt(
+        demand_risk * variance + lead_risk * mean**2
+    )
+    served = (
+        stages.volume[:, None] * (dearest(stages.delivery, 1) + supply * mean)
+        + stages.weight[:, None] * stock
+    )
     unserved = stages.unserved.sum(where=np.isfinite(stages.unserved))
     return float(2 * (stages.fixed.sum() + served.sum() + unserved)) or 1.0

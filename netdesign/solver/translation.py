@@ -15,7 +15,9 @@ from netdesign.solver.stages import Network
 def to_design(instance: Instance, network: Network, candidate: Candidate) -> Design:
     """The design by periods. The worst case of a sample has no assignments of its own."""
     stage_of = network.stage_of[: 1 + len(instance.scenarios)]
-    return Design(instance, candidate.is_open, candidate.site_of[stage_of], candidate.supplier[stage_of])
+    return Design(
+        instance, candidate.is_open, candidate.site_of[stage_of], candidate.supplier[stage_of]
+    )
 
 
 def to_multipliers(network: Network, multipliers: Floats) -> Floats:
@@ -44,7 +46,11 @@ def earlier_multipliers(instance: Instance, network: Network, earlier: Result) -
     period = _periods(instance, before)
     if instance.sampled:
         period = np.append(period, 1 + len(before.scenarios) if before.sampled else NONE)
-    at = period, _positions(instance.products, before.products), _positions(instance.zones, before.zones)
+    at = (
+        period,
+        _positions(instance.products, before.products),
+        _positions(instance.zones, before.zones),
+    )
     if earlier.multipliers is None or any((positions == NONE).any() for positions in at):
         return None
     multipliers = np.zeros(network.rules.skips.shape)

@@ -35,7 +35,10 @@ class ThesisAscent:
         self._root_e = weight * np.sqrt(stages.lead_risk[stages.product]).swapaxes(0, 1)
         self._alpha = weight**2 * stages.demand_risk[stages.product].swapaxes(0, 1)
         steadiest = self._root_e.min(axis=2, where=rules.sources, initial=math.inf)
-        caps = rule.beta_cap * np.where(steadiest < math.inf, steadiest, 0)
+        # In units a day, β's subgradient would swamp λ's in the norm, so 3.17 is divided by this.
+        demand = stages.mean.mean(axis=1)[stages.product]
+        self._unit = np.where((demand > 0) & rule.scale_beta, demand, 1)
+        caps = rule.beta_cap * self._unit * np.where(steadiest < math.inf, steadiest, 0)
         self._limit = np.concatenate([stages.unserved.ravel(), caps.ravel()])
         self._pi, self._direction = np.zeros_like(self._limit), np.zeros_like(self._limit)
         self._ceiling = ceiling(stages)
@@ -76,10 +79,10 @@ class ThesisAscent:
         return pi[: math.prod(shape)].reshape(shape), pi[math.prod(shape) :].reshape(-1, shape[0])
 
     def _value(self, pi: Floats) -> float:
-        multipliers, beta = self._split(pi)
-        tilt = self._relaxation.offers.tilt
+        multipliers, scaled = self._split(pi)
+        beta, tilt = (scaled / self._unit)[..., None], self._relaxation.offers.tilt
         tilt[:] = 0
-        np.divide(beta[..., None], self._root_e, out=tilt, where=self._root_e > beta[..., None])
+        np.divide(beta, self._root_e, out=tilt, where=self._root_e > beta)
         return self._relaxation.value(multipliers, held=True)
 
     def _read_relaxed_solution(self) -> None:
@@ -93,6 +96,7 @@ class ThesisAscent:
         tilt, root_e = offers.tilt[at], self._root_e[at]
         demand = tilt * np.sqrt(self._alpha[at] * variance[at[:2]] / (1 - tilt**2))  # 3.36
         excess[at[:2]] -= demand / np.where(root_e > 0, root_e, 1)
+        excess /= self._unit
         self._direction[np.where(self._direction > 0, self._pi >= self._limit, self._pi <= 0)] = 0
         self.squared_norm = float(self._direction @ self._direction)
 

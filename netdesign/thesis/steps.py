@@ -38,11 +38,15 @@ class StepRule(ABC):
         It also ends after this many iterations.
     beta_cap
         β is kept to this fraction of sqrt(e), at which D (3.36) would be infinite.
+    scale_beta
+        Whether β's constraint (3.17) counts demand in average zones, not in units a day.
+        The dual is the same either way, but in units a day its ascent stalls.
     """
 
     tolerance: float = 1e-4
     max_iterations: int = 5000
     beta_cap: float = 0.999
+    scale_beta: bool = True
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -52,7 +56,9 @@ class StepRule(ABC):
                 continue
             if not (isinstance(value, Real) and low < float(value) < high):
                 below = f" and below {high}" if high < math.inf else ""
-                raise InputError(f"{field.name}: {value!r} is not allowed; give a number above {low}{below}")
+                raise InputError(
+                    f"{field.name}: {value!r} is not allowed; give a number above {low}{below}"
+                )
 
     @property
     def name(self) -> str:
@@ -134,4 +140,6 @@ class Asgm(Subgradient):
 
 
 _RANGES = dict.fromkeys(("beta_cap", "shrink", "gamma", "sufficient", "switch"), (0, 1.0))
-_RANGES |= dict.fromkeys(("tolerance", "max_iterations", "theta", "patience", "first_step"), (0, math.inf))
+_RANGES |= dict.fromkeys(
+    ("tolerance", "max_iterations", "theta", "patience", "first_step"), (0, math.inf)
+)

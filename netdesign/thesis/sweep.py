@@ -69,7 +69,9 @@ def algorithm_3_3(
     added to each b and each α scaled by 1 − β² / e.
     """
     scale = 1 - beta**2 / e
-    priced = [zone._replace(b=zone.b + beta * zone.mean, alpha=scale * zone.alpha) for zone in zones]
+    priced = [
+        zone._replace(b=zone.b + beta * zone.mean, alpha=scale * zone.alpha) for zone in zones
+    ]
     value, served, _ = algorithm_2_3(priced, fixed_cost, holding_cost)
     alpha = math.fsum(zones[i].alpha for i in served)
     return Answer(value, served, beta * math.sqrt(alpha / (e * (e - beta**2))))
@@ -85,7 +87,10 @@ def _candidate_sets(zones: Sequence[Zone], holding_cost: float) -> Iterator[list
         always, ranked = algorithm_2_2(zones, quantity)
         for count in range(len(ranked) + 1):
             yield always + ranked[:count]
-        changes = [*entries, *map(_crossing, (zones[i] for i in ranked), (zones[i] for i in ranked[1:]))]
+        changes = [
+            *entries,
+            *map(_crossing, (zones[i] for i in ranked), (zones[i] for i in ranked[1:])),
+        ]
         quantity = min((q for q in changes if quantity < q <= largest), default=None)  # H(Q)
 
 

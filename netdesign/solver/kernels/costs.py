@@ -12,7 +12,9 @@ def source_cost(stages: Stages, s: int, j: int, k: int, mean: float, variance: f
     p = stages.product[s]
     cycle = stages.cycle[p, j, k] * sqrt(stages.days[s] * mean)
     safety = sqrt(stages.demand_risk[p, j, k] * variance + stages.lead_risk[p, j, k] * mean * mean)
-    return float(stages.volume[s] * stages.supply[p, j, k] * mean + stages.weight[s] * (cycle + safety))
+    return float(
+        stages.volume[s] * stages.supply[p, j, k] * mean + stages.weight[s] * (cycle + safety)
+    )
 
 
 @inline

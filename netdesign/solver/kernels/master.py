@@ -95,7 +95,10 @@ def _balance_skips(stages: Stages, choices: Choices, pool: Pool, master: Master)
     for s in range(len(stages.product)):
         for i in range(choices.skips.shape[1]):
             if choices.skips[s, i]:
-                slope, stride = stages.unserved[s, i] - master.multipliers[s, i], master.stride[s, i]
+                slope, stride = (
+                    stages.unserved[s, i] - master.multipliers[s, i],
+                    master.stride[s, i],
+                )
                 step = min(max(-slope / stride, -pool.skipped[s, i]), 1 - pool.skipped[s, i])
                 pool.skipped[s, i] += step
                 master.multipliers[s, i] -= stride * step
@@ -194,7 +197,9 @@ def _site_cost(stages: Stages, pool: Pool, j: int) -> float:
 
 
 @inline
-def _forecast(stages: Stages, pool: Pool, master: Master, sites: Ints) -> tuple[float, float, float]:
+def _forecast(
+    stages: Stages, pool: Pool, master: Master, sites: Ints
+) -> tuple[float, float, float]:
     value = moved = worst = 0.0
     for j in sites:
         if pool.openness[j] > 0:

@@ -51,7 +51,9 @@ def assign(stages: Stages, rules: Choices, plan: Plan, s: int, i: int, site: int
             plan.served[s, j] += sign
             busy = plan.served[s, j] > 0
             plan.mean[s, j] = busy * max(0.0, plan.mean[s, j] + sign * stages.mean[p, i])
-            plan.variance[s, j] = busy * max(0.0, plan.variance[s, j] + sign * stages.variance[p, i])
+            plan.variance[s, j] = busy * max(
+                0.0, plan.variance[s, j] + sign * stages.variance[p, i]
+            )
             _cost_site(stages, rules, plan, s, j)
     plan.site_of[s, i] = site
 
@@ -81,7 +83,10 @@ def cheapest_site(
         # Stock only adds to this, so most sites are out before any root is taken.
         least = delivery + stages.volume[s] * stages.least_supply[p, j] * stages.mean[p, i]
         if least < below and rules.lanes[j, s, i] and j != plan.site_of[s, i]:
-            mean, variance = plan.mean[s, j] + stages.mean[p, i], plan.variance[s, j] + stages.variance[p, i]
+            mean, variance = (
+                plan.mean[s, j] + stages.mean[p, i],
+                plan.variance[s, j] + stages.variance[p, i],
+            )
             added = delivery + best_source(stages, rules, s, j, mean, variance)[0] - plan.cost[s, j]
             if added < below:
                 best, below = j, added

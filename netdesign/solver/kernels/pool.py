@@ -82,6 +82,9 @@ def _remove(pool: Pool, j: int, s: int, c: int) -> None:
 def _least_used(pool: Pool, j: int, s: int) -> int:
     least = 1
     for c in range(2, pool.count[j, s]):
-        if (pool.share[j, s, c], -pool.age[j, s, c]) < (pool.share[j, s, least], -pool.age[j, s, least]):
+        if (pool.share[j, s, c], -pool.age[j, s, c]) < (
+            pool.share[j, s, least],
+            -pool.age[j, s, least],
+        ):
             least = c
     return least

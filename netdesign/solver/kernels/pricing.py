@@ -55,7 +55,13 @@ def price_sites(
 
 @inline
 def _gather(
-    stages: Stages, choices: Choices, multipliers: Floats, s: int, j: int, supply: float, rows: Floats
+    stages: Stages,
+    choices: Choices,
+    multipliers: Floats,
+    s: int,
+    j: int,
+    supply: float,
+    rows: Floats,
 ) -> int:
     """List the zones with b < 0, since no other is ever worth serving (Property 2.2)."""
     p, volume, count = stages.product[s], stages.volume[s], 0
@@ -84,7 +90,12 @@ def dual_value(
         more = count < stages.min_sites
         cheapest, change = -1, inf
         for j in range(len(value)):
-            if opened[j] != more and choices.opening[j] and choices.closing[j] and abs(value[j]) < change:
+            if (
+                opened[j] != more
+                and choices.opening[j]
+                and choices.closing[j]
+                and abs(value[j]) < change
+            ):
                 cheapest, change = j, abs(value[j])
         if cheapest < 0:
             return inf
@@ -117,12 +128,20 @@ def cheapest_costs(stages: Stages, choices: Choices, cheapest: Floats) -> float:
             supply = _cheapest_supply(stages, choices, s, j)
             if not choices.opening[j] or supply == inf:
                 continue
-            left_out += best_source(stages, choices, s, j, mean, variance)[0] - stages.volume[s] * supply * mean
+            left_out += (
+                best_source(stages, choices, s, j, mean, variance)[0]
+                - stages.volume[s] * supply * mean
+            )
             for i in range(cheapest.shape[1]):
                 cost = stages.volume[s] * (stages.delivery[p, j, i] + supply * stages.mean[p, i])
-                cheapest[s, i] = cost if choices.lanes[j, s, i] & (cost < cheapest[s, i]) else cheapest[s, i]
+                cheapest[s, i] = (
+                    cost if choices.lanes[j, s, i] & (cost < cheapest[s, i]) else cheapest[s, i]
+                )
     for j in range(len(stages.fixed)):
-        left_out, sites = left_out + stages.fixed[j] * choices.opening[j], sites + choices.opening[j]
+        left_out, sites = (
+            left_out + stages.fixed[j] * choices.opening[j],
+            sites + choices.opening[j],
+        )
     return max(left_out, 0.0) / max(sites, 1.0)
 
 

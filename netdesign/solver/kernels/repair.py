@@ -35,7 +35,11 @@ def settle(stages: Stages, rules: Choices, plan: Plan, improve: bool) -> float:
     for _ in range(stages.min_sites - count):
         cheapest = -1
         for j in range(len(plan.is_open)):
-            if rules.opening[j] and not plan.is_open[j] and (cheapest < 0 or stages.fixed[j] < stages.fixed[cheapest]):
+            if (
+                rules.opening[j]
+                and not plan.is_open[j]
+                and (cheapest < 0 or stages.fixed[j] < stages.fixed[cheapest])
+            ):
                 cheapest = j
         if cheapest < 0:
             return inf
@@ -107,7 +111,9 @@ def _move_zones(stages: Stages, rules: Choices, plan: Plan) -> bool:
     for s in range(len(stages.product)):
         for i in range(plan.site_of.shape[1]):
             present = present_cost(stages, rules, plan, s, i) * (1 - 1e-10)
-            site, cost = cheapest_site(stages, rules, plan, s, i, sites, min(present, stages.unserved[s, i]))
+            site, cost = cheapest_site(
+                stages, rules, plan, s, i, sites, min(present, stages.unserved[s, i])
+            )
             if cost < present and site != plan.site_of[s, i]:
                 assign(stages, rules, plan, s, i, site)
                 moved = True

@@ -47,7 +47,14 @@ def slope(coefficient: float, root: float) -> float:
 
 @inner
 def least_two_roots(
-    rows: Floats, count: int, taken: Sums, total: Sums, a: float, b: float, best: float, stack: Floats
+    rows: Floats,
+    count: int,
+    taken: Sums,
+    total: Sums,
+    a: float,
+    b: float,
+    best: float,
+    stack: Floats,
 ) -> tuple[float, float, float]:
     """The least value below `best`, with the sqrt(m) and sqrt(v) of a set that has it.
 
@@ -80,7 +87,10 @@ def _narrow(rows: Floats, box: Box, a: float, b: float) -> tuple[Box, float, Sum
     """Settle what zones the box's slopes allow; give its chord bound and the set that has it."""
     least_p, most_p = slope(a, box.high_m), slope(a, box.low_m)
     least_q, most_q = slope(b, box.high_v), slope(b, box.low_v)
-    chord_p, chord_q = slope(a, (box.low_m + box.high_m) / 2), slope(b, (box.low_v + box.high_v) / 2)
+    chord_p, chord_q = (
+        slope(a, (box.low_m + box.high_m) / 2),
+        slope(b, (box.low_v + box.high_v) / 2),
+    )
     in_b, in_m, in_v = trial_b, trial_m, trial_v = box.taken
     all_m, all_v, free = in_m, in_v, 0
     for n in range(box.free):
@@ -89,7 +99,11 @@ def _narrow(rows: Floats, box: Box, a: float, b: float) -> tuple[Box, float, Sum
         sure = row_b + most_p * m + most_q * v < 0
         likely = row_b + chord_p * m + chord_q * v < 0
         in_b, in_m, in_v = in_b + sure * row_b, in_m + sure * m, in_v + sure * v
-        trial_b, trial_m, trial_v = trial_b + likely * row_b, trial_m + likely * m, trial_v + likely * v
+        trial_b, trial_m, trial_v = (
+            trial_b + likely * row_b,
+            trial_m + likely * m,
+            trial_v + likely * v,
+        )
         all_m, all_v = all_m + possible * m, all_v + possible * v
         # Swapping, not overwriting, keeps the rows of the boxes that wait on the stack.
         rows[n, 0], rows[n, 1], rows[n, 2] = rows[free, 0], rows[free, 1], rows[free, 2]

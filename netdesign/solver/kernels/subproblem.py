@@ -67,7 +67,10 @@ def best_set(
             free, branchings = free - 1, branchings + 1
             for column in range(4):
                 kept = candidates[free, column]
-                candidates[free, column], candidates[split, column] = candidates[split, column], kept
+                candidates[free, column], candidates[split, column] = (
+                    candidates[split, column],
+                    kept,
+                )
             scratch.taken[free], stack[waiting] = True, free
             waiting += 1
         elif waiting:
@@ -92,14 +95,25 @@ def _at_tilt(
             in_m, in_v = in_m + candidates[n, 1], in_v + candidates[n, 2]
     all_b, all_m, all_v, kept = in_b, in_m, in_v, 0
     for n in range(free):
-        row_b, m, v = candidates[n, 0] + extra * candidates[n, 1], candidates[n, 1], candidates[n, 2]
+        row_b, m, v = (
+            candidates[n, 0] + extra * candidates[n, 1],
+            candidates[n, 1],
+            candidates[n, 2],
+        )
         rows[kept, 0], rows[kept, 1], rows[kept, 2] = row_b, m, v
         pays = row_b < 0
-        all_b, all_m, all_v, kept = all_b + pays * row_b, all_m + pays * m, all_v + pays * v, kept + pays
+        all_b, all_m, all_v, kept = (
+            all_b + pays * row_b,
+            all_m + pays * m,
+            all_v + pays * v,
+            kept + pays,
+        )
     taken, total = Sums(in_b, in_m, in_v), Sums(all_b, all_m, all_v)
     if all_b >= best:
         return best, total
-    value, root_m, root_v = least_two_roots(rows, kept, taken, total, terms.a, b, best, scratch.boxes)
+    value, root_m, root_v = least_two_roots(
+        rows, kept, taken, total, terms.a, b, best, scratch.boxes
+    )
     if root_m < 0:
         return best, total
 
