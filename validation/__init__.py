@@ -4,21 +4,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from validation.assertions import assert_valid
     from validation.campaigns.instances import random_instance
+    from validation.campaigns.running import Campaign, campaign
+    from validation.crosscheck import CrossCheck, cross_check
+    from validation.findings import Finding
     from validation.independent.checker import check_design
     from validation.independent.exhaustive import exhaust
+    from validation.verification import Verification, verify
 
 __all__ = [
+    "Campaign",
+    "CrossCheck",
+    "Finding",
+    "Verification",
+    "assert_valid",
+    "campaign",
     "check_design",
+    "cross_check",
     "exhaust",
     "random_instance",
+    "verify",
 ]
 
 # Names are imported on first use, so that a worker process loads only what its jobs need.
 _HOMES = {
+    "assertions": ("assert_valid",),
     "campaigns.instances": ("random_instance",),
+    "campaigns.running": ("Campaign", "campaign"),
+    "crosscheck": ("CrossCheck", "cross_check"),
+    "findings": ("Finding",),
     "independent.checker": ("check_design",),
     "independent.exhaustive": ("exhaust",),
+    "verification": ("Verification", "verify"),
 }
 
 if not TYPE_CHECKING:

@@ -98,6 +98,15 @@ def status_findings(result: Result, cost: float | None, cheapest: Cheapest) -> I
         yield Finding(name, "status", cheapest.verdict(dear), f"{message}{cheapest}")
 
 
+def proof_findings(result: Result, gap: float) -> Iterator[Finding]:
+    """`auto` stops short of the gap that was asked for only at its time limit."""
+    if result.method != "auto" or result.stopped_by in ("time_limit", "infeasible"):
+        return
+    if result.gap is None or result.gap > max(gap, ROUNDING):
+        message = f"it stopped with time left and a gap of {percent(result.gap)}"
+        yield Finding(result.method, "proof", "failed", f"{message}, not {percent(gap)}")
+
+
 def lp_finding(result: Result, root: float, lp_bound: float) -> Finding:
     """No multipliers give more than the enumerated model's LP relaxation."""
     above = exceeds(result.instance, root, lp_bound, SOLVER)

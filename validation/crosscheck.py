@@ -51,7 +51,7 @@ class CrossCheck:
     @property
     def verdict(self) -> Verdict:
         """One of "passed", "failed" and "inconclusive"."""
-        return overall(self.findings)
+        return overall(finding.verdict for finding in self.findings)
 
     @property
     def passed(self) -> bool:
@@ -139,6 +139,7 @@ def cross_check(
             findings += claims.design_findings(result, checked[result])
         findings += claims.bound_findings(result, cheapest)
         findings += claims.status_findings(result, costs.get(result), cheapest)
+        findings += claims.proof_findings(result, gap)
         if result in rooted and result.root_bound is not None and lp_bound is not None:
             findings.append(claims.lp_finding(result, result.root_bound, lp_bound))
         recomputed = claims.multiplier_finding(result, time_limit)

@@ -10,6 +10,8 @@ from netdesign.problem.fields import compact
 from netdesign.problem.instance import Instance
 
 Verdict = Literal["passed", "failed", "inconclusive"]
+#: Of the commands. A script can tell an inconclusive check from a failure, and from a pass.
+EXIT_STATUS: dict[Verdict, int] = {"passed": 0, "failed": 1, "inconclusive": 3}
 
 #: Relative tolerances: for plain arithmetic, and for what comes from an LP, MILP or conic solver.
 ROUNDING, SOLVER = 1e-9, 1e-6
@@ -19,7 +21,7 @@ ROUNDING, SOLVER = 1e-9, 1e-6
 class Finding:
     """The verdict of one check on one method, and the reason in words.
 
-    `check` is "run", "feasibility", "cost", "bound", "history", "status", "root LP",
+    `check` is "run", "feasibility", "cost", "bound", "history", "status", "proof", "root LP",
     "multipliers", "optimum", "agreement" or "scenarios".
     """
 
@@ -29,12 +31,12 @@ class Finding:
     message: str
 
 
-def overall(findings: Iterable[Finding]) -> Verdict:
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
     """Failed if any check failed; else inconclusive if any is, or if there is none."""
-    verdicts = {finding.verdict for finding in findings}
-    if "failed" in verdicts:
+    found = set(verdicts)
+    if "failed" in found:
         return "failed"
-    return "passed" if verdicts == {"passed"} else "inconclusive"
+    return "passed" if found == {"passed"} else "inconclusive"
 
 
 def exceeds(instance: Instance, value: float, limit: float, tolerance: float = ROUNDING) -> bool:

@@ -45,7 +45,7 @@ class Verification:
     @property
     def verdict(self) -> Verdict:
         """One of "passed", "failed" and "inconclusive". See `bound_note` for what a pass leaves open."""
-        return overall(self.findings)
+        return overall(finding.verdict for finding in self.findings)
 
     @property
     def passed(self) -> bool:

@@ -22,7 +22,12 @@ _SETTINGS: Changes = {
     "days_per_year": 250,
     "outage_days_per_year": 150,
 }
-_NO_OUTAGES = {"scenarios": (), "sampled": False, "site_availability": 1, "supplier_availability": 1}
+_NO_OUTAGES = {
+    "scenarios": (),
+    "sampled": False,
+    "site_availability": 1,
+    "supplier_availability": 1,
+}
 
 
 def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:

@@ -59,7 +59,13 @@ class Trial:
             threads=self.threads,
         )
         optimum, runs = check.optimum or 0, {}
+        faults = [finding for finding in check.findings if finding.verdict == "failed"]
+        if check.optimum is None:
+            faults += [f for f in check.findings if f.check == "optimum"]
         for result in check.results:
+            if (result.method, result.stopped_by) == ("auto", "time_limit"):
+                message = f"it did not finish so tiny an instance in {self.time_limit:g} s"
+                faults.append(Finding("auto", "proof", "failed", message))
             excess = None
             if result.cost is not None and 0 <= optimum < math.inf:
                 excess = result.cost / optimum - 1 if optimum else float(result.cost > 0)
@@ -68,8 +74,8 @@ class Trial:
                 "excess": excess,
                 "branched": result.nodes > 0,
             }
-        faults = [dataclasses.asdict(f) for f in check.findings if f.verdict == "failed"]
-        return {"infeasible": math.isinf(optimum), "runs": runs, "faults": faults}
+        listed = list(map(dataclasses.asdict, faults))
+        return {"infeasible": math.isinf(optimum), "runs": runs, "faults": listed}
 
 
 def _warm() -> None:

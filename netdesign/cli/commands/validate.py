@@ -1,0 +1,186 @@
+"""`netdesign validate`."""
+
+import logging
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from netdesign.cli.inputs import Inputs, with_inputs
+from netdesign.cli.jobs import Jobs, Scheduler, progress_bar
+from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.targets import Report, check_targets
+from netdesign.errors import InputError
+
+if TYPE_CHECKING:
+    from validation import Campaign, CrossCheck
+
+_TESTED, _RANDOM = "What is tested", "Random instances"
+
+
+def _flag(name: str, metavar: str, panel: str, text: str) -> Any:
+    return typer.Option(
+        f"--{name}", metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+    )
+
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[INSTANCE]...",
+        help="Anything that `netdesign solve` reads, an example's name included.",
+        show_default=False,
+    ),
+]
+Methods = Annotated[
+    list[str] | None,
+    _flag("method", "METHOD", _TESTED, "A method of `solve`. Default: auto; with --random, all."),
+]
+Solvers = Annotated[
+    list[str] | None,
+    _flag("solver", "MODULE:FUNCTION", _TESTED, "Your own heuristic, which takes an Instance."),
+]
+References = Annotated[
+    list[str] | None,
+    _flag(
+        "reference",
+        "NAME",
+        _TESTED,
+        "Hold it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
+    ),
+]
+Random = Annotated[
+    int | None, _flag("random", "N", _RANDOM, "Check N tiny instances, from --seed upwards.")
+]
+Models = Annotated[
+    list[str] | None, _flag("model", "MODEL", _RANDOM, "Draw only this model of `generate`.")
+]
+NoSideRules = Annotated[
+    bool,
+    typer.Option(
+        "--no-side-rules",
+        help="Draw no status, site count, longest or missing lane, or unserved cost.",
+        rich_help_panel=_RANDOM,
+    ),
+]
+Failures = Annotated[
+    Path | None,
+    _flag("failures", "FOLDER", _RANDOM, "Where to save a failing instance. Default: here."),
+]
+Resume = Annotated[
+    Path | None,
+    _flag("resume", "FILE", _RANDOM, "Save each finished instance here, and go on from it."),
+]
+
+
+@with_inputs
+def command(
+    inputs: Inputs,
+    sources: Sources = None,
+    report: Report = None,
+    json: Json = False,
+    methods: Methods = None,
+    solvers: Solvers = None,
+    references: References = None,
+    random: Random = None,
+    models: Models = None,
+    no_side_rules: NoSideRules = False,
+    failures: Failures = None,
+    resume: Resume = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    gap: Gap = 1e-6,
+    time_limit: TimeLimit = 60,
+    seed: Seed = 0,
+    threads: Threads = 1,
+    scenarios: Scenarios = 64,
+) -> None:
+    """Check a heuristic against exact optima: lower bound <= optimum <= design cost.
+
+    Exits with 0 if every claim is confirmed, 1 if one is false, and 3 if it is inconclusive.
+    """
+    from netdesign.cli.printing import print_sections
+    from validation import campaign, cross_check, summaries
+    from validation.solvers import listed_methods
+
+    names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
+    if not names and random is None:
+        raise InputError("nothing to check; give an INSTANCE, as in france-10, or --random 200")
+    if random is None:
+        given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
+        _refuse("--random N", given | {"resume": resume, "jobs": jobs != 1, "scheduler": scheduler})
+    if not names:
+        given = {"reference": references, "report": report, "scenarios": scenarios != 64}
+        _refuse("an INSTANCE", given | {"set": inputs.settings, "column": inputs.columns})
+    if report and len(names) > 1:
+        raise InputError("--report: a report shows one network; give one INSTANCE")
+    for solver in solvers or ():
+        if ":" not in solver:
+            raise InputError(f'--solver: "{solver}" is not MODULE:FUNCTION; write it as mine:solve')
+    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
+    options["threads"] = threads
+
+    # What a heuristic prints goes to standard error, so that standard output holds the verdict.
+    with redirect_stdout(sys.stderr):
+        tested = listed_methods([*(methods or ()), *(solvers or ())]) if methods or solvers else []
+    instances = [(name or "", inputs.load(name)) for name in names]
+    for name, instance in instances:
+        check_targets(instance, [name, *inputs.files.values()], report=report)
+    checks, drawn = [], None
+    for name, instance in instances:
+        with redirect_stdout(sys.stderr):
+            against = {"references": references or (), "scenarios": scenarios}
+            check = cross_check(instance, tested or "auto", **options | against)
+        checks.append((name, check))
+        if report:
+            _write_report(check, report)
+        if not json:
+            print_sections(summaries.cross_check_summary(check, name))
+            print(end="\n" * (len(checks) < len(instances) or random is not None))
+    if random is not None:
+        options |= {"models": models or (), "side_rules": not no_side_rules, "file": resume}
+        options |= {"failures": failures or Path(), "jobs": jobs, "scheduler": scheduler}
+        with redirect_stdout(sys.stderr), progress_bar("Validating") as progress:
+            drawn = campaign(tested or None, random, progress=progress, **options)
+        if not json:
+            print_sections(summaries.campaign_summary(drawn))
+    raise typer.Exit(_conclude(checks, drawn, json))
+
+
+def _refuse(needed: str, flags: dict[str, Any]) -> None:
+    if given := [f"--{flag}" for flag, value in flags.items() if value]:
+        raise InputError(f"{', '.join(given)}: of no use without {needed}; give that too")
+
+
+def _write_report(check: "CrossCheck", path: Path) -> None:
+    """Map the first feasible design: a tested method's, or else a reference's."""
+    from netdesign.result import Result
+    from validation.summaries import verdict_lines
+
+    false = {f.method for f in check.findings if (f.check, f.verdict) == ("feasibility", "failed")}
+    results = [r for r in (*check.results, *check.references) if r.method not in false]
+    results.append(Result(instance=check.instance, method="none", stopped_by="converged"))
+    shown = min(results, key=lambda result: result.status == "unknown")
+    shown.report(path, verdict=(check.verdict, verdict_lines(check)))
+    logging.getLogger("netdesign").info("Wrote %s", path)
+
+
+def _conclude(checks: list[tuple[str, "CrossCheck"]], drawn: "Campaign | None", json: bool) -> int:
+    from netdesign.files.solution import to_json
+    from validation.findings import EXIT_STATUS, overall
+    from validation.summaries import campaign_data, cross_check_data
+
+    parts = [check for _, check in checks] + ([] if drawn is None else [drawn])
+    verdict = overall(part.verdict for part in parts)
+    if json:
+        content = {
+            "verdict": verdict,
+            "instances": [cross_check_data(check, name) for name, check in checks],
+            "campaign": None if drawn is None else campaign_data(drawn),
+        }
+        print(to_json(content), end="", flush=True)
+    elif len(parts) > 1:
+        print(f"\nOverall: {verdict} ({sum(map(bool, parts))} of {len(parts)} passed)")
+    return EXIT_STATUS[verdict]

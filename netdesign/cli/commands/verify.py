@@ -1,0 +1,46 @@
+"""`netdesign verify`."""
+
+from typing import Annotated
+
+import typer
+
+from netdesign.cli.inputs import Inputs, with_inputs
+from netdesign.cli.options import Json
+from netdesign.errors import InputError
+
+Files = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="INSTANCE SOLUTION",
+        help="Anything that `netdesign solve` reads, and a solution file of it.",
+        show_default=False,
+    ),
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option(metavar="SECONDS", help="After this long, settle for confirming a weaker bound."),
+]
+
+
+@with_inputs
+def command(inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLimit = 60) -> None:
+    """Check a saved solution, and recompute its root bound, with none of the solver's code.
+
+    Exits with 0 if all that can be checked holds, 1 if not, and 3 if it is inconclusive.
+    """
+    from netdesign.cli.printing import print_sections
+    from netdesign.files.solution import to_json
+    from validation import verify
+    from validation.findings import EXIT_STATUS
+    from validation.summaries import verification_data, verification_summary
+
+    *sources, solution = files
+    if len(sources) > 1 or not (sources or inputs.files):
+        raise InputError("give an instance and a solution, as in: verify france-10 design.json")
+    instance = inputs.load(sources[0] if sources else None)
+    verification = verify(instance, solution, time_limit=time_limit)
+    if json:
+        print(to_json(verification_data(verification)), end="", flush=True)
+    else:
+        print_sections(verification_summary(verification))
+    raise typer.Exit(EXIT_STATUS[verification.verdict])
