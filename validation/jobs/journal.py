@@ -1,12 +1,14 @@
 """The study file: JSON lines, only ever appended to.
 
 The first line holds the format and the settings. Each later one is a `run` (when and where the
-study was started or resumed) or a finished `job`. A line counts once its newline is written.
+study was started or resumed) or a finished `job`, with a checksum. A last line that a kill cut
+short is dropped.
 """
 
 import json
 import os
 import sys
+import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ from netdesign.errors import InputError
 from validation.jobs.job import Outcome
 
 FORMAT = "netdesign-study/1"
+_LINE_ENDS = (b"\n", b"\r")
+_UNREADABLE = (ValueError, KeyError, TypeError, RecursionError)
 _AFRESH = "write the study elsewhere, or delete this file to start afresh"
 
 
@@ -70,33 +74,41 @@ class Journal:
     def _read(self, settings: Mapping[str, Any]) -> None:
         self._file.seek(0)
         content = self._file.read()
-        *lines, torn = content.split(b"\n")
-        opening = json.dumps({"format": FORMAT}).encode()[:-1]
-        if lines or not opening.startswith(torn[: len(opening)]):
-            self._check(lines[0] if lines else b"", settings)
-        for number, line in enumerate(lines[1:], 2):
+        lines = content.splitlines(keepends=True)
+        torn = lines.pop() if lines and _is_torn(lines[-1], first=len(lines) == 1) else b""
+        filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+        if filled:
+            self._check(filled[0][1], settings)
+        for number, line in filled[1:]:
             try:
-                row = json.loads(line)
-                if "run" in row:
-                    self.runs.append(dict(row["run"]))
-                else:
-                    self.outcomes[row["job"]] = Outcome(
-                        row["job"], row["value"], row.get("failure"), row.get("message", "")
-                    )
-            except (ValueError, KeyError, TypeError) as error:
+                self._take(json.loads(line))
+            except (*_UNREADABLE, AttributeError) as error:
                 raise InputError(
                     f"{self.path}, line {number}: it is damaged; delete the line to redo its job"
                 ) from error
         self._file.truncate(len(content) - len(torn))
-        if not lines:
-            self._append({"format": FORMAT, "settings": settings})
+        if lines and not lines[-1].endswith(_LINE_ENDS):
+            self._write(b"\n")
+        if not filled:
+            self._write(json.dumps({"format": FORMAT, "settings": settings}).encode() + b"\n")
+
+    def _take(self, row: dict[str, Any]) -> None:
+        if row.pop("check") != _checksum(row):
+            raise ValueError("the line was changed")
+        if "run" in row:
+            self.runs.append(row["run"])
+        else:
+            failure, message = row.get("failure"), row.get("message", "")
+            self.outcomes[row["job"]] = Outcome(row["job"], row["value"], failure, message)
 
     def _check(self, line: bytes, settings: Mapping[str, Any]) -> None:
         try:
             header = json.loads(line)
             version, saved = header["format"], header["settings"]
-        except (ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{self.path}: this is not a study file; {_AFRESH}") from error
+        except _UNREADABLE as error:
+            raise InputError(
+                f"{self.path}: this is not a study file in UTF-8; {_AFRESH}"
+            ) from error
         if version != FORMAT:
             raise InputError(
                 f'{self.path}: its format is "{version}", and this version reads "{FORMAT}"; '
@@ -110,7 +122,9 @@ class Journal:
             )
 
     def _append(self, row: Mapping[str, Any]) -> None:
-        rest = json.dumps(row).encode() + b"\n"
+        self._write(json.dumps({**row, "check": _checksum(row)}).encode() + b"\n")
+
+    def _write(self, rest: bytes) -> None:
         try:
             while rest:
                 rest = rest[self._file.write(rest) :]
@@ -120,6 +134,22 @@ class Journal:
                 f"{self.path}: cannot be written ({error.strerror}); make room, and run the "
                 "study again to resume it"
             ) from error
+
+
+def _checksum(row: Mapping[str, Any]) -> str:
+    return f"{zlib.crc32(json.dumps(row, sort_keys=True).encode()):08x}"
+
+
+def _is_torn(line: bytes, first: bool) -> bool:
+    """Whether a last line is the beginning of one of ours. Some other file must not be emptied."""
+    opening = json.dumps({"format": FORMAT}).encode()[:-1]
+    if line.endswith(_LINE_ENDS) or (first and not opening.startswith(line[: len(opening)])):
+        return False
+    try:
+        json.loads(line)
+    except _UNREADABLE:
+        return True
+    return False
 
 
 def _changes(place: str, before: Any, now: Any) -> Iterator[str]:

@@ -15,22 +15,13 @@ from validation import solvers
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import comparison_report
-from validation.studies.solves import (
-    exceeds,
-    identity,
-    outcome_row,
-    reject,
-    share,
-    solve_job,
-    solve_row,
-)
+from validation.studies.judging import measured, proof
+from validation.studies.identity import identity
+from validation.studies.solves import outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
-from validation.studies.tables import Row
 
 #: An instance, its path, or a function that draws one when called with `seed=`.
 Source = Instance | str | os.PathLike[str] | Callable[..., Instance]
-#: Whose proof of an optimum is believed, in order. A user's solver is judged, and never a judge.
-_JUDGES = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
 
 
 class _Case(NamedTuple):
@@ -78,7 +69,8 @@ def compare(
     Returns
     -------
     Study
-        With the tables "summary" (a row for each method) and "runs".
+        With the tables "runs" and "summary". The latter has a row for each method, whose
+        "time_ratio" is the geometric mean of its times over those of the first method.
     """
     options = {"gap": gap, "time_limit": time_limit, "threads": threads, "scenarios": scenarios}
     seeds = list(seeds)
@@ -104,7 +96,7 @@ def compare(
         doubtful = [
             n
             for n, found in enumerate(judged)
-            if not _proof(found) and ("auto" not in found or gap > OPTIMAL_GAP)
+            if not proof(found) and ("auto" not in found or gap > OPTIMAL_GAP)
         ]
         references = runner.run([job(cases[n], None) for n in doubtful]) if doubtful else []
     for n, outcome in zip(doubtful, references, strict=True):
@@ -112,32 +104,9 @@ def compare(
     runs = [
         {"instance": case.name, "zones": case.zones, "seed": case.seed, "method": name, **row}
         for case, found, judges in zip(cases, rows, judged, strict=True)
-        for name, row in _measured(found, judges).items()
+        for name, row in measured(found, judges).items()
     ]
     return saved(comparison_report.study(runs, runner), out, plots)
-
-
-def _proof(rows: Mapping[str, Row]) -> str | None:
-    settled = ("optimal", "infeasible")
-    return next((name for name in _JUDGES if name in rows and rows[name]["status"] in settled), None)
-
-
-def _measured(rows: dict[str, Row], judges: dict[str, Row]) -> dict[str, Row]:
-    """The rows of one instance, with their errors. A checked design refutes any higher bound."""
-    everyone = [*rows.values(), *judges.values()]
-    best = min((row["cost"] for row in everyone if row["cost"] is not None), default=None)
-    for row in everyone:
-        if exceeds(row["lower_bound"], best):
-            claim = f"its lower bound is {row['lower_bound']:.10g}"
-            reject(row, "invalid", f"{claim}, but a design costs {best:.10g}")
-        elif row["status"] == "infeasible" and best is not None:
-            reject(row, "invalid", f"it claims that no design exists, but one costs {best:.10g}")
-    judge = _proof(judges)
-    optimum = best if judge else None  # Within the proof's tolerance of the judge's own cost.
-    for row in rows.values():
-        error = None if optimum is None or row["cost"] is None else row["cost"] - optimum
-        row.update(optimum=optimum, proved_by=judge, error=share(error, optimum))
-    return rows
 
 
 def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int]) -> list[_Case]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from netdesign.result import OPTIMAL_GAP, relative_gap
 from validation.jobs import Runner
 from validation.studies import plots
-from validation.studies.solves import without
-from validation.studies.stats import largest, middle
+from validation.studies.solves import FAILURES, without
+from validation.studies.stats import geometric_ratio, largest, middle
 from validation.studies.study import Study
 from validation.studies.tables import Column, Row, Table
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FAILURES = ("error", "died", "overran", "invalid")
 #: Shorter times than this are noise, and count as this much in ratios and on logarithmic axes.
 _TICK = 1e-4
 _MOST_PANELS = 9
@@ -41,11 +40,11 @@ _SUMMARY = (
     Column("solved", "solved", "d"),
     Column("timed_out", "timed out", "d"),
     Column("failed", "failed", "d"),
-    Column("median_gap", "median gap", "z.4%"),
     Column("worst_gap", "worst gap", "z.4%"),
     Column("median_error", "median error", "z.4%"),
     Column("worst_error", "worst error", "z.4%"),
     Column("median_seconds", "median s", ".3f"),
+    Column("time_ratio", "time ratio", ",.2f"),
 )
 
 
@@ -73,9 +72,11 @@ def study(runs: list[Row], runner: Runner) -> Study:
         findings.append(f'The table "runs" has {len(failed) - 5} more failures.')
     note = (
         f"Solved: proved within {target:g} of the optimum, or infeasible. Gap: (cost - lower "
-        "bound) / cost. Error: (cost - optimum) / optimum. Medians leave out runs with no figure."
+        "bound) / cost. Error: (cost - optimum) / optimum. Medians leave out runs with no figure. "
+        f"Time ratio: the geometric mean against {cases[0]['method']}, over the runs in which "
+        "neither failed; a run that timed out counts with the time that it had."
     )
-    summary = [_summary(name, rows, target) for name, rows in methods.items()]
+    summary = [_summary(name, rows, cases, target) for name, rows in methods.items()]
     return Study(
         title="Comparison",
         findings=findings,
@@ -119,7 +120,7 @@ def _found(target: float, run: Row) -> bool:
     return _solved(target, run) or (run["error"] is not None and run["error"] <= target)
 
 
-def _summary(method: str, runs: list[Row], target: float) -> Row:
+def _summary(method: str, runs: list[Row], firsts: list[Row], target: float) -> Row:
     row: Row = {
         "method": method,
         "runs": len(runs),
@@ -130,7 +131,12 @@ def _summary(method: str, runs: list[Row], target: float) -> Row:
     for key in ("gap", "error", "seconds"):
         row[f"median_{key}"] = middle(run[key] for run in runs)
         row[f"worst_{key}"] = largest(run[key] for run in runs)
-    return row
+    times = [
+        (max(run["seconds"], _TICK), max(first["seconds"], _TICK))
+        for run, first in zip(runs, firsts, strict=True)
+        if run["status"] not in FAILURES and first["status"] not in FAILURES
+    ]
+    return row | {"time_ratio": geometric_ratio(times), "time_ratio_runs": len(times)}
 
 
 def _convergence(methods: dict[str, list[Row]], figure: "Figure") -> None:

@@ -24,7 +24,8 @@ from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import sampling_report
 from validation.studies.pricing import Pricer, Sample, outages
-from validation.studies.solves import identity, outcome_row, solve_job, solve_row, without
+from validation.studies.identity import identity
+from validation.studies.solves import outcome_row, solve_job, solve_row, without
 from validation.studies.stats import Estimate, estimate
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row

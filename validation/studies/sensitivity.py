@@ -20,7 +20,8 @@ from validation import solvers
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import changes, sensitivity_report
-from validation.studies.solves import identity, outcome_row, result_row, solve_job, without
+from validation.studies.identity import identity
+from validation.studies.solves import outcome_row, result_row, solve_job, without
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
 
@@ -47,7 +48,7 @@ def sweep(
 ) -> Study:
     """Multiply `field` by each of `scale`, or set it to each of `values`, and solve each time.
 
-    The middle point is solved first, and with a Lagrangian method every other one starts from
+    The middle point is solved first, and with `auto` or `lagrangian` every other one starts from
     its design and multipliers. No point waits on another, so `jobs` changes no result.
 
     Parameters
@@ -114,7 +115,7 @@ def _solve_point(
         return with_scenarios(changed(at), options["scenarios"], options["seed"])
 
     instance = explicit(point)
-    warm = method in solvers.LAGRANGIAN_METHODS or isinstance(method, netdesign.StepRule)
+    warm = method in ("auto", "lagrangian")
     if start:
         earlier = _restored(explicit(centre), start)
         result = netdesign.solve(instance, method, **options, warm_start=earlier)

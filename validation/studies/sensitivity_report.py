@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,7 +31,7 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner) -> Study:
     axis = f"factor on {field}" if "scale" in runner.settings else field
     axis = "required sites" if field == "sites" else axis
     solved = [row for row in rows if row["cost"] is not None]
-    for before, row in zip(solved, solved[1:], strict=False):
+    for before, row in pairwise(solved):
         row["opens"] = [site for site in row["open_sites"] if site not in before["open_sites"]]
         row["closes"] = [site for site in before["open_sites"] if site not in row["open_sites"]]
         row["change"] = "; ".join(f"{k} {_some(row[k])}" for k in ("opens", "closes") if row[k])

@@ -1,13 +1,7 @@
 """One solve as a job, and its result as a row that a study file can hold."""
 
-import contextlib
-import dataclasses
 import functools
-import hashlib
-import inspect
-import re
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,12 +11,13 @@ from netdesign.problem.design import NONE
 from netdesign.problem.instance import Instance
 from netdesign.result import Result
 from validation import solvers
-from validation.heuristics import find_heuristic
 from validation.independent.checker import check_design
 from validation.jobs import Job, Outcome
 from validation.solvers import Method
 from validation.studies.tables import Row
 
+#: The statuses of a run whose job failed, or whose claims were refuted.
+FAILURES = ("error", "died", "overran", "invalid")
 #: Two costs this close, relatively, differ only by rounding.
 ROUNDING = 1e-9
 _HISTORY_POINTS = 150
@@ -109,25 +104,3 @@ def without(row: Row, *keys: str) -> Row:
     return {key: value for key, value in row.items() if key not in keys}
 
 
-def identity(method: Method) -> str:
-    """A method's name and, for a user's, a digest of its code: an edited solver is another one."""
-    solvers.check_method(method)
-    name = solvers.method_name(method)
-    if isinstance(method, str) and method in solvers.METHODS:
-        return name
-    code: Any = find_heuristic(method) if isinstance(method, str) else method
-    given = ""
-    if isinstance(code, functools.partial):
-        code, given = code.func, repr((code.args, code.keywords))
-    elif not inspect.isroutine(code):
-        code, given = type(code), repr(code if dataclasses.is_dataclass(code) else vars(code))
-    text = ""
-    with contextlib.suppress(OSError, TypeError):
-        text = inspect.getsource(code)
-        # A module's other functions count too, but not the rest of the study's own script.
-        if code.__module__ != "__main__":
-            text += Path(inspect.getfile(code)).read_text(errors="replace")
-    if code.__module__.startswith("netdesign."):
-        return name
-    given = re.sub(r" at 0x[0-9a-fA-F]+", "", given)
-    return f"{name} {hashlib.sha256((given + text).encode()).hexdigest()[:12]}"

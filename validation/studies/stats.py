@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import median
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +63,18 @@ def sign_test(wins: int, losses: int) -> float:
     """
     tail = sum(math.comb(wins + losses, n) for n in range(min(wins, losses) + 1))
     return min(1.0, 2 * tail / (1 << (wins + losses)))
+
+
+def geometric_ratio(pairs: Iterable[tuple[float | None, float | None]]) -> float | None:
+    """The geometric mean of first / second, over the pairs in which both are known and not 0.
+
+    Examples
+    --------
+    >>> round(geometric_ratio([(2, 1), (24, 3), (None, 5)]), 9)
+    4.0
+    """
+    ratios = [first / second for first, second in pairs if first and second]
+    return geometric_mean(ratios) if ratios else None
 
 
 def known(values: Iterable[float | None]) -> list[float]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ class Study:
     runs
         For each time that the study was started or resumed: the date, versions and hardware.
     details
-        The names of the tables that only have their own files, being too long for the summary.
+        The names of the tables that are too long for the printed summary.
     """
 
     title: str
@@ -44,14 +44,15 @@ class Study:
     plots: Mapping[str, Plot]
     settings: Mapping[str, Any]
     runs: Sequence[Mapping[str, Any]]
-    details: Sequence[str] = field(default=())
+    details: Sequence[str] = ()
 
     def sections(self) -> list[Section]:
         """The summary."""
-        return [Section(self.title, self.findings), *(t.section() for t in self._summary())]
+        short = [t for name, t in self.tables.items() if t.columns and name not in self.details]
+        return [Section(self.title, self.findings), *(table.section() for table in short)]
 
     def save(self, folder: Folder, plots: Sequence[str] = ("png",)) -> None:
-        """Write report.md, each table as CSV, Markdown and LaTeX, and each plot in `plots`' formats."""
+        """Write report.md, the tables as CSV, Markdown and LaTeX, and the plots in these formats."""
         from netdesign.files.sheets import write_csv
 
         formats, target = plot_formats(plots), _made(folder)
@@ -60,19 +61,17 @@ class Study:
         report = [
             f"## {markdown_text(self.title)}\n",
             findings,
-            *(table.markdown() for table in self._summary()),
+            *(table.markdown() for table in self.tables.values() if table.columns),
             *(f"{markdown_text(machine)}\n" for machine in machines),
         ]
         write_text(target / "report.md", "\n".join(report))
         for name, table in self.tables.items():
             write_csv(target / f"{name}.csv", table.cells())
-            write_text(target / f"{name}.md", table.markdown())
-            write_text(target / f"{name}.tex", table.latex())
+            if table.columns:
+                write_text(target / f"{name}.md", table.markdown())
+                write_text(target / f"{name}.tex", table.latex())
         for name, plot in self.plots.items() if formats else ():
             save_plot(plot, target / name, formats)
-
-    def _summary(self) -> list[Table]:
-        return [table for name, table in self.tables.items() if name not in self.details]
 
     def __repr__(self) -> str:
         return as_text(self.sections())
@@ -136,4 +135,5 @@ def _machine(run: Mapping[str, Any]) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in run["versions"].items())
     memory = f", {hardware['memory_gib']} GiB" if hardware["memory_gib"] else ""
     at_once = f", {run['jobs']} jobs at once" if run.get("jobs", 0) > 1 else ""
-    return f"Run on {hardware['processor']} ({hardware['cores']} cores{memory}{at_once}); {versions}."
+    size = f"{hardware['cores']} cores{memory}{at_once}"
+    return f"Run on {hardware['processor']} ({size}); {versions}."

@@ -32,7 +32,10 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of plain values. CSV holds all their keys, unrounded; other forms show `columns`."""
+    """Rows of plain values. CSV holds all their keys, unrounded; other forms show `columns`.
+
+    A table without `columns` is only data, and only written as CSV.
+    """
 
     title: str
     columns: Sequence[Column]
@@ -99,6 +102,8 @@ def _text(value: Any, spec: str) -> str:
     """A tuple of numbers is a range, and a list is an enumeration."""
     if value is None:
         return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, tuple):
         return " to ".join(dict.fromkeys(_text(end, spec) for end in value))
     if isinstance(value, list):

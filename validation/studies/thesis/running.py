@@ -1,0 +1,89 @@
+"""Run the thesis's experiments."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import netdesign
+from netdesign.errors import InputError
+from netdesign.options import check_options
+from validation.studies.judging import measured
+from validation.studies.solves import outcome_row, result_row, solve_job
+from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
+from validation.studies.tables import Row
+from validation.studies.thesis import report
+from validation.studies.thesis.cases import EXPERIMENTS, Case, plan
+from validation.studies.thesis.questions import EARLY, RULES, TIGHT, Runs
+
+
+def thesis_study(
+    *,
+    quick: bool = False,
+    tables: Iterable[str] | None = None,
+    seed: int = 0,
+    time_limit: float = 60,
+    out: Folder | None = None,
+    plots: Sequence[str] = ("png",),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: ProgressCallback | None = None,
+) -> Study:
+    """Run the thesis's experiments with `subgradient`, `asgm` and `auto`, and test its conclusions.
+
+    Its instances are unpublished, so new ones are drawn from the distributions that it states.
+
+    Parameters
+    ----------
+    quick
+        Run two rows of each table and all figures, with two instances where there are several.
+    tables
+        Any of "2.2", "3.2" to "3.6", "4.1", "4.2", "5.1" and "5.2". By default, all.
+    out, plots, jobs, scheduler, progress
+        As in `compare`.
+
+    Returns
+    -------
+    Study
+        With the tables "overview", "asgm", "sites" and "gaps", one for each of the thesis's, as
+        in "table-2.2", and "runs".
+    """
+    options = {"gap": 1e-6, "time_limit": time_limit, "seed": seed, "threads": 1, "scenarios": 64}
+    check_options(**options)  # type: ignore[arg-type]
+    chosen = _chosen(tables)
+    planned = plan(chosen, quick)
+    swept = [case for paths in planned.paths.values() for path in paths for case in path]
+    work = dict.fromkeys((case, "auto") for case in [*planned.compared, *swept])
+    work |= dict.fromkeys((case, rule) for case in planned.compared for rule in RULES)
+    listed = [
+        solve_job(repr((*case, name)), partial(_solve, case, name, options), name, time_limit)
+        for case, name in work
+    ]
+    settings = {"study": "thesis", "quick": quick, "tables": chosen, **options}
+    settings["rules"] = [repr(netdesign.Subgradient()), repr(netdesign.Asgm())]
+    with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
+        outcomes = runner.run(listed)
+    runs: Runs = {}
+    for (case, name), outcome in zip(work, outcomes, strict=True):
+        runs.setdefault(case, {})[name] = outcome_row(outcome)
+    runs = {case: measured(rows, rows) for case, rows in runs.items()}
+    return saved(report.study(planned, runs, runner), out, plots)
+
+
+def _chosen(tables: Iterable[str] | None) -> list[str]:
+    if tables is None:
+        return list(EXPERIMENTS)
+    given = [tables] if isinstance(tables, str) else [str(table) for table in tables]
+    for table in given or [""]:
+        if table not in EXPERIMENTS:
+            raise InputError(f'tables: "{table}" is unknown; give any of {", ".join(EXPERIMENTS)}')
+    return [table for table in EXPERIMENTS if table in given]
+
+
+def _solve(case: Case, method: str, options: Mapping[str, Any]) -> Row:
+    """A run's row, with two figures that need its whole history."""
+    result = netdesign.solve(case.instance(options["seed"]), method, **options)
+    gaps = [(point.iteration, point.gap) for point in result.history if point.gap is not None]
+    return result_row(result) | {
+        "early_gap": min((gap for iteration, gap in gaps if iteration <= EARLY), default=None),
+        "tight_after": next((iteration for iteration, gap in gaps if gap <= TIGHT), None),
+    }
