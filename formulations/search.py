@@ -10,7 +10,7 @@ from formulations.adapter.highs import Highs, Relaxation
 from formulations.adapter.program import Program, Row
 from formulations.adapter.solver import Report, Settings, Solver
 from formulations.models.assignment import Assignment
-from formulations.models.cuts import Cut, separate
+from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.record import Record
 from formulations.scaling import scaled
@@ -123,13 +123,16 @@ class Search:
             if self._finished(ceiling):
                 return
             record.clock.check()
-            known = {cut.signature for cut in self.cuts}
-            found = {cut.signature: cut for point in points for cut in self._separate(point)[0]}
-            cuts = [cut for signature, cut in found.items() if signature not in known]
-            if not cuts:
+            cuts = [cut for point in points for cut in self._separate(point)[0]]
+            if not (isinstance(self.formulation, Assignment) and self._new(cuts)):
                 return
+            cuts += [cut for point in points for cut in nearby_cuts(self.formulation, point)]
             points.clear()
-            self._add(solver, cuts)
+            self._add(solver, self._new(cuts))
+
+    def _new(self, cuts: list[Cut]) -> list[Cut]:
+        known, found = {cut.signature for cut in self.cuts}, {cut.signature: cut for cut in cuts}
+        return [cut for signature, cut in found.items() if signature not in known]
 
     def _hear(self, report: Report, ceiling: float) -> None:
         record, formulation = self.record, self.formulation

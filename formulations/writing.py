@@ -1,5 +1,6 @@
 """Write a model as an LP or MPS file."""
 
+import io
 import os
 import re
 import unicodedata
@@ -7,7 +8,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import pyomo.repn.plugins
+from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from netdesign.atomic import check_writable, replacing
 from netdesign.errors import InputError
@@ -25,10 +27,14 @@ def check_target(path: str | os.PathLike[str]) -> None:
 
 def write(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a model as it stands, in the format of the path's suffix."""
-    pyomo.repn.plugins.load()
-    kind = Path(path).suffix.lower().removeprefix(".")
     with replacing(path) as scratch:
-        model.write(str(scratch), format=kind, io_options={"labeler": _Labels()})
+        if scratch.suffix.lower() == ".mps":
+            ProblemWriter_mps()(model, str(scratch), lambda _: True, {"labeler": _Labels()})
+        else:
+            text = io.StringIO()
+            LPWriter().write(model, text, labeler=_Labels())
+            # Pyomo writes a square as "x ^ 2", which SCIP cannot read.
+            scratch.write_text(text.getvalue().replace(" ^ 2\n", " ^2\n"), encoding="ascii")
 
 
 class _Labels:

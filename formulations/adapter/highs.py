@@ -38,7 +38,10 @@ class Highs:
             mip_rel_gap=float(settings.gap),
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=1e-7,
+            # These pay on one long search, not on the many short ones between rounds of cuts.
             mip_heuristic_run_feasibility_jump=False,
+            mip_allow_restart=False,
+            mip_pscost_minreliable=0,
         )
         self._columns = np.arange(len(program.cost), dtype=np.int32)
         highs.addVars(len(self._columns), program.lower, program.upper)

@@ -1,6 +1,7 @@
 """Extended polymatroid cuts for the roots, and tangents for the safety stock's cone."""
 
 from collections.abc import Iterator
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,26 @@ def separate(formulation: Assignment, point: Floats, usual: Floats) -> tuple[lis
                 cuts.append(_tangent(block.cone, np.arctan2(lead, root)))
                 shortfall += np.hypot(root, lead) - safety
     return cuts, shortfall * unit
+
+
+def nearby_cuts(formulation: Assignment, point: Floats) -> Iterator[Cut]:
+    """Cuts for the designs next to a whole point, to which a solver would otherwise turn next.
+
+    They are exact for each site's zones with any supplier, and without its nearest or farthest.
+    """
+    for _, site in groupby(formulation.blocks, lambda block: (block.stage, block.source.site)):
+        blocks = list(site)
+        served = np.sum([point[block.lanes] for block in blocks], axis=0) > 0.5
+        if not served.any():
+            continue
+        remoteness = _remoteness(blocks[0])
+        orders = [np.lexsort((np.where(served, way, 1) * remoteness, ~served)) for way in (1, -1)]
+        for block in blocks:
+            for (position, weights), order in product(block.roots, orders):
+                yield _polymatroid(position, block.lanes[order], weights[order])
+            if block.cone:
+                lead, spread = block.source.lead @ served, np.sqrt(block.source.spread @ served)
+                yield _tangent(block.cone, np.arctan2(lead, spread))
 
 
 def state(formulation: Assignment, cut: Cut) -> None:

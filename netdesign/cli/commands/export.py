@@ -1,0 +1,55 @@
+"""`netdesign export`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
+from netdesign.cli.options import Scenarios, Seed
+
+Out = Annotated[
+    Path,
+    typer.Option("--out", metavar="FILE", help="The file: .lp or .mps.", show_default=False),
+]
+Model = Annotated[
+    str,
+    typer.Option(
+        "--method",
+        metavar="METHOD",
+        help="The model: enumerated or linearized, for any MILP solver, or conic.",
+    ),
+]
+CutTime = Annotated[
+    float,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="The most time to spend on finding the linearized model's cuts.",
+        rich_help_panel="Solver",
+    ),
+]
+
+
+@with_inputs
+def command(
+    inputs: Inputs,
+    out: Out,
+    source: InstanceArgument = None,
+    method: Model = "linearized",
+    time_limit: CutTime = 60,
+    seed: Seed = 0,
+    scenarios: Scenarios = 64,
+) -> None:
+    """Write an exact model as an LP or MPS file, for another solver.
+
+    The linearized model is solved first, so that its file holds the cuts that the optimum needs.
+    """
+    import formulations
+    from formulations.writing import check_target
+
+    check_target(out)
+    model = formulations.build(inputs.load(source), method, seed=seed, scenarios=scenarios)
+    formulations.export(model, out, time_limit=time_limit)
+    logging.getLogger("netdesign").info("Wrote %s", out)
