@@ -21,6 +21,7 @@ from validation.jobs.worker import Parcel, Worker, pack
 #: Seconds to wait for a scheduler's answer, and for a cluster without workers to get one.
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 120
+_INSTALL = "install the same netdesign for the scheduler and every worker"
 _RESUME = "run the study again; it resumes from its saved jobs"
 
 #: On a Dask worker: each thread's child, and the run it serves. Another run gets a new child,
@@ -54,33 +55,47 @@ class Cluster:
         """The versions and hardware of the workers, each kind once."""
         with self._reporting():
             self._threads()
-            found = list(self._client.run(environment, on_error="ignore").values())
+            answers = self._client.run(environment, on_error="return")
+        for worker, answer in answers.items():
+            if isinstance(answer, ImportError):
+                raise InputError(
+                    f"scheduler: the worker {worker} cannot import netdesign ({answer}); {_INSTALL}"
+                )
+        found = [answer for answer in answers.values() if isinstance(answer, dict)]
         return [machine for n, machine in enumerate(found) if machine not in found[:n]]
 
     def run(self, jobs: Iterator[Job]) -> Generator[Outcome, None, None]:
         """Yield outcomes as they come. Closing the generator cancels the jobs still waiting."""
         busy: dict[Any, str] = {}
+        # `distributed.wait` would need this to be the process's default client.
+        news = threading.Event()
         with self._reporting(), contextlib.ExitStack() as leaving:
             leaving.callback(self._cancel, busy)
             while True:
                 room = 2 * self._threads()
                 while len(busy) < room and (job := next(jobs, None)):
                     task = self._client.submit(_watch, self._run, *pack(job), pure=False)
+                    task.add_done_callback(lambda _: news.set())
                     busy[task] = job.key
                 if not busy:
                     return
-                with contextlib.suppress(TimeoutError):
-                    self._dask.wait(list(busy), timeout=1, return_when="FIRST_COMPLETED")
+                news.wait(1)
+                news.clear()
                 for task in [task for task in busy if task.done()]:
-                    try:
-                        outcome = task.result(timeout=CONNECT_SECONDS)
-                    except TimeoutError:
-                        continue  # The result went with its worker, and Dask is running it again.
-                    except self._dask.KilledWorker:
-                        message = "every Dask worker that took it died"
-                        outcome = Outcome(busy[task], failure="died", message=message)
-                    del busy[task]
-                    yield outcome
+                    if outcome := self._outcome(task, busy[task]):
+                        del busy[task]
+                        yield outcome
+
+    def _outcome(self, task: Any, key: str) -> Outcome | None:
+        try:
+            outcome: Outcome = task.result(timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            return None  # The result went with its worker, and Dask is running it again.
+        except self._dask.KilledWorker:
+            return Outcome(key, failure="died", message="every Dask worker that took it died")
+        except (ImportError, RuntimeError) as error:  # Dask unpickles a task on the scheduler too.
+            raise InputError(f"scheduler: it cannot run a job ({error}); {_INSTALL}") from error
+        return outcome
 
     def close(self) -> None:
         """End this run's child processes, and leave the cluster running."""
@@ -115,7 +130,7 @@ class Cluster:
     def _reporting(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, CancelledError) as error:
+        except (OSError, CancelledError, self._dask.client.ClosedClientError) as error:
             raise InputError(
                 f'scheduler: "{self._address}" was lost ({error}); restart it, and {_RESUME}'
             ) from error

@@ -110,7 +110,9 @@ def compare(
 
 
 def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int]) -> list[_Case]:
-    if not isinstance(instances, Mapping | Instance | str | os.PathLike) and not callable(instances):
+    if not isinstance(instances, Mapping | Instance | str | os.PathLike) and not callable(
+        instances
+    ):
         listed = list(instances)
         names = [
             os.fspath(source) if isinstance(source, str | os.PathLike) else f"instance {n}"

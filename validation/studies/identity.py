@@ -36,7 +36,9 @@ def _parts(method: Any) -> tuple[Any, object]:
         used = inspect.getclosurevars(method)
         values = sorted({**used.globals, **used.nonlocals}.items())
         return method, [pair for pair in values if isinstance(pair[1], int | float | str)]
-    return type(method), method if dataclasses.is_dataclass(method) else getattr(method, "__dict__", 0)
+    return type(method), method if dataclasses.is_dataclass(method) else getattr(
+        method, "__dict__", 0
+    )
 
 
 def _source(code: Any) -> str:

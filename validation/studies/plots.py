@@ -102,7 +102,9 @@ def legend(figure: "Figure") -> None:
         found |= {n: handle for n, handle in zip(names, handles, strict=True) if n not in found}
     if found:
         across = max(1, int(figure.get_figwidth() / (0.6 + 0.075 * max(map(len, found)))))
-        figure.legend(found.values(), found, loc="outside lower center", ncols=across, frameon=False)
+        figure.legend(
+            found.values(), found, loc="outside lower center", ncols=across, frameon=False
+        )
 
 
 def legend_text(name: str) -> str:

@@ -84,13 +84,17 @@ def saa(
     level = (1 + confidence) / 2
 
     def job(key: str, problem: Instance, by: Method, drawn: int) -> Job:
-        return solve_job(key, partial(solve_row, problem, by, options | {"seed": drawn}), by, time_limit)
+        return solve_job(
+            key, partial(solve_row, problem, by, options | {"seed": drawn}), by, time_limit
+        )
 
     # Ignoring outages is planning for the same two periods, with nothing ever down.
     carefree = instance.replace(scenarios=[Scenario("none", 1)])
     work = [job(f"replication {n}", instance, method, s) for n, s in enumerate(seeds, 1)]
     with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
-        *rows, ignoring = map(outcome_row, runner.run([*work, job("ignoring", carefree, "auto", seed)]))
+        *rows, ignoring = map(
+            outcome_row, runner.run([*work, job("ignoring", carefree, "auto", seed)])
+        )
         figures = _optimum(rows, sampled, level)
         pricer = Pricer(instance, options | {"seed": seed}, runner)
         design = _choose(instance, rows, pricer, max(scenarios, fresh // 10), choosing)
@@ -100,7 +104,9 @@ def saa(
             figures |= _cost(pricer.costs([design], sample.scenarios)[0], sample, level)
             if ignoring["cost"] is not None:
                 pair = [design, ignoring["open_sites"]]
-                figures |= _saving(instance, pair, pricer, outages(instance, pair, fresh, costing), level)
+                figures |= _saving(
+                    instance, pair, pricer, outages(instance, pair, fresh, costing), level
+                )
     rows = [
         {"replication": n, "seed": drawn, **without(row, "history")}
         for n, (drawn, row) in enumerate(zip(seeds, rows, strict=True), 1)

@@ -100,7 +100,9 @@ def _saving(figures: Row, confidence: float) -> Iterator[str]:
     where = "Planning for outages"
     if not figures["ignoring_always_serves"]:
         fails, draws = figures["ignoring_fails"], figures["saving_draws"]
-        often = f"in {round(fails * draws)} of {draws} draws" if draws else f"with chance {fails:.3g}"
+        often = (
+            f"in {round(fails * draws)} of {draws} draws" if draws else f"with chance {fails:.3g}"
+        )
         often = often if fails else f"when all that can fail is down, though {often}"
         yield f"That design cannot serve every zone {often}; an unserved_cost would price this."
         where = "Over the outages that it can serve, planning for them"
@@ -147,6 +149,8 @@ def _plot(figures: Row, rows: list[Row], figure: "Figure") -> None:
         if figures[key] is not None:
             plots.line(axes, style, [0.5, len(rows) + 0.5], [figures[key]] * 2, name)
     if figures["gap_at_most"] is not None:
-        axes.axhspan(figures["optimum_at_least"], figures["cost_at_most"], color="#F0F0F0", zorder=0)
+        axes.axhspan(
+            figures["optimum_at_least"], figures["cost_at_most"], color="#F0F0F0", zorder=0
+        )
     plots.label(axes, "replication", "cost per year", whole="x")
     plots.legend(figure)

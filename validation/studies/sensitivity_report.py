@@ -67,7 +67,9 @@ def _findings(rows: list[Row], solved: list[Row], axis: str) -> list[str]:
         always = [s for s in solved[0]["open_sites"] if all(s in r["open_sites"] for r in solved)]
         found.append(f"Open in every design: {_some(always, 20) or 'no site'}.")
         if all(share(row["cost"] - solved[0]["cost"], row["cost"]) == 0 for row in solved):
-            found.append("The cost never changes: the field does not bind, or another overrules it.")
+            found.append(
+                "The cost never changes: the field does not bind, or another overrules it."
+            )
     return found + [
         f"{axis} {row['value']:.10g}: {row['status']}" + (f": {row['note']}" if row["note"] else "")
         for row in rows

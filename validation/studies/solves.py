@@ -71,7 +71,9 @@ def result_row(result: Result) -> Row:
     # Evenly spaced on a logarithmic scale, since most happens early.
     count = len(result.history)
     kept = np.geomspace(1, count, _HISTORY_POINTS).round() if count > _HISTORY_POINTS else None
-    points = result.history if kept is None else [result.history[int(n) - 1] for n in np.unique(kept)]
+    points = (
+        result.history if kept is None else [result.history[int(n) - 1] for n in np.unique(kept)]
+    )
     return row | {"history": [[p.seconds, p.iteration, p.lower_bound, p.cost] for p in points]}
 
 
@@ -102,5 +104,3 @@ def share(part: float | None, whole: float | None) -> float | None:
 def without(row: Row, *keys: str) -> Row:
     """The row without the keys that no table should hold."""
     return {key: value for key, value in row.items() if key not in keys}
-
-

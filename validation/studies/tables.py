@@ -49,7 +49,9 @@ class Table:
 
     def section(self) -> Section:
         """The shown columns as text, without those that are empty in every row."""
-        texts = {c.header: [_text(row.get(c.key), c.format) for row in self.rows] for c in self.columns}
+        texts = {
+            c.header: [_text(row.get(c.key), c.format) for row in self.rows] for c in self.columns
+        }
         filled = {header: cells for header, cells in texts.items() if any(cells)}
         words = [column.header for column in self.columns if not column.format]
         return Section(self.title, columns=filled, words=words, note=self.note)

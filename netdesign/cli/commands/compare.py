@@ -1,0 +1,104 @@
+"""`netdesign compare`."""
+
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from netdesign.cli.inputs import Inputs, with_inputs
+from netdesign.cli.jobs import Jobs, Scheduler
+from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit
+from netdesign.cli.studies import Folder, Plots, run_study, whole_numbers, words
+from netdesign.errors import InputError
+
+
+def _drawn(flag: str, metavar: str, text: str, default: str | bool = False) -> Any:
+    return typer.Option(
+        flag,
+        metavar=metavar,
+        help=text,
+        rich_help_panel="Generated instances",
+        show_default=default,
+    )
+
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[INSTANCE]...", help="Files, folders or examples.", show_default=False),
+]
+Methods = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--method",
+        metavar="METHODS",
+        help="Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
+        show_default="auto,linearized",
+        rich_help_panel="Solver",
+    ),
+]
+Seeds = Annotated[
+    str,
+    typer.Option(
+        "--seeds",
+        metavar="LIST",
+        help="As in 0,7 or 1:5. Each seed draws the generated instances anew.",
+        rich_help_panel="Solver",
+    ),
+]
+Models = Annotated[list[str] | None, _drawn("--generate", "MODELS", "Models of `generate`.")]
+Families = Annotated[
+    list[str] | None, _drawn("--family", "NAMES", "Any of thesis, pooling and gap.", "thesis")
+]
+Sizes = Annotated[str | None, _drawn("--sizes", "LIST", "Numbers of zones.", "10,20,40")]
+
+
+@with_inputs
+def command(
+    inputs: Inputs,
+    sources: Sources = None,
+    out: Folder = None,
+    plots: Plots = "png",
+    models: Models = None,
+    families: Families = None,
+    sizes: Sizes = None,
+    methods: Methods = None,
+    seeds: Seeds = "0",
+    gap: Gap = 1e-6,
+    time_limit: TimeLimit = 60,
+    threads: Threads = 1,
+    scenarios: Scenarios = 64,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Compare methods on instances and seeds: bounds, true errors, times and their profiles."""
+    from netdesign.generators import generate
+    from validation.studies import compare
+
+    if not models and (families or sizes):
+        raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")
+    if not (sources or models or inputs.files):
+        raise InputError("there is no instance; name some, or give --generate random-lead")
+    if inputs != Inputs() and not (sources or inputs.files):
+        raise InputError("--set and the other input flags apply to files; leave them out")
+    instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
+    if inputs.files and not sources:
+        instances[next(iter(inputs.files.values()))] = inputs.load(None)
+    instances |= {
+        f"{model} {family} {zones}": partial(generate, model, family, zones=zones)
+        for model in words(*models or ())
+        for family in words(*families or ["thesis"])
+        for zones in whole_numbers("--sizes", sizes or "10,20,40")
+    }
+    study = partial(
+        compare,
+        instances,
+        words(*methods or ["auto,linearized"]),
+        seeds=whole_numbers("--seeds", seeds),
+        gap=gap,
+        time_limit=time_limit,
+        threads=threads,
+        scenarios=scenarios,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
+    run_study(study, "Comparing", out, plots)

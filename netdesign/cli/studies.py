@@ -1,0 +1,97 @@
+"""What the study commands share: their output flags, lists of numbers, and the run itself."""
+
+import logging
+from collections.abc import Callable
+from decimal import Decimal, DecimalException
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from netdesign.cli.jobs import progress_bar
+from netdesign.errors import InputError
+
+if TYPE_CHECKING:
+    from validation.studies import Study
+
+_MOST_POINTS = 10_000
+_log = logging.getLogger("netdesign")
+
+Folder = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="FOLDER",
+        help="Write tables, plots and each finished job here. The same command resumes from it.",
+        show_default=False,
+    ),
+]
+Plots = Annotated[
+    str, typer.Option("--plots", metavar="FORMATS", help="Any of png, svg and pdf, with commas.")
+]
+AnyMethod = Annotated[
+    str,
+    typer.Option(
+        "--method",
+        metavar="METHOD",
+        help="A method of `solve`, or your own as MODULE:FUNCTION.",
+        rich_help_panel="Solver",
+    ),
+]
+
+
+def run_study(study: "Callable[..., Study]", title: str, out: Path | None, plots: str) -> "Study":
+    """Run a study with a progress bar, and print its summary."""
+    from netdesign.cli.printing import print_sections
+
+    try:
+        with progress_bar(title) as progress:
+            result = study(out=out, plots=words(plots), progress=progress)
+    except KeyboardInterrupt:
+        _log.warning(
+            f"Interrupted. The same command resumes from {out}."
+            if out
+            else "Interrupted. With --out FOLDER, a study keeps its finished jobs."
+        )
+        raise typer.Exit(130) from None
+    print_sections(result.sections())
+    _log.info(f"Wrote {out}" if out else "--out FOLDER writes all tables, and the plots.")
+    return result
+
+
+def words(*given: str) -> list[str]:
+    """The entries of a flag that takes commas, or may be repeated."""
+    return [word.strip() for text in given for word in text.split(",") if word.strip()]
+
+
+def numbers(flag: str, text: str) -> list[float]:
+    """Numbers with commas between them, where FROM:TO or FROM:TO:STEP includes both its ends.
+
+    Examples
+    --------
+    >>> numbers("--scale", "0.1:0.3:0.1, 2:3")
+    [0.1, 0.2, 0.3, 2.0, 3.0]
+    """
+    found: list[float] = []
+    for word in words(text) or [text]:
+        try:
+            parts = [Decimal(part) for part in word.split(":")]
+            first, last, step = (*parts, *(parts[0], Decimal(1))[len(parts) - 1 :])
+            count = int((last - first) // step) + 1 if step > 0 and last >= first else 0
+        except (DecimalException, ValueError, OverflowError):
+            count = 0
+        if not 0 < count <= _MOST_POINTS:
+            raise InputError(
+                f'{flag}: "{word}" is not allowed; give numbers, as in 0.5,1,2, or a rising range '
+                f"FROM:TO:STEP of at most {_MOST_POINTS:,} of them, as in 0.5:2:0.25"
+            )
+        found += [float(first + n * step) for n in range(count)]
+    return found
+
+
+def whole_numbers(flag: str, text: str) -> list[int]:
+    """As `numbers`, where none may have a fraction."""
+    found = numbers(flag, text)
+    if not all(number.is_integer() for number in found):
+        raise InputError(f'{flag}: "{text}" is not allowed; give whole numbers, as in 1,2 or 1:5')
+    return [int(number) for number in found]
