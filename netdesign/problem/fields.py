@@ -82,7 +82,7 @@ class Field:
             return
         at = np.unravel_index(np.argmin(good), good.shape)
         place = [
-            f'{axis} "{labels[axis][n]}"'
+            f'{axis} "{labels[axis][int(n)]}"'
             for axis, n, size in zip(self.axes, at, array.shape, strict=True)
             if size > 1
         ]

@@ -152,7 +152,7 @@ class Instance:
     @cached_property
     def inbound_transport_cost(self) -> Floats:
         """Per unit, by product, site and supplier. Infinite where a lane is missing."""
-        rate, cost = self.inbound_rate[:, None, None], np.float64(0)
+        rate, cost = self.inbound_rate[:, None, None], np.zeros(())
         if not np.isnan(rate).all():
             lengths = self._distance(self.inbound_distance, self.supplier_coordinates)
             cost = np.where(np.isnan(rate), 0, rate * lengths)
@@ -193,7 +193,7 @@ class Instance:
     def _refuse_gaps(self, lanes: Floats, end: str, field: str, cure: str) -> None:
         gaps = np.isnan(lanes)
         if gaps.any():
-            _, site, other = np.unravel_index(np.argmax(gaps), gaps.shape)
+            _, site, other = map(int, np.unravel_index(np.argmax(gaps), gaps.shape))
             raise InputError(
                 f'site "{self.sites[site]}", {end} "{getattr(self, end + "s")[other]}": '
                 f"{field} is missing; give it, or give {cure}"

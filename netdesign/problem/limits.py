@@ -4,10 +4,10 @@ from netdesign.errors import InputError
 
 #: Products x sites x zones, or x suppliers. A lane takes 8 bytes in each of a few arrays.
 MAX_LANES = 50_000_000
-#: Periods x products x sites x zones. The solver keeps a byte for each.
+#: Periods x products x sites x zones. The solver keeps about 4 bytes for each.
 MAX_STAGE_LANES = 500_000_000
-#: Periods x products x (zones + sites x suppliers). The solver keeps some 100 bytes for each.
-MAX_DECISIONS = 10_000_000
+#: Periods x products x (zones + sites x suppliers). The solver keeps up to 1 KB for each.
+MAX_DECISIONS = 2_000_000
 
 
 def check_size(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.solver.bundle import Bundle
 from netdesign.solver.kernels.arrays import Choices, Pool
 from netdesign.solver.kernels.rounding import main_sites
@@ -24,7 +24,7 @@ class Strike(NamedTuple):
 Branches = tuple[list[Strike], list[Strike]]
 
 
-def flip_costs(bundle: Bundle) -> tuple[Floats, Any]:
+def flip_costs(bundle: Bundle) -> tuple[Floats, Bools]:
     """How much the bound would rise were each free site decided the other way, and which are open.
 
     At a limit on the number of sites, deciding one the other way takes a second to make up for it.
@@ -32,7 +32,7 @@ def flip_costs(bundle: Bundle) -> tuple[Floats, Any]:
     stages, choices = bundle.relaxation.stages, bundle.relaxation.choices
     free = choices.opening & choices.closing
     values = np.sort(bundle.site_values[free])
-    forced = np.count_nonzero(~choices.closing)
+    forced = int(np.count_nonzero(~choices.closing))
     least, most = stages.min_sites - forced, stages.max_sites - forced
     count = min(max(int(np.searchsorted(values, 0)), least), most)
     padded = [-math.inf, *values.tolist(), math.inf]
@@ -57,18 +57,25 @@ def fix_sites(bundle: Bundle, cutoff: float) -> tuple[list[Strike], float]:
     return strikes, bundle.bound + costs.min(where=decided, initial=math.inf)
 
 
+def most_doubtful(pool: Pool, choices: Choices) -> tuple[int, float]:
+    """The free site that is nearest to half open, and how far it is from being open or closed."""
+    free = choices.opening & choices.closing
+    doubt = np.where(free, np.minimum(pool.openness, 1 - pool.openness), -1)
+    return int(doubt.argmax()), float(doubt.max())
+
+
 def on_site(site: int) -> Branches:
     """The site is open, or closed."""
     return [Strike("closing", site)], [Strike("opening", site)]
 
 
 def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
-    """Where a site mixes suppliers in a stage: it has no other than its main one, or not that one."""
+    """Where a site mixes suppliers in a stage: it has only its main one, or any but that."""
     suppliers, sites = choices.sources.shape[2], (pool.openness > 0.5).nonzero()[0]
     if suppliers == 1 or not len(sites):
         return None
     columns = np.arange(pool.share.shape[2])
-    share = np.where((columns > 0) & (columns < pool.count[sites, :, None]), pool.share[sites], 0)
+    share = np.where((columns > 0) & (columns < pool.columns[sites, :, None]), pool.share[sites], 0)
     bought = np.stack([(share * (pool.supplier[sites] == k)).sum(2) for k in range(suppliers)], 2)
     mixed = bought.sum(2) - bought.max(2)
     at, stage = np.unravel_index(mixed.argmax(), mixed.shape)
@@ -81,9 +88,9 @@ def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
 
 
 def split_zones(pool: Pool) -> tuple[Ints, Floats]:
-    """By stage and zone: the site that serves it most (-1 for none), and what it leaves to others."""
+    """By stage and zone: the site that serves it most (or -1), and what it leaves to others."""
     site_of, amount = np.empty(pool.skipped.shape, np.int64), np.empty(pool.skipped.shape)
-    main_sites(pool, pool.openness > 0, site_of, amount, np.empty(amount.shape[1]))
+    main_sites(pool, pool.openness > 0, site_of, amount, np.empty_like(amount[0]))
     return site_of, 1 - amount
 
 

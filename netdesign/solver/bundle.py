@@ -17,25 +17,12 @@ from netdesign.solver.kernels.pool import mend_pool
 from netdesign.solver.kernels.pricing import cheapest_costs
 from netdesign.solver.relaxation import Relaxation
 
-import os
-
-T = dict(
-    C=16,
-    tau0=0.3,
-    up=1.5,
-    down=0.7,
-    m1=0.3,
-    lo=0.03,
-    hi=10,
-    sweeps=30,
-    acc=1e-3,
-    theta=0.1,
-    rtheta=0.02,
-    ntau=0.1,
-    nmax=30,
-    calm=2,
-)
-T.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))
+#: The most columns kept for each site and stage.
+_COLUMNS = 16
+#: The pace scales every stride: at the root's start, at a node's start, and at its limits.
+_ROOT_PACE, _NODE_PACE, _LEAST_PACE, _MOST_PACE = 0.3, 0.1, 0.03, 10.0
+#: A step ends after this many sweeps, or when one gains under this fraction of the last promise.
+_SWEEPS, _ACCURACY = 30, 1e-3
 
 
 class Snapshot(NamedTuple):
@@ -71,9 +58,9 @@ class Bundle:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         sites, stages, words = relaxation.offers.zones.shape
-        shape, columns = relaxation.choices.skips.shape, (sites, stages, T["C"])
+        shape, columns = relaxation.choices.skips.shape, (sites, stages, _COLUMNS)
         self.pool = Pool(
-            count=np.ones((sites, stages), np.int64),
+            columns=np.ones((sites, stages), np.int64),
             zones=np.zeros((*columns, words), np.int64),
             cost=np.zeros(columns),
             supplier=np.zeros(columns, np.int64),
@@ -98,7 +85,7 @@ class Bundle:
         self.bound = -math.inf
         self.site_values, self.stage_values = np.zeros(sites), np.zeros((sites, stages))
         self.promise = self.misfit = math.inf
-        self._pace = T["tau0"]
+        self._pace = _ROOT_PACE
 
     def start(self, guess: Floats | None = None) -> None:
         """Centre on the better of `guess` and each zone's cheapest cost plus a common mark-up."""
@@ -122,20 +109,20 @@ class Bundle:
     def advance(self) -> None:
         """One round."""
         relaxation, master = self.relaxation, self.master
-        forecast, _, self.misfit = next_multipliers(
+        forecast, self.misfit = next_multipliers(
             relaxation.stages,
             relaxation.choices,
             relaxation.offers,
             self.pool,
             master,
-            T["sweeps"],
-            T["acc"] * self.promise,
+            _SWEEPS,
+            _ACCURACY * self.promise,
         )
         value = relaxation.value(master.multipliers)
         gain, self.promise = value - self.bound, abs(forecast - self.bound)
-        # Lengthen the strides where the model foretold well, and shorten them after a loss.
-        factor = T["up"] if gain > T["m1"] * self.promise else T["down"] if gain < 0 else 1.0
-        factor = min(max(factor, T["lo"] / self._pace), T["hi"] / self._pace)
+        # Lengthen the strides where the model foretold well, and shorten them where it did not.
+        factor = 1.5 if gain > 0.3 * self.promise else 0.7 if gain < 0.01 * self.promise else 1.0
+        factor = min(max(factor, _LEAST_PACE / self._pace), _MOST_PACE / self._pace)
         self._pace *= factor
         adapt(master, gain > 0, factor)
         if gain > 0:
@@ -155,9 +142,9 @@ class Bundle:
             array[snapshot.sites] = saved
         self.pool.skipped[:] = snapshot.skipped
         mend_pool(self.relaxation.stages, self.relaxation.choices, self.pool)
-        self.master.stride[:] *= T["ntau"] / self._pace / self.master.boost
-        self.master.toll[:2] = snapshot.toll, self.master.toll[1] * T["ntau"] / self._pace
-        self.master.boost[:], self.master.drift[:], self._pace = 1, 0, T["ntau"]
+        self.master.stride[:] *= _NODE_PACE / self._pace / self.master.boost
+        self.master.toll[:2] = snapshot.toll, self.master.toll[1] * _NODE_PACE / self._pace
+        self.master.boost[:], self.master.drift[:], self._pace = 1, 0, _NODE_PACE
         self.bound, self.promise = -math.inf, promise
         self._try(snapshot.centre)
 

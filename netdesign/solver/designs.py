@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.kernels.arrays import Choices, Plan, Pool, Stages
+from netdesign.solver.kernels.arrays import Choices, Offers, Plan, Pool, Stages
+from netdesign.solver.kernels.bits import unpack
 from netdesign.solver.kernels.repair import settle
 from netdesign.solver.kernels.rounding import main_sites
-from netdesign.solver.relaxation import Relaxation
 
 
 class Candidate(NamedTuple):
@@ -55,23 +55,46 @@ class Designer:
             self._announce(cost)
         return cost
 
-    def round(self, pool: Pool, threshold: Floats | float = 0.5) -> float:
-        """Open the sites that are open above `threshold`; give each zone the one that serves it most."""
-        is_open = pool.openness > threshold
+    def round(self, pool: Pool) -> float:
+        """Open the sites that are over half open, and give each zone the one that serves it most."""
+        is_open = pool.openness > 0.5
         count, least, most = np.count_nonzero(is_open), self.stages.min_sites, self.stages.max_sites
         if not max(least, 1) <= count <= most:
-            ranked = np.argsort(threshold - pool.openness, kind="stable")
+            ranked = np.argsort(-pool.openness, kind="stable")
             is_open[:] = False
             is_open[ranked[: min(max(count, least, 1), most)]] = True
         main_sites(pool, is_open, self.plan.site_of, self._amount, self._work)
         return self.offer(is_open, self.plan.site_of)
 
-    def swap_sites(self, relaxation: Relaxation, sites: Ints, pause: Callable[[], object]) -> None:
+    def cover(self, pool: Pool, worth: Floats, rng: np.random.Generator) -> float:
+        """Round at random, without leaving a region bare because its sites are each a third open.
+
+        The sites take turns, the more open ones mostly first. One opens if, of the zones in its
+        main columns, about half by `worth` are still free.
+        """
+        sites = (pool.openness > 0.02).nonzero()[0]
+        turn = np.argsort(-pool.openness[sites] * rng.uniform(0.3, 1, len(sites)))
+        is_open, site_of = np.zeros(len(pool.openness), bool), np.full(worth.shape, -1)
+        free, stages = worth.copy(), np.arange(len(worth))
+        for site in sites[turn].tolist():
+            zones = unpack(
+                pool.zones[site, stages, pool.share[site].argmax(axis=1)], worth.shape[1]
+            )
+            if free[zones].sum() > (0.8 - pool.openness[site]) * worth[zones].sum():
+                is_open[site] = True
+                site_of[zones & (site_of < 0)], free[zones] = site, 0
+        return self.offer(is_open, site_of)
+
+    def swap_sites(self, offers: Offers, sites: Ints, pause: Callable[[], object]) -> None:
         """Close, open or swap any of `sites` in the best design, for as long as that pays.
 
         A site opens with the zones of its latest offer. It is then tried in place of each of the
         two sites that lose most of their zones to it.
         """
+
+        def load(site_of: Ints) -> Ints:
+            return np.bincount(site_of.ravel() + 1, minlength=len(offers.value) + 1)[1:]
+
         turn = untried = len(sites)
         while untried and (best := self.best):
             pause()
@@ -79,11 +102,8 @@ class Designer:
             is_open[site] = not is_open[site]
             losers: list[int] = []
             if is_open[site]:
-                taken = relaxation.zones_offered(site)
-                lost = np.bincount(site_of[taken] + 1, minlength=len(is_open) + 1)[1:]
-                lost = lost / np.maximum(
-                    np.bincount(site_of.ravel() + 1, minlength=len(lost) + 1)[1:], 1
-                )
+                taken = unpack(offers.zones[site], site_of.shape[1])
+                lost = load(site_of[taken]) / np.maximum(load(site_of), 1)
                 losers = [j for j in np.argsort(-lost, kind="stable")[:2].tolist() if lost[j]]
                 site_of = np.where(taken, site, site_of)
             self.offer(is_open, site_of)

@@ -19,7 +19,7 @@ _LANES_PER_BATCH = 2_000_000
 
 
 class Workers(NamedTuple):
-    """Who prices the sites: `threads` in all, the caller's among them, with `pause` between batches."""
+    """Who prices the sites: `threads`, the caller's among them, with `pause` between batches."""
 
     pause: Callable[[], object] = lambda: None
     threads: int = 1
@@ -62,12 +62,6 @@ class Relaxation:
             self._workers.pause()
             self._price(multipliers, sites[first : first + batch], held)
         return dual_value(self.stages, self.choices, multipliers, self.offers.value, self.opened)
-
-    def zones_offered(self, site: int) -> Bools:
-        """By stage and zone: whether the site's latest offer serves the zone."""
-        words = self.offers.zones[site].astype("<i8", copy=False).view(np.uint8)
-        count = self.choices.skips.shape[1]
-        return np.unpackbits(words, axis=1, count=count, bitorder="little").view(bool)
 
     def _price(self, multipliers: Floats, sites: Ints, held: bool) -> None:
         def work(part: Ints, scratch: Scratch) -> None:

@@ -11,14 +11,17 @@ from netdesign.problem.fields import Floats
 from netdesign.result import Stop
 from netdesign.solver import branching
 from netdesign.solver.branching import WHOLE, Branches, Strike
-from netdesign.solver.bundle import Bundle, Snapshot, T
+from netdesign.solver.bundle import Bundle, Snapshot
 from netdesign.solver.designs import Designer
 from netdesign.solver.kernels.arrays import Choices, Stages
 from netdesign.solver.monitor import Monitor
 from netdesign.solver.relaxation import Relaxation, Workers
 from netdesign.solver.stages import ceiling, single_stage
 
-_ROOT_ROUNDS = 300
+_ROOT_ROUNDS, _NODE_ROUNDS = 300, 30
+#: The fraction of the open gap that an ascent may leave: with no branching to follow, and with.
+_FINAL_PATIENCE, _ROOT_PATIENCE, _NODE_PATIENCE = 1e-3, 0.02, 0.1
+_SWAPPED_SITES, _DIVE_DEPTH = 40, 20
 #: Past this many bytes of snapshots, children start from their nearest ancestor that has one.
 _SNAPSHOT_BYTES = 300_000_000
 
@@ -72,21 +75,24 @@ class Search:
 
     def run(self, guess: Floats | None, rng: np.random.Generator, branch: bool) -> Stop:
         """Solve the root from a `guess` at its multipliers, and then `branch` if need be."""
-        if self._solve_root(guess, rng, T["rtheta"] if branch else 1e-3):
-            return "gap"
-        if not branch:
-            return "converged"
-        self._branch_and_bound()
+        self._solve_root(guess, _ROOT_PATIENCE if branch else _FINAL_PATIENCE)
+        if self.bound < self.cutoff:
+            self._improve_design(rng)
+        if self.bound < self.cutoff and not branch:
+            self._dive()
+            return "converged" if self.bound < self.cutoff else "gap"
+        if self.bound < self.cutoff:
+            self._branch_and_bound()
         return "gap"
 
-    def _solve_root(self, guess: Floats | None, rng: np.random.Generator, patience: float) -> bool:
-        """Raise the bound and look for designs, without fixing. Return whether the gap closed.
+    def _solve_root(self, guess: Floats | None, patience: float) -> None:
+        """Raise the bound and round designs, until the gap closes or the ascent comes to rest.
 
-        The ascent ends once it promises no more than the fraction `patience` of the gap.
+        It is at rest once it promises, or has lately gained, only this fraction of the gap.
         """
         bundle, designer = self.bundle, self.designer
         bundle.start(guess)
-        calm = 0
+        calm, bounds = 0, []
         for turn in range(_ROOT_ROUNDS):
             self.monitor.iterations += 1
             bundle.advance()
@@ -94,24 +100,39 @@ class Search:
             if turn % 4 == 0 or bundle.promise < 0.1 * (designer.cost - bundle.bound):
                 designer.round(bundle.pool)
             self._report(bundle.bound)
-            if self.bound >= self.cutoff:
-                return True
+            bounds.append(bundle.bound)
             calm = calm + 1 if self._is_calm(patience) else 0
-            if calm == 3:
-                break
-        for _ in range(4):
+            stalled = turn > 16 and bounds[-1] - bounds[-8] < patience * self._open_gap() / 2
+            if self.bound >= self.cutoff or calm == 3 or stalled:
+                return
+
+    def _improve_design(self, rng: np.random.Generator) -> None:
+        """Round at random, then open, close and swap the sites that the bound leaves in doubt."""
+        bundle, pool = self.bundle, self.bundle.pool
+        for _ in range(8):
             self.monitor.check_time()
-            designer.round(bundle.pool, rng.uniform(0.05, 0.95, len(self.stages.fixed)))
+            self.designer.cover(pool, np.abs(bundle.master.centre), rng)
         costs, _ = branching.flip_costs(bundle)
-        fractional = np.minimum(bundle.pool.openness, 1 - bundle.pool.openness)
-        doubtful = (
-            self.rules.opening & self.rules.closing & (costs < self.cutoff - bundle.bound)
-        ).nonzero()[0]
-        doubtful = doubtful[np.lexsort((costs[doubtful], -fractional[doubtful]))][
-            : T.get("swap", 40)
-        ]
-        designer.swap_sites(bundle.relaxation, doubtful, self.monitor.check_time)
-        return self.bound >= self.cutoff
+        fractional = np.minimum(pool.openness, 1 - pool.openness)
+        free = self.rules.opening & self.rules.closing
+        sites = (free & (costs < self.cutoff - bundle.bound)).nonzero()[0]
+        sites = sites[np.lexsort((costs[sites], -fractional[sites]))][:_SWAPPED_SITES]
+        self.designer.swap_sites(bundle.relaxation.offers, sites, self.monitor.check_time)
+
+    def _dive(self) -> None:
+        """Look for designs by deciding one fractional site after another. It proves nothing."""
+        bundle = self.bundle
+        root = Node(bundle.bound, 0, (), bundle.snapshot(), 0)
+        site, doubt = branching.most_doubtful(bundle.pool, self.choices)
+        for strikes in branching.on_site(site) if doubt > WHOLE else ():
+            self._solve_node(root._replace(strikes=tuple(strikes)))
+            for _ in range(_DIVE_DEPTH):
+                site, doubt = branching.most_doubtful(bundle.pool, self.choices)
+                if doubt <= WHOLE or bundle.bound >= self.cutoff:
+                    break
+                nearer = branching.on_site(site)[bool(bundle.pool.openness[site] < 0.4)]
+                deeper = (*self._struck, *nearer)
+                self._solve_node(Node(bundle.bound, 0, deeper, bundle.snapshot(), 0))
 
     def _branch_and_bound(self) -> None:
         """Search the tree below the root, best bound first."""
@@ -121,8 +142,9 @@ class Search:
         stored = 0
         while True:
             bound = max(node.bound, bundle.bound)
-            branches = self._divide() if bound < self.cutoff else self._set_aside(bound)
-            if branches:
+            if bound >= self.cutoff:
+                self._set_aside(bound)
+            elif branches := self._divide():
                 start = bundle.snapshot() if stored < _SNAPSHOT_BYTES else node.start
                 size = 0 if start is node.start else start.size // 2
                 for strikes in reversed(branches):
@@ -135,27 +157,29 @@ class Search:
                 return
             node = heapq.heappop(waiting)
             stored -= node.size
+            self.monitor.nodes += 1
             self._solve_node(node)
 
     def _solve_node(self, node: Node) -> None:
-        self.monitor.nodes += 1
         self._strike(node.strikes)
         bundle, calm = self.bundle, 0
         bundle.resume(node.start, min(self.cutoff - node.bound, abs(node.bound)))
-        for _ in range(T["nmax"]):
+        for _ in range(_NODE_ROUNDS):
             if bundle.bound >= self.cutoff:
                 return
             self.monitor.iterations += 1
             bundle.advance()
-            calm = calm + 1 if self._is_calm(T["theta"]) else 0
-            if calm == T["calm"]:
+            calm = calm + 1 if self._is_calm(_NODE_PATIENCE) else 0
+            if calm == 2:
                 break
         self.designer.round(bundle.pool)
 
     def _is_calm(self, patience: float) -> bool:
-        bundle = self.bundle
-        gap = min(self.cutoff - bundle.bound, 0.1 * abs(bundle.bound))
-        return bundle.promise < patience * gap and bundle.misfit < 0.5
+        return self.bundle.promise < patience * self._open_gap() and self.bundle.misfit < 0.5
+
+    def _open_gap(self) -> float:
+        """What the bound still lacks. A poor design, or none, must not make that seem large."""
+        return min(self.cutoff - self.bundle.bound, 0.1 * abs(self.bundle.bound))
 
     def _divide(self) -> Branches | None:
         """Fix what the bound allows, then split the present part, or finish it."""
@@ -166,22 +190,23 @@ class Search:
         for name, index in fixed:
             getattr(choices, name)[index] = False
         free = choices.opening & choices.closing
-        doubt = np.where(free, np.minimum(pool.openness, 1 - pool.openness), -1)
-        if doubt.max() > WHOLE:
-            return branching.on_site(int(doubt.argmax()))
+        site, doubt = branching.most_doubtful(pool, choices)
+        if doubt > WHOLE:
+            return branching.on_site(site)
         site_of, rest = branching.split_zones(pool)
         split_stages = np.count_nonzero((rest > WHOLE).any(axis=1))
         if len(rest) > 1 and not free.any():
-            return self._solve_stages()
+            self._solve_stages()
+            return None
         if free.any() and split_stages != 1:
             # Stages are independent once the sites are decided, which beats branching in them all.
-            return branching.on_site(int(doubt.argmax()))
+            return branching.on_site(site)
         urgency = np.minimum(rest, 0.5) * np.abs(bundle.master.centre)
         branches = branching.on_supplier(pool, choices) or branching.on_lane(
             choices, site_of, urgency
         )
         if branches or free.any():
-            return branches or branching.on_site(int(doubt.argmax()))
+            return branches or branching.on_site(site)
         # One design is left, but for suppliers, and no design near it costs less than the best.
         lanes = choices.lanes & choices.opening[:, None, None]
         self.designer.offer(choices.opening, np.where(lanes.any(axis=0), lanes.argmax(axis=0), -1))

@@ -37,7 +37,7 @@ def build_network(instance: Instance) -> Network:
     )
     distinct = list(dict(zip(kind.tolist(), periods, strict=True)).values())
     weights = np.array([period.weight for period in periods])
-    merged = np.bincount(kind, weights)
+    merged = np.bincount(kind, weights).astype(float)
     # Periods of no weight split a stage of no weight evenly.
     shares = np.where(merged[kind] > 0, weights, 1.0)
 

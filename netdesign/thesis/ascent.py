@@ -71,7 +71,8 @@ class ThesisAscent:
     def _after(self, step: float) -> Floats:
         if not math.isfinite(step):
             raise InputError(f"{self._rule.name}: its step is {step}; yield finite numbers")
-        return np.minimum(np.maximum(self._pi + step * self._direction, 0), self._limit)
+        after: Floats = np.minimum(np.maximum(self._pi + step * self._direction, 0), self._limit)
+        return after
 
     def _split(self, pi: Floats) -> tuple[Floats, Floats]:
         """λ by stage and zone, and β by site and stage."""
@@ -101,7 +102,7 @@ class ThesisAscent:
         self.squared_norm = float(self._direction @ self._direction)
 
     def _repair(self) -> None:
-        """Section 2.4.3. With no site open, each site is tried alone, which is the same each time."""
+        """Section 2.4.3. With no site open, each is tried alone, which is the same each time."""
         designer, opened = self.designer, self._relaxation.opened
         if opened.any():
             designer.offer(opened, designer.plan.site_of, improve=False)

@@ -32,7 +32,7 @@ class Answer(NamedTuple):
 
 
 def algorithm_2_2(zones: Sequence[Zone], quantity: Fraction) -> tuple[list[int], list[int]]:
-    """Ω(Q): the zones I⁰ that are always served, and those of I⁻ in the order in which they join."""
+    """Ω(Q): the zones I⁰ that are always served, and those of I⁻ in their order of joining."""
     paying = [i for i, zone in enumerate(zones) if zone.cost_at(quantity) <= 0]
 
     def rank(i: int) -> tuple[Fraction, Fraction]:

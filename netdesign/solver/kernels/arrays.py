@@ -74,7 +74,7 @@ class Pool(NamedTuple):
     Column 0 of each site and stage is the empty set.
     """
 
-    count: Ints  # [j, s] columns in use
+    columns: Ints  # [j, s] how many are in use
     zones: Ints  # [j, s, c, word]
     cost: Floats  # [j, s, c]
     supplier: Ints  # [j, s, c]

@@ -2,11 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 from numba import boolean
 from numba.extending import intrinsic
 
-from netdesign.problem.fields import Ints
+from netdesign.problem.fields import Bools, Ints
 from netdesign.solver.kernels.jit import inline
+
+
+def unpack(sets: Ints, zones: int) -> Bools:
+    """For Python: each row of words as a row of flags."""
+    octets = sets.astype("<i8", copy=False).view(np.uint8)
+    return np.unpackbits(octets, axis=1, count=zones, bitorder="little").view(bool)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

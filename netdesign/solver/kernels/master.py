@@ -41,11 +41,11 @@ def next_multipliers(
     master: Master,
     sweeps: int,
     accuracy: float,
-) -> tuple[float, float, float]:
+) -> tuple[float, float]:
     """Add the latest offers and take the step.
 
-    Return the Lagrangian of x at the new multipliers, which is what the model expects of them;
-    Σ stride·r²; and the largest |r|.
+    Return the Lagrangian of x at the new multipliers, which is what the model expects of them,
+    and the largest |r|.
     """
     count = 0
     for j in range(len(stages.fixed)):
@@ -63,7 +63,7 @@ def next_multipliers(
             if pool.openness[j] == 0 and sweep % 4:
                 continue
             for s in range(len(stages.product)):
-                if pool.count[j, s] > 1:
+                if pool.columns[j, s] > 1:
                     gain += _shift_shares(pool, master, j, s)
             if choices.closing[j]:
                 gain += _shift_openness(stages, pool, master, j)
@@ -112,9 +112,9 @@ def _shift_shares(pool: Pool, master: Master, j: int, s: int) -> float:
     zones, share, openness = pool.zones[j, s], pool.share[j, s], pool.openness[j]
     multipliers, stride = master.multipliers[s], master.stride[s]
     main, gain = 0, 0.0
-    for c in range(1, pool.count[j, s]):
+    for c in range(1, pool.columns[j, s]):
         main = c if share[c] > share[main] else main
-    for c in range(pool.count[j, s]):
+    for c in range(pool.columns[j, s]):
         if c == main:
             continue
         slope, curvature, count = pool.cost[j, s, c] - pool.cost[j, s, main], 0.0, 0
@@ -167,8 +167,8 @@ def _shift_openness(stages: Stages, pool: Pool, master: Master, j: int) -> float
 def _list_service(pool: Pool, master: Master, j: int) -> int:
     """List how much site j would serve each zone in each stage, if it were wholly open."""
     count = 0
-    for s in range(pool.count.shape[1]):
-        zones, share, columns = pool.zones[j, s], pool.share[j, s], pool.count[j, s]
+    for s in range(pool.columns.shape[1]):
+        zones, share, columns = pool.zones[j, s], pool.share[j, s], pool.columns[j, s]
         for word in range(zones.shape[1]):
             some, every = 0, -1
             for c in range(columns):
@@ -191,16 +191,14 @@ def _list_service(pool: Pool, master: Master, j: int) -> int:
 def _site_cost(stages: Stages, pool: Pool, j: int) -> float:
     cost = stages.fixed[j]
     for s in range(len(stages.product)):
-        for c in range(1, pool.count[j, s]):
+        for c in range(1, pool.columns[j, s]):
             cost += pool.share[j, s, c] * pool.cost[j, s, c]
     return float(cost)
 
 
 @inline
-def _forecast(
-    stages: Stages, pool: Pool, master: Master, sites: Ints
-) -> tuple[float, float, float]:
-    value = moved = worst = 0.0
+def _forecast(stages: Stages, pool: Pool, master: Master, sites: Ints) -> tuple[float, float]:
+    value = worst = 0.0
     for j in sites:
         if pool.openness[j] > 0:
             value += pool.openness[j] * _site_cost(stages, pool, j)
@@ -208,13 +206,12 @@ def _forecast(
         for i in range(pool.skipped.shape[1]):
             if pool.skipped[s, i] > 0:
                 value += pool.skipped[s, i] * stages.unserved[s, i]
-            change = master.multipliers[s, i] - master.centre[s, i]
-            residual = change / master.stride[s, i]
+            residual = (master.multipliers[s, i] - master.centre[s, i]) / master.stride[s, i]
             value += master.multipliers[s, i] * residual
-            moved, worst = moved + change * residual, max(worst, abs(residual))
+            worst = max(worst, abs(residual))
     toll = master.toll
     residual = (toll[2] - toll[0]) / toll[1]
-    return value + toll[2] * residual, moved + toll[1] * residual**2, max(worst, abs(residual))
+    return value + toll[2] * residual, max(worst, abs(residual))
 
 
 @kernel

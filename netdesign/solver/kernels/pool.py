@@ -14,7 +14,7 @@ def add_offers(stages: Stages, choices: Choices, offers: Offers, j: int, pool: P
     """Give site j its latest offer as a column in each stage."""
     for s in range(len(stages.product)):
         known = False
-        for c in range(pool.count[j, s] - 1, -1, -1):
+        for c in range(pool.columns[j, s] - 1, -1, -1):
             pool.age[j, s, c] = 0 if pool.share[j, s, c] > 0 else pool.age[j, s, c] + 1
             if bits.equal(pool.zones[j, s, c], offers.zones[j, s]):
                 known, pool.age[j, s, c] = True, 0
@@ -22,9 +22,9 @@ def add_offers(stages: Stages, choices: Choices, offers: Offers, j: int, pool: P
                 _remove(pool, j, s, c)
         if known:
             continue
-        c = pool.count[j, s]
+        c = pool.columns[j, s]
         if c < pool.share.shape[2]:
-            pool.count[j, s], pool.share[j, s, c] = c + 1, 0.0
+            pool.columns[j, s], pool.share[j, s, c] = c + 1, 0.0
         else:
             c = _least_used(pool, j, s)  # The offer takes over its place and its share.
         bits.copy(offers.zones[j, s], pool.zones[j, s, c])
@@ -42,8 +42,8 @@ def mend_pool(stages: Stages, choices: Choices, pool: Pool) -> None:
             pool.openness[j] = 1.0
         for s in range(len(stages.product)):
             if pool.openness[j] == 0:  # Its columns may be those of another branch.
-                pool.count[j, s], pool.share[j, s, 0] = 1, 1.0
-            for c in range(1, pool.count[j, s]):
+                pool.columns[j, s], pool.share[j, s, 0] = 1, 1.0
+            for c in range(1, pool.columns[j, s]):
                 _cost_column(stages, choices, pool, j, s, c)
     for s in range(len(stages.product)):
         for i in range(choices.skips.shape[1]):
@@ -71,7 +71,7 @@ def _cost_column(stages: Stages, choices: Choices, pool: Pool, j: int, s: int, c
 
 @inline
 def _remove(pool: Pool, j: int, s: int, c: int) -> None:
-    last = pool.count[j, s] = pool.count[j, s] - 1
+    last = pool.columns[j, s] = pool.columns[j, s] - 1
     bits.copy(pool.zones[j, s, last], pool.zones[j, s, c])
     pool.cost[j, s, c], pool.supplier[j, s, c] = pool.cost[j, s, last], pool.supplier[j, s, last]
     pool.share[j, s, c], pool.age[j, s, c] = pool.share[j, s, last], pool.age[j, s, last]
@@ -81,7 +81,7 @@ def _remove(pool: Pool, j: int, s: int, c: int) -> None:
 @inline
 def _least_used(pool: Pool, j: int, s: int) -> int:
     least = 1
-    for c in range(2, pool.count[j, s]):
+    for c in range(2, pool.columns[j, s]):
         if (pool.share[j, s, c], -pool.age[j, s, c]) < (
             pool.share[j, s, least],
             -pool.age[j, s, least],

@@ -18,7 +18,7 @@ def main_sites(pool: Pool, among: Bools, site_of: Ints, amount: Floats, work: Fl
         for j in range(len(among)):
             # The first pass sums the columns' shares, and the second reads and clears the sums.
             for reading in range(2 * among[j]):
-                for c in range(1, pool.count[j, s]):
+                for c in range(1, pool.columns[j, s]):
                     for word in range(pool.zones.shape[3] * (pool.share[j, s, c] > 0)):
                         left = pool.zones[j, s, c, word]
                         while left:
