@@ -17,7 +17,8 @@ from netdesign.files.tables.table import Column, Table, single
 from netdesign.problem.limits import check_size
 
 _START = re.compile(
-    r"\s*(FILE:[^\r\n]*\s+)?(?P<sites>\d{1,9})[ \t]+(?P<zones>\d{1,9})(?P<simple>[ \t]+0)?[ \t]*[\r\n]"
+    r"\s*(FILE:[^\r\n]*[\r\n]\s*)?"
+    r"(?P<sites>\d{1,9})[ \t]+(?P<zones>\d{1,9})(?P<simple>[ \t]+0)?[ \t]*[\r\n]"
 )
 
 
@@ -32,7 +33,9 @@ def read_benchmark(text: str, place: str) -> list[Table]:
     assert start
     sites, zones, simple = int(start["sites"]), int(start["zones"]), bool(start["simple"])
     if not sites or not zones:
-        raise InputError(f"{place}: it announces {sites} sites and {zones} zones; give some of each")
+        raise InputError(
+            f"{place}: it announces {sites} sites and {zones} zones; give some of each"
+        )
     check_size(zones, sites)
     words = text[start.end() :].split()
     expected = sites * (zones + 2) if simple else 2 * sites + zones * (sites + 1)

@@ -55,17 +55,19 @@ def _rows(text: str, separator: str, place: str) -> dict[int, tuple[str | None, 
 def _separator(text: str) -> str:
     """The separator that shows the most known headers, and then the most regular rows."""
 
-    def merit(separator: str) -> tuple[bool, int, int, bool]:
+    def merit(separator: str) -> tuple[int, int, bool]:
         lines = _reader(text[:100_000], separator, strict=False)
         rows = list(itertools.islice(filter(None, lines), TOP))
-        scores = [sum(is_header(cell.strip()) for cell in row[:50]) for row in rows]
-        widths = Counter(map(len, rows))
-        best = max(scores, default=0)
-        if best:
-            regular = widths[len(rows[scores.index(best)])]
-        else:
-            regular = max((count for width, count in widths.items() if width > 1), default=0)
-        clean = bool(rows) and scores[0] == len(rows[0]) and len(widths) == 1
-        return clean, best, regular, clean and separator == ","
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        known = max((sum(map(_is_header, row[:50])) for row in rows), default=0)
+        regular = max(widths.values(), default=0)
+        if known < 2 and rows and len(rows[0]) == 1 and regular < 2:
+            regular = -regular  # A list of names, of which one holds this character.
+        # A single column is read as one with commas, if it has none, and so with decimal points.
+        return known, regular, not widths and separator == ","
 
     return max(_SEPARATORS, key=merit)
+
+
+def _is_header(cell: str) -> bool:
+    return set(cell).isdisjoint(_SEPARATORS) and is_header(cell.strip())

@@ -55,11 +55,9 @@ def write_json(tables: Mapping[str, Sequence[Sequence[Any]]]) -> str:
             parts.append(f' "settings": {_line(dict(map(tuple, rows)))}')
             continue
         # A column of nulls says which kind of coordinates the instance would have.
-        kept = [field in schema.COORDINATES for field in header]
-        lines = (
-            _line({f: c for f, c, keep in zip(header, row, kept, strict=True) if keep or c is not None})
-            for row in rows
-        )
+        kept = schema.COORDINATES
+        cells = (zip(header, row, strict=True) for row in rows)
+        lines = (_line({f: c for f, c in row if c is not None or f in kept}) for row in cells)
         parts.append(f' "{name}": [\n  ' + ",\n  ".join(lines) + "\n ]")
     text = "{\n" + ",\n".join(parts) + "\n}\n"
     return text.encode(errors="backslashreplace").decode()
@@ -108,7 +106,7 @@ def _table(
     if set(map(type, rows)) - {dict}:
         n = next(n for n, row in enumerate(rows) if not isinstance(row, dict))
         raise InputError(
-            f'{where(n)}: {quoted(rows[n])} is not a row; give an object, as in '
+            f"{where(n)}: {quoted(rows[n])} is not a row; give an object, as in "
             f'{{"{KEYS[name][0]}": "A"}}'
         )
     fields = set().union(*rows)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.files.limits import check_cells
+from netdesign.files.tables.schema import NONE
 from netdesign.files.tables.table import Grid
 
 
@@ -20,7 +21,10 @@ def read_frame(frame: Any, title: str) -> Grid:
     place = f"DataFrame {title}"
     check_cells(place, *frame.shape)
     header = list(frame.columns)
-    if any(frame.index.names) or not isinstance(frame.index, sys.modules["pandas"].RangeIndex):
+    if frame.columns.nlevels > 1 and len({label[:-1] for label in header}) == 1:
+        header = [label[-1] for label in header]  # As `pivot` leaves them.
+    counted = frame.index.equals(sys.modules["pandas"].RangeIndex(len(frame)))
+    if any(frame.index.names) or not counted or not any(isinstance(h, str) for h in header):
         header = [*frame.index.names, *header]
         frame = frame.reset_index(allow_duplicates=True)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
@@ -32,6 +36,8 @@ def read_frame(frame: Any, title: str) -> Grid:
 def _cell(cell: Any) -> Any:
     if isinstance(cell, np.generic):
         cell = cell.item()
+    if type(cell) is float and cell == np.inf:
+        return NONE
     if cell is None or type(cell) in (int, float):
         return cell
     if isinstance(cell, list | tuple | set | np.ndarray):

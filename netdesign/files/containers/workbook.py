@@ -1,26 +1,18 @@
-"""Workbooks: xlsx, xlsb, xls and ods."""
+"""Workbooks: xlsx, xls and ods."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from xml.etree import ElementTree
 
 from netdesign.errors import InputError
+from netdesign.files.containers import inspection
 from netdesign.files.limits import check_bytes, check_cells
 from netdesign.files.tables.problems import notices, printable
 from netdesign.files.tables.table import Grid
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d{1,9})["']""")
-_ERROR = re.compile(
-    rb"""<(?:\w+:)?c\s[^>]*?\bt=["']e["'][^>]*(?<!/)>.{0,9999}?<(?:\w+:)?v>([^<]*)""", re.DOTALL
-)
-_UNCOMPUTED = re.compile(
-    rb"""<c\s(?![^>]*\bt="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v\s*/>|<v></v>)?</c>"""
-)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -35,19 +27,26 @@ class Workbook:
         import python_calamine as calamine
 
         self.place = place
+        self._parts: dict[str, str] = {}
+        self._faults: dict[str, inspection.Faults] = {}
         with self._opening():
             self._archive = zipfile.ZipFile(io.BytesIO(content)) if content[:4] == _ZIP else None
-            self._parts = self._sheet_parts()
+            if self._archive:
+                self._inspect(self._archive)
             self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
             sheets = self._book.sheets_metadata
         self.titles = [s.name for s in sheets if s.typ == calamine.SheetTypeEnum.WorkSheet]
         self.hidden = {s.name for s in sheets if s.visible != calamine.SheetVisibleEnum.Visible}
+        if not self._archive:
+            self._faults = dict(zip(self.titles, inspection.xls_faults(content), strict=False))
 
     def grid(self, title: str) -> Grid:
         """The cells of one sheet."""
         place = f"{self.place}, sheet {printable(title)}"
         with self._opening():
-            faults = self._faulty_cells(title, place)
+            faults = self._faults.get(title, {})
+            if self._archive and title in self._parts:
+                faults = inspection.xlsx_faults(self._archive.read(self._parts[title]), place)
             sheet = self._book.get_sheet_by_name(title)
             height, width = sheet.end or (0, 0)
             check_cells(place, height + 1, width + 1)
@@ -56,7 +55,8 @@ class Workbook:
         for (row, column), fault in faults.items():
             cells += [[] for _ in range(row + 1 - len(cells))]
             cells[row] += [None] * (column + 1 - len(cells[row]))
-            cells[row][column] = fault
+            if cells[row][column] is None:
+                cells[row][column] = fault
         for (top, left), (bottom, _) in merged:  # A cell merged downwards speaks for each row.
             rows = [row for row in cells[top : bottom + 1] if left < len(row)]
             for below in rows[1:]:
@@ -79,53 +79,20 @@ class Workbook:
                 "save it again as xlsx, without a password"
             ) from None
 
-    def _sheet_parts(self) -> dict[str, str]:
-        """Where an xlsx file keeps each sheet."""
-        if self._archive is None:
-            return {}
-        check_bytes(self.place, sum(part.file_size for part in self._archive.infolist()))
-        if self._archive.testzip():
+    def _inspect(self, archive: zipfile.ZipFile) -> None:
+        check_bytes(self.place, sum(part.file_size for part in archive.infolist()))
+        if archive.testzip():
             raise zipfile.BadZipFile("it is damaged")
-        parts = self._archive.namelist()
-        if "content.xml" in parts and b'value-type="error"' in self._archive.read("content.xml"):
+        if "xl/workbook.xml" in archive.namelist():
+            self._parts = inspection.xlsx_parts(archive)
+        elif "content.xml" in archive.namelist():
+            with archive.open("content.xml") as xml:
+                self._faults = inspection.ods_faults(xml, self.place)
+        else:
             raise InputError(
-                f"{self.place}: a formula in it gives an error, which would be read as a blank; "
-                "mend it, or save the workbook as xlsx to learn which cell it is"
+                f"{self.place}: this archive is no xlsx or ods workbook; unpack it, or save it "
+                "as xlsx"
             )
-        if "xl/workbook.xml" not in parts:
-            return {}
-        links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
-        book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
-        return {
-            sheet.get("name", ""): "xl/" + targets[link].lstrip("/").removeprefix("xl/")
-            for sheet in book.iterfind(".//{*}sheet")
-            for attribute, link in sheet.items()
-            if attribute.endswith("}id")
-        }
-
-    def _faulty_cells(self, title: str, place: str) -> dict[tuple[int, int], str]:
-        """Errors such as #N/A, which calamine reads as blanks, and so as missing lanes.
-
-        The sheet's extent is checked here too, before calamine allocates all of it.
-        """
-        if self._archive is None or title not in self._parts:
-            return {}
-        xml = self._archive.read(self._parts[title])
-        addresses = _ADDRESS.findall(xml)
-        width = max(map(_column_number, {letters for letters, _ in addresses}), default=0)
-        check_cells(place, max((int(row) for _, row in addresses), default=0), width)
-        found = [(cell[0], cell[1].decode()) for cell in _ERROR.finditer(xml)]
-        found += [(cell[0], "#formula never computed") for cell in _UNCOMPUTED.finditer(xml)]
-        return {
-            (int(address[2]) - 1, _column_number(address[1]) - 1): fault
-            for cell, fault in found
-            if (address := _ADDRESS.match(cell))
-        }
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters)))
 
 
 def _cell(cell: Any) -> Any:

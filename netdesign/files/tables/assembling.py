@@ -12,6 +12,7 @@ from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.resolving import Resolved, Rows, resolve
 from netdesign.files.tables.schema import AXES, DOWN, LANE_COSTS, SPECS
+from netdesign.files.tables.vocabulary import distance_units
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance, Scenario
 
@@ -24,6 +25,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
     given: dict[str, Any] = {f"{axis}s": index.names[axis].names for axis in AXES}
     given |= _plain_settings(index)
     resolved = _resolve_all(index, given.get("days_per_year", Instance.days_per_year), problems)
+    _refuse_other_units(index, given.get("distance_unit", Instance.distance_unit), problems)
     arrays = {name: field.values for name, field in resolved.items()}
     _choose_safety(resolved, arrays)
     given["geographic"] = _pair_coordinates(index, arrays, problems)
@@ -77,7 +79,17 @@ def _resolve_all(index: Index, days: float, problems: Problems) -> dict[str, Res
         if name in LANE_COSTS.values() and name in resolved:  # A new cost opens no lane.
             values = np.where(np.isinf(resolved[name].values), np.inf, values)
         resolved[name] = Resolved(values, np.full(values.shape, _OVERRIDE_KEYS))
-    return resolved
+    return {name: field for name, field in resolved.items() if not np.isnan(field.values).all()}
+
+
+def _refuse_other_units(index: Index, unit: str, problems: Problems) -> None:
+    for rows in index.rows:
+        named = distance_units(rows.table.heading)
+        if len(named) == 1 and unit not in named:
+            problems.add(
+                f"{rows.table.place}: its distances are in {named[0]}, and distance_unit is "
+                f"{unit}; give --set distance_unit={named[0]}, with rates and max_distance to match"
+            )
 
 
 def _axes(name: str) -> tuple[str, ...]:

@@ -37,11 +37,14 @@ def _cover(index: Index, table: str, field: str) -> Bools | None:
 
 def refuse_missing(index: Index, arrays: dict[str, Floats], problems: Problems) -> None:
     """Report the values that are needed and have no default."""
-    if len(index.names["product"].names) > 1 and "demand_mean" not in arrays:
+    _refuse_gaps(index, arrays, "fixed_cost", "sites", "site", problems)
+    if index.unreadable:
+        return
+    several = len(index.names["product"].names) > 1
+    if several and "demand_mean" not in arrays and not index.named("demand"):
         problems.add("demand is missing; give a table of zone, product and demand_mean")
     else:
         _refuse_gaps(index, arrays, "demand_mean", "demand", "zone", problems)
-    _refuse_gaps(index, arrays, "fixed_cost", "sites", "site", problems)
     unpriced = np.isnan(_full(arrays, "outbound_cost"))
     no_rate = np.isnan(_full(arrays, "outbound_rate"))[:, None, None]
     if (unpriced & no_rate).any():
@@ -61,6 +64,8 @@ def _refuse_gaps(
 ) -> None:
     (rows, *_) = index.named(table) or index.named(f"{axis}s")
     if name not in arrays:
+        if any(not np.isnan(r.values.get(name, np.nan)).all() for r in index.rows):
+            return  # It is given, in rows that have been refused.
         also = " (per day) or annual_demand" if name == "demand_mean" else ""
         problems.add(
             f"{rows.table.place}: {name}{also} is missing; add it, name its column with "

@@ -18,7 +18,15 @@ _DEMAND = (
     "average demand, avg demand, demande moyenne"
 )
 _CAPACITY = "capacity, capacite, max capacity, site capacity"
-_PER = {"outbound_cost": " (per unit)", "inbound_cost": " (per unit)", "fixed_cost": " (per year)"}
+_SPREAD = "std, std dev, stdev, standard deviation, ecart type"
+_PER = {
+    "outbound_cost": " (per unit)",
+    "inbound_cost": " (per unit)",
+    "fixed_cost": " (per year)",
+    "holding_cost": " (per unit and year)",
+    "demand_std": " (per day)",
+    "lead_time_mean": " (days)",
+}
 
 
 class Headers:
@@ -80,6 +88,7 @@ class Headers:
                     f"{place}, {field}: it cannot stand in {table}; move it to "
                     f"{schema.home_of(field)}, or {_leave_out(f'{table}:{header[n]}')}"
                 )
+                found[n] = SKIP, -1
             elif field not in chosen:
                 chosen[field], ranks[field] = n, rank
             elif rank == ranks[field]:
@@ -87,6 +96,7 @@ class Headers:
                     f"{place}: {quoted(header[chosen[field]])} and {quoted(header[n])} both mean "
                     f"{field}; rename or delete one"
                 )
+        self._refuse_doubts(place, {f: header[n] for f, n in chosen.items() if ranks[f] >= 0})
         if guesses := [
             f"{quoted(header[n])} as {field}{_PER.get(field, '')}"
             for field, n in sorted(chosen.items(), key=lambda item: item[1])
@@ -99,12 +109,34 @@ class Headers:
             if cell is not None and n not in chosen.values() and found[n] != (SKIP, -1)
         ]
         self._report_unused(table, place, unused, chosen)
+        if table in ("zones", "demand") and not self._has_demand(chosen):
+            # Such a column has been refused. Taking it has its cells checked in the same run.
+            for n in (n for n, cell in enumerate(header) if cell in unused):
+                if is_one_of(header[n], _DEMAND):
+                    chosen.setdefault("demand_mean", n)
         return chosen
+
+    def _has_demand(self, chosen: Mapping[str, int]) -> bool:
+        return self._demand_is_set or "demand_mean" in chosen or "annual_demand" in chosen
+
+    def _refuse_doubts(self, place: str, guessed: Mapping[str, Any]) -> None:
+        """Ask for the mapping of headers that name a field, and perhaps in another unit."""
+        for field, cell in guessed.items():
+            if field in SPECS and SPECS[field].high != 1 and "%" in str(cell):
+                doubt = f"{field} is an amount, not a percentage; convert the column"
+            elif "annual_demand" in guessed and is_one_of(cell, _SPREAD):
+                doubt = "this may be per day or per year; make it that of one day's demand"
+            else:
+                continue
+            self._problems.add(
+                f"{place}, {quoted(cell)}: {doubt}, and name it {field} or give "
+                f"--column {quoted(f'{cell}={field}')}"
+            )
 
     def _report_unused(
         self, table: str, place: str, unused: Sequence[Any], chosen: Mapping[str, int]
     ) -> None:
-        has_demand = self._demand_is_set or {"demand_mean", "annual_demand"} & set(chosen)
+        has_demand = self._has_demand(chosen)
         free = [field for field in self._allowed[table] if field not in chosen]
         listed = []
         for cell in unused:

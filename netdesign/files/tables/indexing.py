@@ -1,7 +1,7 @@
 """From what the containers hold to checked rows, and the names that they define."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,19 +33,20 @@ class Index:
         self._headers, self._decimal, self._problems = headers, decimal, problems
         self.names = {axis: Names(axis, ["1"], None) for axis in AXES}
         self.rows: list[Rows] = []
-        self.overrides = Rows(overrides, {}, read_numbers(overrides, None, problems))
+        #: The tables that could not be read, so that what they lack is not reported too.
+        self.unreadable: set[str] = set()
+        self._currencies: dict[str, str] = {}
+        values = read_numbers(overrides, None, self._currencies, problems)
+        self.overrides = Rows(overrides, {}, values)
 
     def read(self, found: Sequence[tuple[str, Grid | Table]]) -> None:
         """Read every table, and stop only where nothing further could be checked."""
         order = sorted(found, key=lambda entry: len(KEYS[entry[0]]))
-        readable = set()
         for name, content in (entry for entry in order if len(KEYS[entry[0]]) < 2):
-            with self._problems.gathering():
-                self._define(self._table(name, content))
-                readable.add(name)
-        if any(name not in readable for name, _ in order if name[:-1] in AXES):
+            self._take(name, content, self._define)
+        if any(name[:-1] in AXES for name in self.unreadable):
             self._problems.stop_if_any()
-        if "sites" not in readable:
+        if not self.named("sites"):
             self._make_sites_of_zones()
         try:
             check_size(*(len(self.names[axis].names) for axis in AXES))
@@ -53,13 +54,22 @@ class Index:
             self._problems.add(str(error))
             self._problems.stop_if_any()
         for name, content in (entry for entry in order if len(KEYS[entry[0]]) > 1):
-            with self._problems.gathering():
-                self._refer(self._table(name, content))
-        self._headers.refuse_unmet()
+            self._take(name, content, self._refer)
+        if not self.unreadable:
+            self._headers.refuse_unmet()
+        if len(self._currencies) > 1:
+            (one, here), (other, there), *_ = self._currencies.items()
+            self._problems.add(f"{there}: it is in {other}, and {here} in {one}; use one currency")
 
     def named(self, table: str) -> list[Rows]:
         """The rows of each table of this name. Lanes may have several, for different fields."""
         return [rows for rows in self.rows if rows.table.name == table]
+
+    def _take(self, name: str, content: Grid | Table, add: Callable[[Table], None]) -> None:
+        with self._problems.gathering():
+            add(self._table(name, content))
+            return
+        self.unreadable.add(name)
 
     def _table(self, name: str, content: Grid | Table) -> Table:
         if isinstance(content, Table):
@@ -73,7 +83,7 @@ class Index:
                 return matrix_table(
                     name, content, number, self._headers, self.names, rate, self._problems
                 )
-        return long_table(name, content, self._headers, self._problems)
+        return long_table(name, content, self._headers, self.names, self._problems)
 
     def _has_rows(self, table: Table) -> bool:
         if not table.length and table.name not in _MAY_BE_EMPTY:
@@ -112,7 +122,8 @@ class Index:
         refuse_repeats(self.rows[-1], self.names, self._problems)
 
     def _add(self, table: Table, keys: dict[str, Ints]) -> None:
-        self.rows.append(Rows(table, keys, read_numbers(table, self._decimal, self._problems)))
+        values = read_numbers(table, self._decimal, self._currencies, self._problems)
+        self.rows.append(Rows(table, keys, values))
 
     def _make_sites_of_zones(self) -> None:
         (zones,) = self.named("zones")

@@ -1,19 +1,24 @@
 """Find the table in a grid of cells: its header, its rows, and what stands around them."""
 
 import itertools
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netdesign.errors import InputError
 from netdesign.files.tables.headers import Headers
-from netdesign.files.tables.problems import Problems, notices, printable, quoted
-from netdesign.files.tables.schema import KEYS
+from netdesign.files.tables.names import Names
+from netdesign.files.tables.numbers import rough_number
+from netdesign.files.tables.problems import Problems, and_more, notices, printable, quoted
+from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import Column, Grid, Table
-from netdesign.files.tables.vocabulary import is_one_of
+from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
 
 #: The header is looked for among this many rows that are not blank.
 TOP = 30
+
+_CUT = re.compile(r"(?:^|,)[$€£-]?\d+,\d+(?:\.\d+)?(?:,|$)")
 
 
 def header_row(name: str, grid: Grid, headers: Headers) -> tuple[int, int]:
@@ -38,7 +43,9 @@ def body(grid: Grid, header: int) -> tuple[list[int], list[Sequence[Any]]]:
     return numbers, [column[1:] for column in itertools.zip_longest(*rows)]
 
 
-def long_table(name: str, grid: Grid, headers: Headers, problems: Problems) -> Table:
+def long_table(
+    name: str, grid: Grid, headers: Headers, names: Mapping[str, Names], problems: Problems
+) -> Table:
     """Read a grid that has a column for each key and field."""
     number, score = header_row(name, grid, headers)
     header = list(grid.rows[number])
@@ -54,17 +61,81 @@ def long_table(name: str, grid: Grid, headers: Headers, problems: Problems) -> T
     if len(KEYS[name]) == 1 and key not in chosen and header[0] is None and any(cells[0]):
         notices.info(f"{grid.place}: reading the first column, which has no header, as {key}")
         chosen[key] = 0
+    check_widths(grid, number, problems)
     _check_unheaded(grid, header, numbers, cells, problems)
+    if len(KEYS[name]) > 1:
+        unused = {
+            header[n]: cells[n]
+            for n, cell in enumerate(header)
+            if n not in chosen.values() and cell is not None and not headers.meaning(name, cell)
+        }
+        _refuse_lost_keys(name, grid.place, chosen, unused, names)
 
     def where(n: int) -> str:
         return f"{grid.place}, row {numbers[n]}"
 
-    def column(position: int) -> Column:
-        label = printable(str(header[position] or "first column"))
-        return Column(cells[position], lambda n: f"{where(n)}, {label}")
+    def column(field: str, position: int) -> Column:
+        label, values = printable(str(header[position] or "first column")), cells[position]
+        if "%" in label and field in SPECS and SPECS[field].high == 1:
+            values = _percentages(values)
+        return Column(values, lambda n: f"{where(n)}, {label}")
 
-    columns = {field: column(position) for field, position in chosen.items()}
-    return Table(name, grid.place, len(numbers), columns, where, sheet=True, point=grid.point)
+    columns = {field: column(field, position) for field, position in chosen.items()}
+    heading = str(header[chosen["distance"]]) if "distance" in chosen else ""
+    return Table(name, grid.place, len(numbers), columns, where, True, grid.point, heading)
+
+
+def _percentages(cells: Sequence[Any]) -> Sequence[Any]:
+    """Under a header with a percent sign, 95 is 95%. Cells formatted so still hold 0.95."""
+    bare = [cell for cell in cells if "%" not in str(cell)]
+    if all(rough_number(cell, mark) <= 1 for cell in bare for mark in ".,"):
+        return cells
+    return [cell if cell is None else f"{cell}".removesuffix("%") + "%" for cell in cells]
+
+
+def _refuse_lost_keys(
+    name: str,
+    place: str,
+    chosen: Mapping[str, int],
+    unused: Mapping[Any, Sequence[Any]],
+    names: Mapping[str, Names],
+) -> None:
+    """A key left out means "for all", so one that merely went unrecognised must not pass."""
+    absent = [key for key in KEYS[name] if key not in chosen and names[key].place]
+    for key, (header, cells) in itertools.product(absent, unused.items()):
+        given = set(cells) - {None}
+        if 2 * sum(names[key].find(cell, sheet=True) >= 0 for cell in given) > len(given):
+            raise InputError(
+                f"{place}, {quoted(header)}: this column seems to name {key}s; say so with "
+                f"--column {quoted(f'{header}={key}')}, or leave it out with "
+                f"--column {quoted(f'{header}=')}"
+            )
+    ends = [key for key in absent if key != "product"]
+    if name in LANE_COSTS and ends and unused and not set(chosen) & set(SPECS):
+        known = names[ends[0]]
+        raise InputError(
+            f"{place}: it has no column for {ends[0]}, and is no matrix, as "
+            f"{quoted(next(iter(unused)))} is not among the {ends[0]}s of {known.place} (such as "
+            f'{quoted(known.names[0])}); name the right column with --column "HEADER={ends[0]}"'
+        )
+
+
+def check_widths(grid: Grid, header: int, problems: Problems) -> None:
+    """Look for rows of a CSV file that were cut short, or in which a comma cut a number in two."""
+    if not grid.delimited:
+        return
+    named = max(n for n, cell in enumerate(grid.rows[header], 1) if cell is not None)
+    widths = {number: len(row) for number, row in grid.rows.items() if number > header}
+    if short := [number for number, width in widths.items() if width < named]:
+        notices.warning(
+            f"{grid.place}, row {short[0]}: it has fewer cells than the header, and the others "
+            f"are read as blank; check it{and_more(len(short) - 1)}"
+        )
+    if grid.point:
+        usual = max(min(widths.values(), default=0), len(grid.rows[header]))
+        long = {n: grid.rows[n] for n, width in widths.items() if width > usual}
+        cut = [n for n, row in long.items() if _CUT.search(",".join(c or "" for c in row))]
+        refuse_extra_cells(grid, cut, problems)
 
 
 def _check_unheaded(
@@ -99,12 +170,21 @@ def refuse_extra_cells(grid: Grid, numbers: Sequence[int], problems: Problems) -
 
 def settings_in(grid: Grid, problems: Problems) -> Table:
     """Read rows of a name and a value, with or without a header above them."""
+    if not grid.rows:
+        raise InputError(f"{grid.place}: it is empty; give it names and values, or remove it")
     rows, name, value, width = dict(grid.rows), 0, 1, 2
+    (_, top), *below = rows.items()
+    known = [plain(str(cell)) in meanings("settings") for cell in top]
+    if len(below) == 1 and len(top) > 1 and all(known) and len(below[0][1]) <= len(top):
+        # Names across and their values below, as in a DataFrame of one row.
+        place = f"{grid.place}, row {below[0][0]}"
+        entries = [(place, *pair) for pair in itertools.zip_longest(top, below[0][1])]
+        return settings_table(grid.place, entries, problems, sheet=True, point=grid.point)
     for number, row in itertools.islice(grid.rows.items(), TOP):
         names = [n for n, c in enumerate(row) if is_one_of(c, "name, setting, parameter, nom")]
         values = [n for n, c in enumerate(row) if is_one_of(c, "value, valeur")]
         if names and values:
-            rows = {below: grid.rows[below] for below in body(grid, number)[0]}
+            rows = {n: grid.rows[n] for n in body(grid, number)[0]}
             name, value = names[0], values[0]
             width = max(n for n, cell in enumerate(row) if cell is not None) + 1
             break

@@ -7,7 +7,7 @@ from typing import Any
 
 from netdesign.errors import InputError
 from netdesign.files.tables.headers import SKIP, Headers
-from netdesign.files.tables.layout import TOP, body, header_row
+from netdesign.files.tables.layout import TOP, body, check_widths, header_row
 from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.problems import Problems, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
@@ -22,14 +22,35 @@ def matrix_header(
 ) -> int | None:
     """The number of the row that names a matrix's columns, or None if the grid is no matrix."""
     long_header, score = header_row(name, grid, headers)
+    found: dict[int, int] = {}
     for number, row in itertools.islice(grid.rows.items(), TOP):
-        labels = [cell for cell in row if cell is not None][row[0] is not None :]
-        known = sum(_fit(names[axis], [cell]) for cell in labels for axis in KEYS[name][:2])
+        corner = _corner(name, row, headers, names)
+        labels = [cell for n, cell in enumerate(row) if cell is not None and n != corner]
+        known = sum(_is_end(name, cell, names) for cell in labels)
         if number == long_header and score > 1 and known < len(labels) - 1 + (len(labels) < 3):
             return None
-        if labels and 2 * known > len(labels) and (score < 2 or number <= long_header):
-            return number
-    return None
+        if corner is None:  # The lanes have begun.
+            break
+        if 2 * known > len(labels) and (score < 2 or number <= long_header):
+            found[number] = known
+    return max(found, key=found.__getitem__, default=None)
+
+
+def _is_end(name: str, cell: Any, names: Mapping[str, Names]) -> bool:
+    return any(names[axis].find(cell, sheet=True) >= 0 for axis in KEYS[name][:2])
+
+
+def _corner(
+    name: str, row: Sequence[Any], headers: Headers, names: Mapping[str, Names]
+) -> int | None:
+    """Which cell would head the column of names: the first, unless the row starts with a name."""
+    start = next(n for n, cell in enumerate(row) if cell is not None)
+    if not _is_end(name, row[start], names):
+        return start
+    if start:
+        return start - 1
+    ends = [(m := headers.meaning(name, cell)) and m[0] in KEYS[name][:2] for cell in row]
+    return ends.index(True) if any(ends) else None
 
 
 def matrix_table(
@@ -43,6 +64,7 @@ def matrix_table(
 ) -> Table:
     """Read a matrix as a list of lanes, one for each cell that is not blank."""
     numbers, cells = body(grid, number)
+    check_widths(grid, number, problems)
     header = [*grid.rows[number], *[None] * (len(cells) - len(grid.rows[number]))]
     used = [
         n
@@ -52,7 +74,9 @@ def matrix_table(
     ]
     if len(used) < 2:
         raise InputError(f"{grid.place}: this matrix has no lanes; fill it in, or remove it")
-    first, *others = used
+    first = _corner(name, grid.rows[number], headers, names)
+    first = first if first in used and header[used[0]] is not None else used[0]
+    others = [n for n in used if n != first]
     labels, corner = cells[first], header[first]
     if blank := [n + 1 for n in others if header[n] is None]:
         raise InputError(f"{grid.place}, row {number}: column {blank[0]} has no name; give it one")
@@ -69,7 +93,9 @@ def matrix_table(
     starts, ends = [labels[row] for row, _ in lanes], [header[column] for _, column in lanes]
     values = [cells[column][row] for row, column in lanes]
     down, across = _orientation(name, grid, headers, names, corner, starts, ends, values)
-    field = _field(name, grid, number, headers, corner, has_rate)
+    above = [cell for n in range(number) for cell in grid.rows.get(n, ()) if cell is not None]
+    titles = (str(corner), grid.title, " ".join(map(str, above)))
+    field = _field(name, grid, headers, titles, has_rate)
     notices.info(f"{grid.place}: reading a matrix of {field}, {down}s down and {across}s across")
 
     def where(n: int) -> str:
@@ -81,7 +107,8 @@ def matrix_table(
         across: Column(ends, lambda n: f"{grid.place}, row {number}, column {lanes[n][1] + 1}"),
         field: Column(values, where),
     }
-    return Table(name, grid.place, len(lanes), columns, where, sheet=True, point=grid.point)
+    heading = " ".join(titles) if field == "distance" else ""
+    return Table(name, grid.place, len(lanes), columns, where, True, grid.point, heading)
 
 
 def _fit(names: Names, labels: Sequence[Any]) -> int:
@@ -120,12 +147,11 @@ def _orientation(
     )
 
 
-def _field(name: str, grid: Grid, number: int, headers: Headers, corner: Any, rate: bool) -> str:
+def _field(name: str, grid: Grid, headers: Headers, titles: Sequence[str], rate: bool) -> str:
     """What the cells hold: as the corner, the table's name or a title says, else costs."""
-    if (meaning := headers.meaning(name, corner)) and meaning[0] in SPECS:
+    if (meaning := headers.meaning(name, titles[0])) and meaning[0] in SPECS:
         return meaning[0]
-    above = [cell for n in range(number) for cell in grid.rows.get(n, ()) if cell is not None]
-    for text in (str(corner), grid.title, " ".join(map(str, above))):
+    for text in titles:
         distance, cost = _DISTANCE.search(text), _COST.search(text)
         if bool(distance) != bool(cost):
             return "distance" if distance else LANE_COSTS[name]

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
-from netdesign.files.tables.problems import Problems, quoted, suggestion
+from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
 from netdesign.files.tables.table import Column, Table
 from netdesign.problem.fields import Ints
 
@@ -58,7 +58,7 @@ def joined(names: Sequence[str], known: Sequence[str]) -> str | None:
     """A list of names as one cell."""
     text = "; ".join(names)
     awkward = any(escaped(n) != n or _SEPARATORS.search(n) or n.startswith("[") for n in names)
-    if awkward or (len(names) > 1 and text in known):
+    if awkward or (len(names) > 1 and _loosely(text) in map(_loosely, known)):
         return json.dumps(names).replace("_", r"\u005f")
     return text or None
 
@@ -102,13 +102,16 @@ class Names:
         return found
 
     def find(self, cell: object, sheet: bool) -> int:
-        """The position of the name in a cell. Spacing may differ, if only one name then fits."""
+        """The position of the name in a cell.
+
+        In a sheet, its case and spacing may differ, if only one name then fits.
+        """
         name = name_in(cell, sheet)
         if name is None:
             return ALL if cell is None else UNKNOWN
         if name in self._exact:
             return self._exact[name]
-        return self._loose.get(_loosely(name), UNKNOWN)
+        return self._loose.get(_loosely(name), UNKNOWN) if sheet else UNKNOWN
 
     def positions(self, column: Column, sheet: bool, problems: Problems) -> Ints:
         """The position of the name in each cell of a key column."""
@@ -118,11 +121,23 @@ class Names:
             found = np.fromiter(map(known.__getitem__, cells), np.int64, len(cells))
         else:
             found = np.array([self.find(cell, sheet) for cell in cells], np.int64)
+        if sheet:
+            self._show_guess(column, found)
         first = {repr(cells[n]): n for n in np.flatnonzero(found == UNKNOWN)[::-1]}
-        problems.add_each(
-            sorted(first.values()), lambda n: self.unknown(column.where(n), cells[n])
-        )
+        problems.add_each(sorted(first.values()), lambda n: self.unknown(column.where(n), cells[n]))
         return found
+
+    def _show_guess(self, column: Column, found: Ints) -> None:
+        for cell in dict.fromkeys(column.cells):
+            if isinstance(cell, str) and name_in(cell, sheet=True) not in self._exact:
+                n = column.cells.index(cell)
+                if found[n] >= 0:
+                    name = quoted(self.names[found[n]])
+                    notices.info(
+                        f"{column.where(n)}: reading {quoted(cell)} as {name}, and any other "
+                        f"{self.axis} likewise"
+                    )
+                return
 
     def listed(self, cell: object, place: str, sheet: bool, problems: Problems) -> tuple[str, ...]:
         """The names in a list, or in a cell that separates them by semicolons or commas."""
@@ -153,4 +168,4 @@ class Names:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).split())
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())

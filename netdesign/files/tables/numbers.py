@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.files.tables.problems import Problems, notices, quoted
-from netdesign.files.tables.schema import DEFAULT, DOWN, NONE, SPECS, Spec
+from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
 from netdesign.files.tables.table import Column, Table
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
@@ -45,11 +45,13 @@ def _patterns(mark: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
 _PATTERNS = {mark: _patterns(mark) for mark in _OTHER}
 
 
-def read_numbers(table: Table, decimal: str | None, problems: Problems) -> dict[str, Floats]:
+def read_numbers(
+    table: Table, decimal: str | None, currencies: dict[str, str], problems: Problems
+) -> dict[str, Floats]:
     """The table's fields as numbers: NaN where none is given, and a word as its position.
 
-    A column's decimal mark is the one given, else the one that its own numbers prove, else the
-    one that the table's other columns prove.
+    A column's decimal mark is the one that its own numbers prove, else the one given, else the
+    one that the table's other columns prove. `currencies` gathers the first place of each.
     """
     columns = {
         field: column
@@ -64,16 +66,20 @@ def read_numbers(table: Table, decimal: str | None, problems: Problems) -> dict[
         field: {m for m in _OTHER if "," in text or m == "." if _PATTERNS[m][1].search(text)}
         for field, text in texts.items()
     }
-    in_table = set().union(*proved.values())
+    # Coordinates are often pasted in with points, whatever the mark of the rest.
+    in_table = {m for f in proved for m in proved[f] if m == "," or f not in COORDINATES}
     values = {}
     for field, column in columns.items():
         if SPECS[field].words:
             values[field] = _words(column, SPECS[field].words, problems)
             continue
-        marks = {decimal} if decimal and table.sheet else proved[field]
+        marks = proved[field]
         if len(marks) != 1:
-            marks = _mark(table, field, texts[field], marks, in_table, problems)
+            given = decimal if table.sheet else None
+            marks = _mark(table, field, texts[field], given, marks, in_table, problems)
         values[field] = _column(field, column, texts[field], marks, problems)
+        for sign in sorted(set(_CURRENCY.findall(texts[field]))):
+            currencies.setdefault(_SYMBOLS.get(sign, sign), _first_with(column, sign))
     return values
 
 
@@ -85,14 +91,25 @@ def rough_number(cell: Any, mark: str) -> float:
 
 
 def _mark(
-    table: Table, field: str, text: str, own: set[str], in_table: set[str], problems: Problems
+    table: Table,
+    field: str,
+    text: str,
+    given: str | None,
+    own: set[str],
+    in_table: set[str],
+    problems: Problems,
 ) -> set[str]:
     """The marks to try in a column whose numbers do not settle the matter."""
     column, doubt = table.columns[field], _TWO_WAYS.search(text)
     if not doubt or SPECS[field].high <= 360:
         return set()  # No number reads two ways, or none has thousands.
-    place = column.where(next(n for n, c in enumerate(column.cells) if doubt[0] in str(c)))
-    marks = in_table | ({"."} if table.point else set())
+    place = _first_with(column, doubt[0])
+    if given:
+        notices.info(f"{place}: {quoted(doubt[0])} is read as {_parse(doubt[0], given):g}")
+        return {given}
+    # A currency sign shows that a number was formatted for people, in some country's way.
+    formatted = doubt[0][-4] == "." and _CURRENCY.search(text)
+    marks = in_table | ({"."} if table.point and not formatted else set())
     if own or len(marks) != 1 or ("," in text and not table.sheet):
         problems.add(
             f"{place}: {quoted(doubt[0])} may be {doubt[0].replace(',', '.')} or "
@@ -113,6 +130,10 @@ def _mark(
     return marks
 
 
+def _first_with(column: Column, text: str) -> str:
+    return column.where(next(n for n, cell in enumerate(column.cells) if text in str(cell)))
+
+
 def _column(field: str, column: Column, text: str, marks: set[str], problems: Problems) -> Floats:
     spec, cells = SPECS[field], column.cells
     simple = set(map(type, cells)) <= {str, float, int, type(None)}
@@ -129,11 +150,6 @@ def _column(field: str, column: Column, text: str, marks: set[str], problems: Pr
             faults[n] = str(error)
             values[n] = spec.low  # Given, if badly: it is not to be reported as missing too.
     problems.add_each(faults, lambda n: f"{column.where(n)}: {quoted(cells[n])} {faults[n]}")
-    currencies = sorted({_SYMBOLS.get(sign, sign) for sign in _CURRENCY.findall(text)})
-    if len(currencies) > 1:
-        problems.add(
-            f"{column.where(0)}: this column mixes {' and '.join(currencies)}; use one currency"
-        )
     return values
 
 
@@ -158,6 +174,8 @@ def _text(spec: Spec, cell: str, marks: Sequence[str]) -> float:
         before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
         text = before + after if before in ("", "-") or not after else text
     percent = text.endswith("%")
+    if spec.high <= 360:  # Such a number has no thousands.
+        marks = "," if "," in text else "."
     for mark in marks:
         number = _parse(text.removesuffix("%").rstrip(), mark)
         if number is not None and percent and spec.high != 1:

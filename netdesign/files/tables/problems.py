@@ -29,7 +29,7 @@ class Problems:
         """Add the first few faults of one kind, and count the others."""
         listed = [describe(case) for case in itertools.islice(cases, _ALIKE)]
         if len(cases) > _ALIKE:
-            listed[-1] += f" (and {len(cases) - _ALIKE:,} more like it)"
+            listed[-1] += and_more(len(cases) - _ALIKE)
         self._found.update(dict.fromkeys(listed))
 
     @contextmanager
@@ -46,6 +46,11 @@ class Problems:
             found[_IN_ALL:] = [f"and {len(found) - _IN_ALL:,} more; mend those above first"]
         if found:
             raise InputError(*found)
+
+
+def and_more(count: int) -> str:
+    """The end of a message that stands for this many others too."""
+    return f" (and {count:,} more like it)" if count else ""
 
 
 def quoted(value: object) -> str:

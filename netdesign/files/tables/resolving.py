@@ -130,7 +130,7 @@ def _groups(
         problems.add(
             f"{column.where(row)}: {field} does not vary by {extra[0]}; give it in {home_of(field)}"
         )
-        extra = []
+        return
     for group in rows.groups(given, axes, names):
         if extra:
             problems.add_each(

@@ -22,7 +22,9 @@ def settings_table(
     columns: dict[str, Column] = {}
     for where, given, value in entries:
         name = meanings("settings").get(plain(str(given)), (given,))[0] if sheet else given
-        if name in columns:
+        if given is None:
+            problems.add(f"{where}: {quoted(value)} has no name; give it one, or delete the row")
+        elif name in columns:
             problems.add(f"{where}: {name} is already in {columns[name].where(0)}; keep one")
         elif name in allowed:
             columns[name] = single(f"{where}, {name}", value)
@@ -36,8 +38,9 @@ def settings_table(
 def misplaced(name: object, table: str, allowed: Iterable[str]) -> str:
     """Why a table cannot hold this name, and what to do."""
     if name == "availability" and table == "settings":
-        return "availability may be of sites or suppliers; give site_availability or supplier_availability"
+        return "availability is ambiguous here; give site_availability or supplier_availability"
     if name in schema.SPECS:
         return f"{name} cannot stand in {table}; give it in {schema.home_of(str(name))}"
     meant = meanings(table).get(plain(str(name)), (str(name),))[0]
-    return f"{quoted(name)} is not a field of {table}{suggestion(meant, allowed)}; correct or remove it"
+    close = suggestion(meant, allowed)
+    return f"{quoted(name)} is not a field of {table}{close}; correct or remove it"

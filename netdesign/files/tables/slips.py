@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.problems import notices, quoted
+from netdesign.files.tables.problems import and_more, notices, quoted
 from netdesign.files.tables.schema import LANE_COSTS
 from netdesign.problem.fields import Floats, compact
 from netdesign.problem.geometry import EARTH_RADIUS, distances
@@ -49,7 +49,7 @@ def warn_of_slips(index: Index, instance: Instance, given: Collection[str]) -> N
             n = int(np.argmax(cut_off))
             notices.warning(
                 f"{index.named('zones')[0].table.where(n)}: no lane reaches "
-                f"{quoted(instance.zones[n])} ({cut_off.sum():,} such zones in all); add one to "
+                f"{quoted(instance.zones[n])}{and_more(cut_off.sum() - 1)}; add one to "
                 f"{index.named('outbound')[0].table.place}, or give unserved_cost"
             )
 
@@ -93,4 +93,4 @@ def _swapped(index: Index, instance: Instance) -> None:
         ):
             if found.any():
                 where = rows.table.where(int(np.argmax(found)))
-                notices.warning(f"{where}: {slip}; check it ({found.sum():,} such rows in all)")
+                notices.warning(f"{where}: {slip}; check it{and_more(found.sum() - 1)}")

@@ -1,7 +1,7 @@
 """Cells that remember where they came from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -34,7 +34,8 @@ class Table:
     """One of the format's tables, with its columns under the format's names.
 
     `where` names the place of the nth row. `sheet` marks a table that came from a `Grid`, where
-    a blank may be an oversight and text may be escaped.
+    a blank may be an oversight and text may be escaped. `heading` is what the file calls its
+    distances, which may name their unit.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Table:
     where: Callable[[int], str]
     sheet: bool = False
     point: bool = True
+    heading: str = ""
 
     def only(self, rows: Sequence[int]) -> "Table":
         """The table cut down to these rows."""
@@ -52,15 +54,7 @@ class Table:
             return Column([column.cells[n] for n in rows], lambda n: column.where(rows[n]))
 
         columns = {field: cut(column) for field, column in self.columns.items()}
-        return Table(
-            self.name,
-            self.place,
-            len(rows),
-            columns,
-            lambda n: self.where(rows[n]),
-            self.sheet,
-            self.point,
-        )
+        return replace(self, length=len(rows), columns=columns, where=lambda n: self.where(rows[n]))
 
 
 def single(place: str, value: object) -> Column:

@@ -6,7 +6,7 @@ from typing import Any
 
 from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.numbers import rough_number
-from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.problems import Problems, and_more, notices, quoted
 from netdesign.files.tables.schema import DEFAULT, KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.table import Table
 
@@ -24,7 +24,7 @@ def without_totals(table: Table) -> list[int]:
         if labelled and sums:
             notices.warning(f"{table.where(n)}: this totals row is left out")
             rows.remove(n)
-        elif labelled or sums:
+        elif labelled or (sums and labels[n] is not None):
             notices.warning(
                 f"{table.where(n)}: {quoted(labels[n])} looks like a totals row, and is read as "
                 f"a {key}; delete the row if it is none"
@@ -50,7 +50,7 @@ def data_rows(table: Table, names: Mapping[str, Names], problems: Problems) -> T
         first = next(iter(fields.values()))
         if lanes := [n for n, cell in enumerate(first) if cell is None and blank(fields, n)]:
             notices.info(
-                f"{table.where(lanes[0])}: a lane left blank does not exist ({len(lanes):,} in all)"
+                f"{table.where(lanes[0])}: a lane left blank does not exist{and_more(len(lanes) - 1)}"
             )
             dropped.update(lanes)
     for key, cells in keys.items():
@@ -65,8 +65,8 @@ def data_rows(table: Table, names: Mapping[str, Names], problems: Problems) -> T
         )
         if rows := [n for n in rows if not blank(keys, n)]:
             notices.warning(
-                f"{table.columns[key].where(rows[0])}: a blank here means every {key} "
-                f"({len(rows):,} in all); fill it in if one {key} is meant"
+                f"{table.columns[key].where(rows[0])}: a blank here means every {key}"
+                f"{and_more(len(rows) - 1)}; fill it in if one {key} is meant"
             )
     return table.only([n for n in range(table.length) if n not in dropped]) if dropped else table
 

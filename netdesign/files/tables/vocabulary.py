@@ -71,6 +71,7 @@ _TABLES = {
     "outbound": f"lanes, outbound costs, outbound lanes, aval, distances, {_TRANSPORT}, "
     "cost matrix, distance matrix",
 }
+_UNITS = {"km": "km kms kilometres kilometers kilomètres", "miles": "mi miles"}
 _FILLERS = {"de", "du", "d", "la", "le", "of", "the"}
 # A unit in a header is dropped only if it cannot change what the numbers mean.
 _PLAIN_UNITS = re.compile(
@@ -102,7 +103,7 @@ def _listed(words: str) -> list[str]:
 @lru_cache
 def meanings(table: str) -> dict[str, tuple[str, int]]:
     """For each plain header that a table may have: its key or field, and a rank, lowest best."""
-    own = (*KEYS[table], *SPECS)
+    own = (*KEYS[table], *(field for field in SPECS if field != "note" or table == "settings"))
     found = {plain(form): (name, 0) for name in own for form in (name, name.replace("_", ""))}
     for key in KEYS[table]:
         for rank, word in enumerate(_listed(_KEYS[key]), 1):
@@ -131,6 +132,16 @@ def is_header(cell: str) -> bool:
     """Whether any table knows this header."""
     word = plain(cell)
     return word in _listed("value, valeur") or any(word in meanings(table) for table in KEYS)
+
+
+def distance_units(text: str) -> list[str]:
+    """The units of distance that a header or a title names.
+
+    >>> distance_units("Distance (mi)"), distance_units("distanceKm"), distance_units("Milesburg")
+    (['miles'], ['km'], [])
+    """
+    words = set(re.findall(r"[a-zè]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
+    return [unit for unit, forms in _UNITS.items() if words & set(forms.split())]
 
 
 def is_one_of(cell: object, words: str) -> bool:

@@ -1,0 +1,112 @@
+"""What calamine does not tell of a workbook.
+
+It reads an error such as #N/A as a blank, which would be a lane that does not exist, and it
+allocates a sheet's whole extent, however small the file.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import IO
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from netdesign.files.limits import check_bytes, check_cells
+from netdesign.files.tables.problems import printable
+
+#: The errors of one sheet, by row and column from 0.
+Faults = dict[tuple[int, int], str]
+
+_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d{1,9})["']""")
+_ERROR = re.compile(
+    rb"""<(?:\w+:)?c\s[^>]*?\bt=["']e["'][^>]*(?<!/)>.{0,9999}?<(?:\w+:)?v>([^<]*)""", re.DOTALL
+)
+_UNCOMPUTED = re.compile(
+    rb"""<c\s(?![^>]*\bt="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v\s*/>|<v></v>)?</c>"""
+)
+
+_XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_XLS_SHEET = re.compile(rb"\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00")
+# The records BoolErr and Formula: a row, a column, a format, then the error's code.
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(..)(.)\x00..(.)\x01|\x06\x00..(..)(.)\x00..\x02.(.)...\xff\xff", re.DOTALL
+)
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+
+
+def xlsx_parts(archive: ZipFile) -> dict[str, str]:
+    """Where an xlsx file keeps each sheet."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    return {
+        sheet.get("name", ""): "xl/" + targets[link].lstrip("/").removeprefix("xl/")
+        for sheet in book.iterfind(".//{*}sheet")
+        for attribute, link in sheet.items()
+        if attribute.endswith("}id")
+    }
+
+
+def xlsx_faults(xml: bytes, place: str) -> Faults:
+    """The errors of one sheet, whose extent is checked too."""
+    addresses = _ADDRESS.findall(xml)
+    width = max(map(_column_number, {letters for letters, _ in addresses}), default=0)
+    check_cells(place, max((int(row) for _, row in addresses), default=0), width)
+    found = [(cell[0], cell[1].decode()) for cell in _ERROR.finditer(xml)]
+    found += [(cell[0], "#formula never computed") for cell in _UNCOMPUTED.finditer(xml)]
+    return {
+        (int(address[2]) - 1, _column_number(address[1]) - 1): fault
+        for cell, fault in found
+        if (address := _ADDRESS.match(cell))
+    }
+
+
+def xls_faults(content: bytes) -> list[Faults]:
+    """The errors of each sheet, in order."""
+
+    def errors(sheet: bytes) -> Iterator[tuple[tuple[int, int], str]]:
+        for record in _XLS_ERROR.finditer(sheet):
+            row, column, code = (int.from_bytes(g, "little") for g in record.groups() if g)
+            yield (row, column), _XLS_ERRORS.get(code, "#N/A")
+
+    return [dict(errors(sheet)) for sheet in _XLS_SHEET.split(content)[1:]]
+
+
+def ods_faults(xml: IO[bytes], place: str) -> dict[str, Faults]:
+    """The errors of each sheet, by title. Extents are checked too, with repeats counted."""
+    found: dict[str, Faults] = {}
+    faults: Faults = {}
+    row = height = width = size = 0
+    for _, element in ElementTree.iterparse(xml):
+        if element.tag == f"{_TABLE}table-row":
+            column, rows = 0, _repeats(element, f"{_TABLE}number-rows-repeated")
+            for cell in element:
+                columns = _repeats(cell, f"{_TABLE}number-columns-repeated")
+                if len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula"):
+                    height, width = row + rows, max(width, column + columns)
+                    text = "".join(cell.itertext())
+                    spaces = sum(_repeats(gap, f"{_TEXT}c") for gap in cell.iter(f"{_TEXT}s"))
+                    size += rows * columns * (len(text) + spaces)
+                    if cell.get(f"{_CALC}value-type") == "error":
+                        faults[row, column] = text or "#N/A"
+                column += columns
+            row += rows
+            element.clear()
+        elif element.tag == f"{_TABLE}table":
+            title = element.get(f"{_TABLE}name", "")
+            check_cells(f"{place}, sheet {printable(title)}", height, width)
+            check_bytes(place, size)
+            found[title], faults = faults, {}
+            row = height = width = 0
+    return found
+
+
+def _repeats(element: ElementTree.Element, attribute: str) -> int:
+    return abs(int(element.get(attribute, 1)))
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters)))
