@@ -11,19 +11,25 @@ if TYPE_CHECKING:
     from validation.findings import Finding
     from validation.independent.checker import check_design
     from validation.independent.exhaustive import exhaust
+    from validation.studies import Study, compare, saa, sweep, thesis_study
     from validation.verification import Verification, verify
 
 __all__ = [
     "Campaign",
     "CrossCheck",
     "Finding",
+    "Study",
     "Verification",
     "assert_valid",
     "campaign",
     "check_design",
+    "compare",
     "cross_check",
     "exhaust",
     "random_instance",
+    "saa",
+    "sweep",
+    "thesis_study",
     "verify",
 ]
 
@@ -36,6 +42,7 @@ _HOMES = {
     "findings": ("Finding",),
     "independent.checker": ("check_design",),
     "independent.exhaustive": ("exhaust",),
+    "studies": ("Study", "compare", "saa", "sweep", "thesis_study"),
     "verification": ("Verification", "verify"),
 }
 

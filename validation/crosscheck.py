@@ -3,7 +3,7 @@
 import dataclasses
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,7 @@ from validation.findings import SOLVER, Finding, Verdict, exceeds, money, overal
 from validation.heuristics import HeuristicError, describe_crash
 from validation.independent.checker import check_design
 from validation.references import chosen_references, fitting_references, run_reference
-from validation.solvers import EXACT_METHODS, Method, listed_methods, method_name, run
+from validation.solvers import EXACT_METHODS, Method, listed_methods, named_methods, run
 
 #: Seconds for each further reference, once one has proved the optimum.
 _SECOND_OPINION = 5.0
@@ -81,6 +81,7 @@ def cross_check(
     seed: int = 0,
     threads: int = 1,
     scenarios: int = 64,
+    progress: Callable[[str], object] | None = None,
 ) -> CrossCheck:
     """Check each claim of a method: its design, its cost, its bounds and its status.
 
@@ -97,6 +98,8 @@ def cross_check(
         For the methods under test. References always solve to optimality.
     time_limit
         For each solve.
+    progress
+        Called with the name of each method and reference as it starts.
 
     Examples
     --------
@@ -111,21 +114,23 @@ def cross_check(
     check_options(gap=gap, scenarios=scenarios, **options)
     methods, named = listed_methods(method), chosen_references(references)
     instance = with_scenarios(instance, scenarios, seed)
+    starting = progress or (lambda name: None)
     results, findings = [], []
-    for each in methods:
+    for name, each in named_methods(methods).items():
+        starting(name)
         try:
             result = run(instance, each, gap=gap, **options)
-            results.append(dataclasses.replace(result, method=method_name(each)))
+            results.append(dataclasses.replace(result, method=name))
         except HeuristicError as error:
-            findings.append(Finding(method_name(each), "run", "failed", error.fault))
+            findings.append(Finding(name, "run", "failed", error.fault))
         except InputError:
             raise
         except Exception as error:
             message = f"it crashed with {describe_crash(error)}"
-            findings.append(Finding(method_name(each), "run", "failed", message))
+            findings.append(Finding(name, "run", "failed", message))
 
     names = [name for name in named or fitting_references(instance) if name not in methods]
-    exact = list(_solve_references(instance, names, options))
+    exact = list(_solve_references(instance, names, options, starting))
     proofs = [result for result in exact if _is_proof(result)]
     everyone = results + [r for r in exact if r.design or r.status == "infeasible"]
     checked = {result: check_design(result.design) for result in everyone if result.design}
@@ -151,9 +156,10 @@ def cross_check(
 
 
 def _solve_references(
-    instance: Instance, names: list[str], options: dict[str, Any]
+    instance: Instance, names: list[str], options: dict[str, Any], starting: Callable[[str], object]
 ) -> Iterator[Result]:
     for name in names:
+        starting(name)
         try:
             result = run_reference(instance, name, **options)
         except InputError:
@@ -170,10 +176,14 @@ def _is_proof(result: Result) -> bool:
     return result.status in ("optimal", "infeasible") and result.stopped_by != "time_limit"
 
 
-def _lp_bound(instance: Instance) -> float:
+def _lp_bound(instance: Instance) -> float | None:
     import formulations
 
-    return formulations.lp_bound(instance)
+    try:
+        return formulations.lp_bound(instance)
+    except RuntimeError as error:  # The optimum still checks the root bound, if less sharply.
+        _log.warning("The enumerated LP failed with %s.", describe_crash(error))
+        return None
 
 
 def _reference_findings(
@@ -182,7 +192,7 @@ def _reference_findings(
     """Something proved the optimum, and all that did agree on it."""
     optima = {r.method: math.inf if r.cost is None else r.cost for r in exact if _is_proof(r)}
     if not optima:
-        message = "no exact model fits an instance of this size; name one as the reference"
+        message = "no reference is left that fits an instance of this size; name one"
         if names:
             late = any(result.stopped_by == "time_limit" for result in exact)
             cure = "raise the time limit" if late else "name another reference"

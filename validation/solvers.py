@@ -87,10 +87,19 @@ def method_name(method: Method) -> str:
     if isinstance(method, str):
         return method
     if hasattr(method, "__qualname__"):
-        return f"{method.__module__}:{method.__qualname__}"
+        return f"{method.__module__}:{method.__qualname__.rpartition('<locals>.')[2]}"
     if _is_step_rule(method):
         return repr(method)
     return method_name(getattr(method, "func", type(method)))  # A partial, or a callable object.
+
+
+def named_methods(methods: Sequence[Method]) -> dict[str, Method]:
+    """The methods by name. Namesakes, such as two lambdas, are numbered from the second on."""
+    named: dict[str, Method] = {}
+    for number, method in enumerate(methods, 1):
+        name = method_name(method)
+        named[f"{name} ({number})" if name in named else name] = method
+    return named
 
 
 def _heuristic(method: Method) -> Heuristic | None:

@@ -89,14 +89,18 @@ def campaign_summary(campaign: "Campaign") -> list[Section]:
         for field in ("instances", "designs", "optimal", "proved", "branched", "missed"):
             columns[field.capitalize()] = [f"{getattr(tally, field):,}" for tally in tallies]
         columns["Worst excess"] = [percent(tally.worst_excess) for tally in tallies]
+        columns["Mean shortfall"] = [percent(tally.mean_shortfall) for tally in tallies]
         clean = len(seeds) - bool(campaign.failure)
         title = f"No fault on {counted(clean, 'instance')}, {campaign.infeasible:,} infeasible"
-        note = "Missed: no design, though one exists. Excess: a design's cost above the optimum."
+        note = (
+            "Missed: no design, though one exists. Excess: a design's cost above the optimum. "
+            "Shortfall: a lower bound below it."
+        )
         sections.append(Section(title, columns=columns, words=("Method",), note=note))
     if campaign.failure:
         sections += _failure(campaign.failure)
     conclusion = {
-        "passed": f"Every claim held against the exact optimum, on seeds {seeds[0]} to {seeds[-1]}.",
+        "passed": f"Every claim held against the optimum, on seeds {seeds[0]} to {seeds[-1]}.",
         "failed": f"The campaign stopped at its first failure, on instance {len(seeds):,}.",
         "inconclusive": "A method never gave a design, so there was nothing to check.",
     }

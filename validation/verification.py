@@ -44,7 +44,7 @@ class Verification:
 
     @property
     def verdict(self) -> Verdict:
-        """One of "passed", "failed" and "inconclusive". See `bound_note` for what a pass leaves open."""
+        """One of "passed", "failed" and "inconclusive". `bound_note` says what stays open."""
         return overall(finding.verdict for finding in self.findings)
 
     @property
@@ -97,12 +97,13 @@ def verify(
     """
     check_options(gap=0, time_limit=time_limit, seed=0, threads=1, scenarios=1)
     if isinstance(solution, Result):
-        status = solution.status
+        status, gap = solution.status, solution.gap
         solved = instance.replace(scenarios=solution.instance.scenarios, sampled=solution.sampled)
         design = solution.design and dataclasses.replace(solution.design, instance=solved)
         result = dataclasses.replace(solution, instance=with_scenarios(solved), design=design)
     else:
-        result, status = load_result(solution, instance), read_solution(solution).get("status", "")
+        result, stated = load_result(solution, instance), read_solution(solution)
+        status, gap = stated.get("status", ""), stated.get("gap")
     findings, cost = list(_scenario_findings(instance, result)), None
     if result.design:
         checked = check_design(result.design)
@@ -115,6 +116,9 @@ def verify(
         findings.append(recomputed[0])
         confirmed = recomputed[1]
     findings += _contradictions(result, cost, status)
+    if isinstance(gap, int | float) and result.gap is not None and abs(gap - result.gap) > 1e-6:
+        message = f"it states a gap of {percent(gap)}, but its cost and bound leave "
+        findings.append(Finding(result.method, "status", "failed", message + percent(result.gap)))
     return Verification(result, tuple(findings), cost, confirmed)
 
 
@@ -160,7 +164,7 @@ def _scenario_findings(instance: Instance, result: Result) -> Iterator[Finding]:
     if result.sampled and not instance.scenarios:
         chance = dict(zip(instance.sites, instance.site_availability, strict=True))
         supply = dict(zip(instance.suppliers, instance.supplier_availability, strict=True))
-        right = all(
+        right = min(*chance.values(), *supply.values()) < 1 and all(
             chances[name] != (name in down)  # What is down has a chance below 1, the rest above 0.
             for outcome in used
             for chances, down in zip((chance, supply), outcome, strict=True)

@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import shlex
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from validation.campaigns.trial import Trial
 from validation.findings import Finding
 from validation.independent.exhaustive import exhaust
 from validation.jobs import Outcome, Runner, fingerprint
-from validation.solvers import METHODS, method_name
+from validation.solvers import METHODS, method_name, named_methods
 
 #: Seconds after which shrinking settles for what it has.
 _PATIENCE = 120
@@ -51,11 +52,11 @@ def explain(
     drawn, faults = trial.instance(seed), trial.faults(outcome)
     first = faults[0]
     logging.getLogger("netdesign").info("Seed %d failed; shrinking its instance.", seed)
-    if culprits := [m for m in trial.methods or METHODS if method_name(m) == first.method]:
+    culprit = named_methods(trial.methods or METHODS).get(first.method)
+    if culprit is not None and method_name(culprit) == first.method:  # Alone, it keeps its name.
         # Only with the enumerated model is the LP solved.
-        trial = dataclasses.replace(
-            trial, methods=culprits + ["enumerated"] * (first.check == "root LP")
-        )
+        methods = [culprit] + ["enumerated"] * (first.check == "root LP")
+        trial = dataclasses.replace(trial, methods=methods)
     feasible, end = exhaust(drawn).design is not None, time.monotonic() + _PATIENCE
 
     def fails(instance: Instance) -> bool:
@@ -83,8 +84,9 @@ def _commands(trial: Trial, seed: int, file: Path | None) -> tuple[str, ...]:
     flags = []
     for method in trial.methods:
         name = method_name(method)
-        named = getattr(method, "__name__", None) == name.partition(":")[2]
-        if not isinstance(method, str) and (not named or "<" in name or "__main__:" in name):
+        module, _, function = name.partition(":")
+        found = module != "__main__" and getattr(sys.modules.get(module), function, None) is method
+        if not (isinstance(method, str) or found):
             return ()
         flags += ["--method" if name in METHODS else "--solver", name]
     defaults = {"gap": 1e-6, "time_limit": 60, "threads": 1}

@@ -38,7 +38,7 @@ def random_instance(
         model,
         "gap" if tangled else str(rng.choice(FAMILIES)),
         zones=int(rng.integers(6, 9) if tangled else rng.integers(1, 8)),
-        sites=int(rng.integers(4, 8) if tangled else rng.integers(1, 7)),
+        sites=int(rng.choice([3, 4, 5, 5, 6, 7]) if tangled else rng.integers(1, 7)),
         products=min(MODELS[model].products, int(rng.integers(2, 4))),
         suppliers=min(MODELS[model].suppliers, int(rng.integers(2, 4))),
         scenarios=int(rng.integers(1, 4)),
@@ -76,6 +76,8 @@ def _tangle(rng: Generator, instance: Instance) -> dict[str, Any]:
     for product in range(products):
         if product == 0 or rng.random() < 0.3:
             ends = pairs[rng.choice(len(pairs), zones, replace=zones > len(pairs))]
+            ring = rng.permutation(sites)[: max(range(1, min(sites, zones) + 1, 2))]
+            ends[: len(ring)] = np.column_stack([ring, np.roll(ring, 1)])
         cheap[product, ends.T, np.arange(zones)] = True
     stock = rng.choice([1, 10, 30, 100])
     changes = {

@@ -33,6 +33,8 @@ class Tally:
         On how many it gave no design, though one exists.
     worst_excess
         How far its worst design is above the optimum, as a fraction of it.
+    mean_shortfall
+        How far its lower bounds are below the optimum on average, as a fraction of it.
     """
 
     instances: int
@@ -42,6 +44,7 @@ class Tally:
     branched: int
     missed: int
     worst_excess: float | None
+    mean_shortfall: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -150,6 +153,7 @@ def _identity(method: Method) -> str:
 def _tally(name: str, rows: list[dict[str, Any]]) -> Tally:
     runs = [row["runs"][name] for row in rows]
     excesses = [run["excess"] for run in runs if run["excess"] is not None]
+    shortfalls = [run["shortfall"] for run in runs if run["shortfall"] is not None]
     return Tally(
         instances=len(runs),
         designs=len(excesses),
@@ -158,4 +162,5 @@ def _tally(name: str, rows: list[dict[str, Any]]) -> Tally:
         branched=sum(run["branched"] for run in runs),
         missed=sum(not row["infeasible"] for row in rows) - len(excesses),
         worst_excess=max(excesses, default=None),
+        mean_shortfall=sum(shortfalls) / len(shortfalls) if shortfalls else None,
     )

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from netdesign.problem.instance import Instance
+from netdesign.result import Result
 from validation.campaigns.instances import random_instance
 from validation.crosscheck import cross_check
 from validation.findings import Finding
@@ -58,24 +59,28 @@ class Trial:
             seed=seed,
             threads=self.threads,
         )
-        optimum, runs = check.optimum or 0, {}
-        faults = [finding for finding in check.findings if finding.verdict == "failed"]
-        if check.optimum is None:
-            faults += [f for f in check.findings if f.check == "optimum"]
-        for result in check.results:
-            if (result.method, result.stopped_by) == ("auto", "time_limit"):
-                message = f"it did not finish so tiny an instance in {self.time_limit:g} s"
-                faults.append(Finding("auto", "proof", "failed", message))
-            excess = None
-            if result.cost is not None and 0 <= optimum < math.inf:
-                excess = result.cost / optimum - 1 if optimum else float(result.cost > 0)
-            runs[result.method] = {
-                "status": result.status,
-                "excess": excess,
-                "branched": result.nodes > 0,
-            }
-        listed = list(map(dataclasses.asdict, faults))
-        return {"infeasible": math.isinf(optimum), "runs": runs, "faults": listed}
+        # Without an optimum nothing was checked, which must not pass for a clean instance.
+        faults = [f for f in check.findings if f.verdict == "failed" or f.check == "optimum"]
+        if any((r.method, r.stopped_by) == ("auto", "time_limit") for r in check.results):
+            message = f"it did not finish so tiny an instance in {self.time_limit:g} s"
+            faults.append(Finding("auto", "proof", "failed", message))
+        return {
+            "infeasible": check.optimum == math.inf,
+            "runs": {result.method: _run(result, check.optimum) for result in check.results},
+            "faults": list(map(dataclasses.asdict, faults)),
+        }
+
+
+def _run(result: Result, optimum: float | None) -> dict[str, Any]:
+    """How far the design is above the optimum, and the bound below it, as fractions of it."""
+    cost, bound, excess, shortfall = result.cost, result.lower_bound, None, None
+    if optimum is not None and optimum < math.inf:
+        if cost is not None:
+            excess = cost / optimum - 1 if optimum else float(cost > 0)
+        if bound is not None:
+            shortfall = 1 - max(bound, 0) / optimum if optimum else 0.0
+    branched = result.nodes > 0
+    return {"status": result.status, "excess": excess, "shortfall": shortfall, "branched": branched}
 
 
 def _warm() -> None:

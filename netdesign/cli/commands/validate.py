@@ -2,7 +2,8 @@
 
 import logging
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -130,8 +131,8 @@ def command(
         check_targets(instance, [name, *inputs.files.values()], report=report)
     checks, drawn = [], None
     for name, instance in instances:
-        with redirect_stdout(sys.stderr):
-            against = {"references": references or (), "scenarios": scenarios}
+        with redirect_stdout(sys.stderr), _running() as running:
+            against = {"references": references or (), "scenarios": scenarios, "progress": running}
             check = cross_check(instance, tested or "auto", **options | against)
         checks.append((name, check))
         if report:
@@ -152,6 +153,22 @@ def command(
 def _refuse(needed: str, flags: dict[str, Any]) -> None:
     if given := [f"--{flag}" for flag, value in flags.items() if value]:
         raise InputError(f"{', '.join(given)}: of no use without {needed}; give that too")
+
+
+@contextmanager
+def _running() -> Iterator[Callable[[str], None] | None]:
+    """On a terminal, a line that names the method at work. Any other output overwrites it."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    def show(text: str) -> None:
+        print(f"{text[:70]:70}", end="\r", file=sys.stderr, flush=True)
+
+    try:
+        yield lambda name: show(f"Running {name} ...")
+    finally:
+        show("")
 
 
 def _write_report(check: "CrossCheck", path: Path) -> None:

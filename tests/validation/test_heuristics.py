@@ -1,0 +1,103 @@
+"""Finding a user's heuristic, and reading whatever it returns."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from netdesign import Design, InputError, Instance
+from validation import cross_check
+
+#: Site 1 alone costs 500 + 250·3 = 1,250.
+NETWORK = Instance(demand_mean=[1, 2], fixed_cost=[500, 900], outbound_cost=1)
+BEST = {"1": "1", "2": "1"}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    yield
+    sys.modules.pop("mine", None)
+
+
+def checked(heuristic):
+    return cross_check(NETWORK, heuristic, references="exhaustive")
+
+
+@pytest.mark.parametrize(
+    ("answer", "bound"),
+    [
+        (BEST, None),
+        (Design.from_assignments(NETWORK, BEST), None),
+        ((BEST, np.float32(1250)), None),
+        ((BEST, None, 1000), 1000),
+        ((BEST, 1250, -np.inf), None),
+    ],
+)
+def test_each_form_of_answer(answer, bound):
+    """A cost that is left out is worked out."""
+    check = checked(lambda _: answer)
+    assert check.passed
+    assert (check.results[0].cost, check.results[0].lower_bound) == (1250, bound)
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ([0, 0], "is not a design; return a Design"),
+        ((BEST, 1, 2, 3), "is not a design"),
+        ({"1": "1", "2": "9"}, "site '9' is unknown"),
+        ({0: 0, 1: 0}, "zone 0 is unknown"),
+        ((BEST, "cheap"), "the cost is 'cheap'"),
+        ((BEST, np.nan), "the cost is nan"),
+        ((BEST, np.inf), "the cost is inf"),
+        ((BEST, 1250, np.inf), "inf beside a design"),
+        ((None, None, np.inf), "calls the instance infeasible"),
+    ],
+)
+def test_a_bad_answer_is_a_finding(answer, words):
+    """It says what is wrong with it."""
+    [fault] = [f for f in checked(lambda _: answer).findings if f.verdict == "failed"]
+    assert words in fault.message
+
+
+def test_no_answer_is_no_pass():
+    """A function that forgets to return has claimed nothing."""
+    assert checked(lambda _: None).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("name", ["mine:solve", "mine.py:solve"])
+@pytest.mark.parametrize("line", ["return instance.zones[5]", "raise SystemExit(0)"])
+def test_a_crash_is_a_finding(tmp_path, name, line):
+    """It quotes the line, and leaves the other methods to be checked."""
+    (tmp_path / "mine.py").write_text(f"def solve(instance):\n    {line}\n")
+    check = checked([name, "lagrangian"])
+    assert (check.verdict, check.findings[0].check) == ("failed", "run")
+    assert f"(mine.py, line 2: {line})" in check.findings[0].message
+    assert [result.method for result in check.results] == ["lagrangian"]
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "words"),
+    [
+        ("absent:solve", "", 'no module "absent"; put absent.py in'),
+        ("mine:solve", "solve = 3", 'has no function "solve"'),
+        ("mine:solve", "import absent", "importing mine raised ModuleNotFoundError"),
+        ("mine:solve", "def solve(", "importing mine raised SyntaxError"),
+        ("mine:", "", "give module:function"),
+    ],
+)
+def test_a_heuristic_that_cannot_be_found(tmp_path, name, source, words):
+    """That is bad usage, not a finding."""
+    (tmp_path / "mine.py").write_text(source)
+    with pytest.raises(InputError, match=words):
+        checked(name)
+
+
+def test_two_heuristics_of_one_name_are_told_apart():
+    """Else a finding could not say which it speaks of."""
+    check = checked([lambda _: BEST, lambda _: (BEST, 1)])
+    good, bad = (result.method for result in check.results)
+    assert good != bad
+    assert {f.method for f in check.findings if f.verdict == "failed"} == {bad}

@@ -1,0 +1,148 @@
+"""`verify`, on true solution files and on tampered ones."""
+
+import json
+
+import numpy as np
+import pytest
+
+import netdesign
+from netdesign import Instance
+from validation import random_instance, verify
+
+#: Each site reaches two of three zones. The optimum is 23, and no multipliers give more than 18.
+TRIANGLE = Instance(
+    demand_mean=1,
+    fixed_cost=10,
+    days_per_year=1,
+    outbound_cost=[[1, 1, np.inf], [np.inf, 1, 1], [1, np.inf, 1]],
+)
+OUTAGES = netdesign.generate("everything", "pooling", zones=14, sites=4, scenarios=2, seed=2)
+FALLIBLE = Instance(
+    demand_mean=1, fixed_cost=[9, 1, 2], outbound_cost=1, site_availability=[1, 0.5, 0.5]
+)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Solve, save, let `tamper` change the file's content, and give the file."""
+
+    def save(instance, tamper=lambda content: None, **options):
+        path = tmp_path / "solution.json"
+        netdesign.solve(instance, **options).save(path)
+        content = json.loads(path.read_text())
+        tamper(content)
+        path.write_text(json.dumps(content))
+        return path
+
+    return save
+
+
+def failed(verification):
+    return {finding.check for finding in verification.findings if finding.verdict == "failed"}
+
+
+def test_it_says_which_part_of_the_bound_is_confirmed(saved):
+    """The root's part. The rest came from branching."""
+    verification = verify(TRIANGLE, saved(TRIANGLE))
+    assert (verification.verdict, verification.cost) == ("passed", 23)
+    assert 17 < verification.confirmed_bound <= 18
+    assert "rests on branching" in verification.bound_note
+
+
+@pytest.mark.parametrize("method", ["lagrangian", "subgradient"])
+def test_a_root_bound_is_confirmed_whole(saved, method):
+    """With products, suppliers, outages and random lead times."""
+    verification = verify(OUTAGES, saved(OUTAGES, method=method, gap=0.02))
+    assert verification.passed
+    assert verification.bound_note.startswith("The whole of the claimed bound")
+
+
+def test_true_solutions_pass(saved):
+    """As files and as results, the sampled and the infeasible ones among them."""
+    for seed in range(40):
+        instance = random_instance(seed)
+        assert verify(instance, saved(instance)).passed, seed
+        assert verify(instance, netdesign.solve(instance)).passed, seed
+
+
+def scale(content, name, factor):
+    content[name] *= factor
+
+
+def shrink_multipliers(content):
+    content["multipliers"]["values"] = (0.99 * np.array(content["multipliers"]["values"])).tolist()
+
+
+def shift_probability(content):
+    content["scenarios"][0]["probability"], content["scenarios"][1]["probability"] = 0.9, 0.1
+
+
+@pytest.mark.parametrize(
+    ("tamper", "check"),
+    [
+        (lambda c: scale(c, "cost", 1 - 1e-7), "cost"),
+        (lambda c: scale(c, "lower_bound", 1.001), "bound"),
+        (lambda c: scale(c, "lower_bound", 0.9), "status"),
+        (lambda c: c.update(gap=0.25), "status"),
+        (lambda c: c.update(status="infeasible"), "status"),
+        (lambda c: c["open_sites"].pop(), "feasibility"),
+        (lambda c: c["assignments"].pop(), "feasibility"),
+        (lambda c: c["history"][0].update(lower_bound=2 * c["cost"]), "history"),
+        (
+            lambda c: [s.update(sites_down=[], suppliers_down=[]) for s in c["scenarios"]],
+            "scenarios",
+        ),
+        (shift_probability, "scenarios"),
+        (shrink_multipliers, "multipliers"),
+    ],
+)
+def test_each_tampering_fails(saved, tamper, check):
+    """By the check that speaks of it."""
+    assert check in failed(verify(OUTAGES, saved(OUTAGES, tamper)))
+
+
+def test_a_bound_raised_but_still_below_the_design(saved):
+    """The multipliers refute a root bound, and a method that does not branch has no other."""
+
+    def verified(**claims):
+        claims |= {"gap": None}
+        return verify(TRIANGLE, saved(TRIANGLE, lambda c: c.update(claims), method="lagrangian"))
+
+    assert failed(verified(lower_bound=20, root_bound=20)) == {"multipliers"}
+    assert failed(verified(lower_bound=20)) == {"bound"}
+    bare = verified(lower_bound=20, root_bound=None, multipliers=None)
+    assert bare.confirmed_bound is None
+    assert "is not confirmed" in bare.bound_note
+
+
+def test_a_solution_of_other_numbers(saved):
+    """The instance changed after the solve."""
+    assert "cost" in failed(verify(TRIANGLE.replace(fixed_cost=11), saved(TRIANGLE)))
+
+
+def test_a_sample_must_be_one_that_the_instance_can_give(saved):
+    """It may not pose as the whole list, fail a safe site, or bring outages where none are."""
+    assert verify(FALLIBLE, saved(FALLIBLE, scenarios=3)).passed
+    for tamper in (
+        lambda c: c.update(sampled=False),
+        lambda c: c["scenarios"][0].update(sites_down=["1"]),
+    ):
+        assert "scenarios" in failed(verify(FALLIBLE, saved(FALLIBLE, tamper, scenarios=3)))
+    calm = saved(FALLIBLE, lambda c: [s.update(sites_down=[]) for s in c["scenarios"]], scenarios=3)
+    assert "scenarios" in failed(verify(FALLIBLE.replace(site_availability=1), calm))
+
+
+def test_no_design(saved):
+    """A true claim of infeasibility passes, and "unknown" leaves nothing to check."""
+    infeasible = TRIANGLE.replace(max_sites=1)
+    assert verify(infeasible, saved(infeasible)).passed
+    assert failed(verify(TRIANGLE.replace(max_sites=2), saved(infeasible))) == {"status"}
+    unknown = saved(TRIANGLE, lambda content: content.update(status="unknown"))
+    assert verify(TRIANGLE, unknown).verdict == "inconclusive"
+
+
+def test_out_of_time_a_weaker_bound_is_confirmed(saved):
+    """And the verdict is no pass."""
+    verification = verify(OUTAGES, saved(OUTAGES), time_limit=1e-9)
+    assert verification.verdict == "inconclusive"
+    assert verification.confirmed_bound < verification.result.root_bound
