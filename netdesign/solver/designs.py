@@ -56,7 +56,7 @@ class Designer:
         return cost
 
     def round(self, pool: Pool) -> float:
-        """Open the sites that are over half open, and give each zone the one that serves it most."""
+        """Open the sites over half open, and give each zone the one that serves it most."""
         is_open = pool.openness > 0.5
         count, least, most = np.count_nonzero(is_open), self.stages.min_sites, self.stages.max_sites
         if not max(least, 1) <= count <= most:

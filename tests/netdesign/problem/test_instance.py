@@ -1,0 +1,83 @@
+"""Building an instance from arrays, and what is refused."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+from netdesign import InputError, Instance, Scenario
+
+BASE = {"demand_mean": [10, 20, 30], "fixed_cost": [500, 900], "outbound_cost": 1}
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"demand_mean": None}, "demand_mean is missing"),
+        ({"demand_mean": [1, -2, 3]}, 'zone "2", demand_mean: -2 is not allowed'),
+        ({"fixed_cost": [1, math.nan]}, 'site "2", fixed_cost: nan is not allowed'),
+        ({"holding_cost": math.inf}, "holding_cost: inf is not allowed"),
+        ({"outbound_cost": np.ones((3, 2))}, r"outbound_cost: the shape \(3, 2\) does not fit"),
+        ({"outbound_cost": None}, 'site "1", zone "1": outbound_cost is missing'),
+        ({"zones": ["a", "b", "a"]}, '"a" stands more than once'),
+        ({"status": ["open", "shut"]}, 'site "2", status: "shut" is unknown'),
+        ({"service_level": 1}, "endless stock"),
+        ({"max_sites": 1.5}, "max_sites: 1.5 is not allowed"),
+        ({"max_distance": 10}, "distance, for max_distance, is missing"),
+        ({"scenarios": [Scenario("s", 1, ("3",))]}, 'sites_down: "3" is unknown'),
+        ({"scenarios": [Scenario("s", 0.5)]}, "sum to 0.5"),
+        ({"zone_coordinates": [[95, 0]], "geographic": True}, "not on the globe"),
+    ],
+)
+def test_bad_input_names_its_place(change, message):
+    with pytest.raises(InputError, match=message):
+        Instance(**BASE | change)
+
+
+def test_an_instance_past_the_limit_is_refused_before_its_lanes_exist():
+    with pytest.raises(InputError, match="sites x zones is 10,000,000,000"):
+        Instance(demand_mean=np.ones(100_000), fixed_cost=np.ones(100_000), outbound_rate=1)
+
+
+def test_arrays_are_private_and_read_only():
+    demand = np.array([10.0, 20, 30])
+    instance = Instance(**BASE | {"demand_mean": demand})
+    demand[0] = 99
+    assert instance.demand_mean.tolist() == [[10, 20, 30]]
+    for each in instance, pickle.loads(pickle.dumps(instance)):
+        with pytest.raises(ValueError, match="read-only"):
+            each.demand_mean[0, 0] = 1
+
+
+@pytest.mark.parametrize(("unit", "radius"), [("km", 6371), ("miles", 3959)])
+def test_from_the_equator_to_the_pole_is_a_quarter_circle(unit, radius):
+    instance = Instance(
+        demand_mean=1,
+        fixed_cost=1,
+        zone_coordinates=[[90, 0]],
+        site_coordinates=[[0, 17]],
+        geographic=True,
+        distance_unit=unit,
+        outbound_rate=2,
+    )
+    assert instance.delivery_cost.item() == pytest.approx(2 * radius * math.pi / 2)
+
+
+def test_a_given_cost_beats_a_road_which_beats_coordinates():
+    instance = Instance(
+        demand_mean=[1, 1, 1, 1],
+        fixed_cost=[1],
+        zone_coordinates=[[3, 4]],
+        site_coordinates=[[0, 0]],
+        outbound_rate=10,
+        outbound_distance=[[math.nan, 7, 7, 9]],
+        outbound_cost=[[math.nan, math.nan, 1, 1]],
+        max_distance=8,
+    )
+    assert instance.delivery_cost.ravel().tolist() == [50, 70, 1, math.inf]
+
+
+def test_z_comes_from_the_service_level_unless_it_is_given():
+    assert Instance(**BASE, service_level=0.95).z.item() == pytest.approx(1.644854, abs=1e-6)
+    assert Instance(**BASE, service_level=0.95, safety_factor=3).z.item() == 3
