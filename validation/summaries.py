@@ -83,22 +83,20 @@ def cross_check_data(check: "CrossCheck", name: str) -> dict[str, Any]:
 def campaign_summary(campaign: "Campaign") -> list[Section]:
     """How each method fared, any failure, and the verdict."""
     seeds, tallies = campaign.seeds, campaign.tallies.values()
-    sections = []
-    if tallies:
+    if campaign.failure:
+        sections = _failure(campaign.failure)
+    else:
         columns = {"Method": list(campaign.tallies)}
         for field in ("instances", "designs", "optimal", "proved", "branched", "missed"):
             columns[field.capitalize()] = [f"{getattr(tally, field):,}" for tally in tallies]
         columns["Worst excess"] = [percent(tally.worst_excess) for tally in tallies]
         columns["Mean shortfall"] = [percent(tally.mean_shortfall) for tally in tallies]
-        clean = len(seeds) - bool(campaign.failure)
-        title = f"No fault on {counted(clean, 'instance')}, {campaign.infeasible:,} infeasible"
+        title = f"No fault on {counted(len(seeds), 'instance')}, {campaign.infeasible:,} infeasible"
         note = (
             "Missed: no design, though one exists. Excess: a design's cost above the optimum. "
             "Shortfall: a lower bound below it."
         )
-        sections.append(Section(title, columns=columns, words=("Method",), note=note))
-    if campaign.failure:
-        sections += _failure(campaign.failure)
+        sections = [Section(title, columns=columns, words=("Method",), note=note)]
     conclusion = {
         "passed": f"Every claim held against the optimum, on seeds {seeds[0]} to {seeds[-1]}.",
         "failed": f"The campaign stopped at its first failure, on instance {len(seeds):,}.",

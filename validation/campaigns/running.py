@@ -32,7 +32,7 @@ class Tally:
     missed
         On how many it gave no design, though one exists.
     worst_excess
-        How far its worst design is above the optimum, as a fraction of it.
+        How far its worst design is above the optimum, as a fraction of its cost.
     mean_shortfall
         How far its lower bounds are below the optimum on average, as a fraction of it.
     """

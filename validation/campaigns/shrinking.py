@@ -9,7 +9,7 @@ import numpy as np
 from netdesign.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
-from validation.campaigns.twists import Changes
+from validation.campaigns.twists import AMOUNTS, MONEY, Changes
 from validation.jobs import fingerprint
 
 _GEOGRAPHY = [name for name in FIELDS if name.endswith(("_rate", "_distance", "_coordinates"))]
@@ -34,7 +34,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
     """A simpler instance that still fails, and that stops failing with any one more step.
 
     A step drops a zone, site, supplier, product or scenario, or drops a rule or a cost term, or
-    makes a field's numbers equal or round. None brings in a feature that the instance lacked.
+    makes a field's numbers equal, 1 or round. None brings in a feature that the instance lacked.
     """
     tried = {fingerprint(instance)}
     while True:
@@ -107,11 +107,13 @@ def _plainer(instance: Instance) -> Iterator[Changes]:
             yield {name: 0 if name in ("fixed_cost", "outbound_cost") else field.default}
         if np.isfinite(values).any() and not name.endswith("coordinates"):
             yield {name: values[np.isfinite(values)].max()}
+        if name in (*MONEY, *AMOUNTS):
+            yield {name: np.where(np.isfinite(values) & (values > 0), 1, values)}
 
 
 def _rounder(instance: Instance, digits: int) -> Iterator[Changes]:
     for name in FIELDS:
-        if not name.endswith("availability"):
+        if not name.endswith(("availability", "service_level")):
             yield {name: _rounded(getattr(instance, name), digits)}
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from netdesign.problem.instance import Instance
-from netdesign.result import Result
+from netdesign.result import Result, relative_gap
 from validation.campaigns.instances import random_instance
 from validation.crosscheck import cross_check
 from validation.findings import Finding
@@ -72,15 +72,14 @@ class Trial:
 
 
 def _run(result: Result, optimum: float | None) -> dict[str, Any]:
-    """How far the design is above the optimum, and the bound below it, as fractions of it."""
-    cost, bound, excess, shortfall = result.cost, result.lower_bound, None, None
-    if optimum is not None and optimum < math.inf:
-        if cost is not None:
-            excess = cost / optimum - 1 if optimum else float(cost > 0)
-        if bound is not None:
-            shortfall = 1 - max(bound, 0) / optimum if optimum else 0.0
-    branched = result.nodes > 0
-    return {"status": result.status, "excess": excess, "shortfall": shortfall, "branched": branched}
+    """What is tallied: among it, the gaps from the design and from the bound to the optimum."""
+    optimum = None if optimum == math.inf else optimum
+    return {
+        "status": result.status,
+        "excess": relative_gap(result.cost, optimum),
+        "shortfall": relative_gap(optimum, result.lower_bound and max(result.lower_bound, 0)),
+        "branched": result.nodes > 0,
+    }
 
 
 def _warm() -> None:

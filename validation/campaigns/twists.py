@@ -23,7 +23,7 @@ MONEY = (
     "inbound_rate",
     "unserved_cost",
 )
-_AMOUNTS = ("demand_mean", "demand_std", "lead_time_mean", "lead_time_std", *MONEY[:6])
+AMOUNTS = ("demand_mean", "demand_std", "lead_time_mean", "lead_time_std", *MONEY[:6])
 
 
 def scaled_money(instance: Instance, factor: float) -> Changes:
@@ -32,7 +32,7 @@ def scaled_money(instance: Instance, factor: float) -> Changes:
 
 
 def _some_amounts(rng: Generator, instance: Instance, share: float) -> Changes:
-    return {name: getattr(instance, name) for name in _AMOUNTS if rng.random() < share}
+    return {name: getattr(instance, name) for name in AMOUNTS if rng.random() < share}
 
 
 def _zeros(rng: Generator, instance: Instance) -> Changes:
