@@ -48,7 +48,7 @@ class Relaxation:
                 boxes=np.empty((MAX_BOXES, 8)),
                 nodes=np.empty(MAX_BRANCHINGS, np.int64),
                 taken=np.empty(zones, bool),
-                sets=np.empty((2, words), np.int64),
+                sets=np.empty((3, words), np.int64),
             )
             for _ in range(workers.threads)
         ]

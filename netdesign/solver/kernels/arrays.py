@@ -65,7 +65,7 @@ class Scratch(NamedTuple):
     boxes: Floats  # the stack of the search over (m, v)
     nodes: Ints  # the stack of the search over zones
     taken: Bools  # [n] how that search has decided a candidate
-    sets: Ints  # [2, word]
+    sets: Ints  # [3, word]
 
 
 class Pool(NamedTuple):

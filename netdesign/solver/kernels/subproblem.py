@@ -3,8 +3,8 @@
 For any tilt t in [0, 1], sqrt(x² + y²) ≥ sqrt(1 − t²)·x + t·y, with equality at
 t = y / sqrt(x² + y²). So a fixed t (the thesis's β / sqrt(e)) gives a lower bound by the case of
 a constant lead time, and that bound is exact if its best set has this very t. Mostly it does, at
-once or after moving t there. If sets keep taking turns, the search branches on a zone in which
-they differ.
+once or after moving t there. The bound is concave in t. If it peaks where two sets cross, short of
+either's value, the search branches on a zone in which they differ.
 """
 
 from math import inf, sqrt
@@ -18,7 +18,7 @@ from netdesign.solver.kernels.roots import ROUNDING, Sums, least_two_roots, slop
 
 #: The subproblem holds subset sum. After this many branchings, it settles for a lower bound.
 MAX_BRANCHINGS = 200
-_TILTS_PER_NODE = 3
+_TILTS_PER_NODE = 30
 
 
 class Terms(NamedTuple):
@@ -30,6 +30,14 @@ class Terms(NamedTuple):
     e: float
 
 
+class Curve(NamedTuple):
+    """A set's value at the tilt t: rest + sqrt(1 − t²)·x + t·y."""
+
+    rest: float
+    x: float
+    y: float
+
+
 @inner
 def best_set(
     scratch: Scratch, count: int, terms: Terms, tilt: float, held: bool, best: float, zones: Ints
@@ -39,30 +47,40 @@ def best_set(
     Return the best value, a lower bound on it, and the best set's tilt. A better set is written to
     `zones`. If the tilt is `held`, values are those at that tilt, as in the thesis.
     """
-    candidates, stack = scratch.candidates, scratch.nodes
+    candidates, stack, found = scratch.candidates, scratch.nodes, scratch.sets[2]
     bound, best_tilt, waiting, branchings = inf, tilt, 0, 0
     # The candidates from `free` on are decided, as `scratch.taken` says.
     free = count
     while True:
-        value, split = 0.0, -1
+        lower = upper = Curve(inf, 0.0, 0.0)  # The latest sets that pull the tilt up, and down.
+        reached, low, high, split = -inf, 0.0, 1.0, -1
         for attempt in range(_TILTS_PER_NODE):
-            found, earlier = scratch.sets[attempt & 1], scratch.sets[1 - (attempt & 1)]
             value, sums = _at_tilt(scratch, count, free, terms, tilt, best, found)
             if value >= best:
                 break
-            safety = sqrt(terms.b**2 * sums.v + (terms.e * sums.m) ** 2)
-            true = value if held else sums.b + terms.a * sqrt(sums.m) + safety
-            if safety > 0 and not held:
-                tilt = min(1.0, terms.e * sums.m / safety)
+            curve = Curve(sums.b + terms.a * sqrt(sums.m), terms.b * sqrt(sums.v), terms.e * sums.m)
+            safety = sqrt(curve.x**2 + curve.y**2)
+            true = value if held else curve.rest + safety
+            own = min(1.0, curve.y / safety) if safety > 0 and not held else tilt
             if true < best:
-                best, best_tilt = true, tilt
+                best, best_tilt = true, own
                 bits.copy(found, zones)
-            if value >= best - 4 * ROUNDING * (abs(sums.b) + true - sums.b):
+            reached = max(reached, value)
+            if reached >= best - 4 * ROUNDING * (abs(sums.b) + true - sums.b):
                 break
-            if attempt == _TILTS_PER_NODE - 1:
-                split = _largest_difference(candidates, free, found, earlier)
-                if split < 0 or branchings == MAX_BRANCHINGS:
-                    bound, split = min(bound, value), -1
+            bits.copy(found, scratch.sets[int(own < tilt)])
+            if own < tilt:
+                upper, high = curve, tilt
+            else:
+                lower, low = curve, tilt
+            bracketed = lower.rest < inf and upper.rest < inf
+            tilt, peak = _peak(lower, upper, low, high) if bracketed else (own, inf)
+            if attempt == _TILTS_PER_NODE - 1 or peak - reached < 0.05 * (best - peak):
+                if bracketed and branchings < MAX_BRANCHINGS:
+                    split = _largest_difference(candidates, free, scratch.sets[0], scratch.sets[1])
+                if split < 0:
+                    bound = min(bound, reached)
+                break
         if split >= 0:
             free, branchings = free - 1, branchings + 1
             for column in range(4):
@@ -127,6 +145,22 @@ def _at_tilt(
             bits.add(found, int(candidates[n, 3]))
             in_b, in_m, in_v = in_b + row_b + terms.extra * m, in_m + m, in_v + v
     return value, Sums(in_b, in_m, in_v)
+
+
+@inline
+def _peak(first: Curve, second: Curve, low: float, high: float) -> tuple[float, float]:
+    """Where the lesser of two curves is highest, and how high. Both are concave, so bisect."""
+    tilt = height = 0.0
+    for _ in range(36):
+        tilt = (low + high) / 2
+        rest = sqrt(1 - tilt * tilt)
+        one, other = (
+            first.rest + rest * first.x + tilt * first.y,
+            second.rest + rest * second.x + tilt * second.y,
+        )
+        lesser, height = (first, one) if one < other else (second, other)
+        low, high = (tilt, high) if lesser.y * rest > lesser.x * tilt else (low, tilt)
+    return tilt, height
 
 
 @inline

@@ -148,3 +148,11 @@ def test_a_bound_above_a_design_is_raised_not_clipped():
 def test_a_bad_option_is_named(option):
     with pytest.raises(netdesign.InputError, match=f"^{next(iter(option))}: "):
         netdesign.solve(branching_instance(), **option)
+
+
+def test_variance_in_a_few_zones_leaves_the_root_bound_tight():
+    """There the best set of a tilt swings between all and nothing, unless the tilt is bisected."""
+    instance = netdesign.generate("random-lead", "pooling", zones=30, sites=20)
+    erratic = np.where(np.arange(30) % 7 == 0, 40 * instance.demand_mean, 0)
+    instance = instance.replace(demand_std=erratic, lead_time_std=8 * instance.lead_time_std)
+    assert netdesign.solve(instance, "lagrangian").gap < 0.01

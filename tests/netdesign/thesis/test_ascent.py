@@ -27,7 +27,7 @@ def test_the_first_steps_are_those_worked_by_hand():
 
 
 def test_armijo_cuts_a_step_until_it_gains_enough():
-    """Along (1, 1), L(t) = 2t up to t = 7 and 14 beyond. The test 14 ≥ 0.5·t·2 first holds at 10."""
+    """Along (1, 1), L(t) = 2t up to t = 7 and 14 beyond. So 14 ≥ 0.5·t·2 first holds at 10."""
     rule = Asgm(first_step=40, gamma=0.5, sufficient=0.5, max_iterations=2)
     assert netdesign.solve(TWO_ZONES, rule).multipliers.ravel() == pytest.approx([10, 10])
 
