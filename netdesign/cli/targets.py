@@ -46,8 +46,10 @@ def check_targets(
     if report:
         check_report_target(report)
         written.append(report)
+    if not (replaced := list(filter(os.path.exists, written))):
+        return
     read = list(filter(os.path.exists, (file for path in inputs if path for file in _files(path))))
-    for target in filter(os.path.exists, written):
+    for target in replaced:
         if any(target.samefile(path) for path in read):
             raise InputError(f"{target}: this is an input of the command; choose another name")
 
@@ -58,4 +60,19 @@ def _files(source: str | Path) -> list[Path]:
 
     path = Path(source)
     members = table_files(path) if os.path.isdir(path) else []  # noqa: PTH112 (It never raises.)
+    members = [member for member in members if not _holds_results(member)]
     return [path, path.parent / path.name.partition("#")[0], *members]
+
+
+def _holds_results(path: Path) -> bool:
+    """Whether an earlier --out wrote this workbook, which a folder's reader then passes over."""
+    from netdesign.files.containers.text import read_bytes
+    from netdesign.files.containers.workbook import Workbook
+    from netdesign.reports.tables import HEADERS
+
+    if path.suffix.lower() != ".xlsx":
+        return False
+    try:
+        return list(Workbook(read_bytes(path), str(path)).titles) == list(HEADERS)
+    except InputError:
+        return False

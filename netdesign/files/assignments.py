@@ -1,6 +1,7 @@
 """Read who serves whom today, from a solution file or a table of zones and sites."""
 
 import itertools
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -26,12 +27,14 @@ _LOOSE = 1000
 def load_assignments(
     path: Path, instance: Instance, encoding: str | None = None
 ) -> Design | list[Assignment]:
-    """The design of a solution file, or the rows of a CSV file or workbook."""
+    """The design of a solution file, or the rows of a CSV file, a workbook or a saved folder."""
     if path.suffix.lower() == ".json":
         result = load_result(path, instance)
         if result.design is None:
             raise InputError(f"{path}: its status is {result.status}; give a file with a design")
         return result.design
+    if os.path.isdir(path):  # noqa: PTH112 (It never raises.)
+        path /= "assignments.csv"
     try:  # A workbook of results has other sheets too.
         _, grid = open_table("outbound", f"{path}#assignments", encoding)
     except InputError:
@@ -42,6 +45,8 @@ def load_assignments(
 def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
     header, chosen = _header(grid)
     numbers, cells = body(grid, header)
+    if not numbers:
+        raise InputError(f"{grid.place}: it has no rows below its header; add one for each zone")
     problems, found = Problems(), {}
     if grid.delimited:
         width = max(n for n, cell in enumerate(grid.rows[header], 1) if cell is not None)
@@ -80,7 +85,9 @@ def _header(grid: Grid) -> tuple[int, dict[str, int]]:
     for number, row in itertools.islice(grid.rows.items(), TOP):
         chosen = {key: n for key in Assignment._fields if (n := _column(grid, row, key)) >= 0}
         if {"zone", "site"} <= set(chosen):
-            if guesses := [f"{quoted(row[n])} as {key}" for key, n in chosen.items() if row[n] != key]:
+            if guesses := [
+                f"{quoted(row[n])} as {key}" for key, n in chosen.items() if row[n] != key
+            ]:
                 notices.info(f"{grid.place}: reading {', '.join(guesses)}")
             return number, chosen
     raise InputError(

@@ -1,19 +1,23 @@
 """The solution file: a `Result` as JSON, and back."""
 
+import functools
 import json
 import math
 import os
 import platform
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
+from unicodedata import normalize
 
 import numpy as np
 
 from netdesign import __version__
 from netdesign.errors import InputError
+from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.json_object import JsonObject, shown
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.fields import Floats
@@ -117,19 +121,55 @@ def load_result(path: str | os.PathLike[str], instance: Instance) -> Result:
     Only `assignments` is needed. The scenarios and `sampled` come from the file where it has
     them. Its cost and bound are kept as claimed: nothing is checked but names and types.
     """
-    content = read_solution(path)
+    file = JsonObject(read_solution(path))
+    with _naming(path):
+        return _result(file, instance)
+
+
+def load_warm_start(path: str | os.PathLike[str], instance: Instance) -> Result:
+    """Read the solution file of an earlier form of `instance`, without what it has lost since."""
+    file = JsonObject(read_solution(path))
+    zones, sites = {*instance.zones}, {None, *instance.sites}
+    products, suppliers = {None, *instance.products}, {*instance.suppliers}
+    with _naming(path):
+        rows = list(map(_assignment, file.rows("assignments")))
+        kept = [r for r in rows if r.zone in zones and r.site in sites and r.product in products]
+        if not kept:
+            raise InputError(
+                "assignments: no row names a zone, site and product of this instance; "
+                "start from an earlier design of the same network"
+            )
+        # The solver chooses the suppliers afresh, so any will do.
+        changes: dict[str, Any] = {
+            "assignments": [row._asdict() | {"supplier": instance.suppliers[0]} for row in kept],
+            "scenarios": [
+                {
+                    "scenario": scenario.name,
+                    "probability": scenario.probability,
+                    "sites_down": [site for site in scenario.sites_down if site in sites],
+                    "suppliers_down": [s for s in scenario.suppliers_down if s in suppliers],
+                }
+                for scenario in map(_scenario, file.rows("scenarios"))
+            ],
+        }
+        if opened := file.names("open_sites"):
+            changes["open_sites"] = [site for site in opened if site in sites]
+        return _result(JsonObject(file.fields | changes), instance)
+
+
+@contextmanager
+def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
-        return _result(JsonObject(content), instance)
+        yield
     except InputError as error:
         raise InputError(*(f"{path}, {problem}" for problem in error.problems)) from None
 
 
 def read_solution(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A solution file's fields as they stand, once its format is known to be this one."""
+    text = decode(read_bytes(Path(path)), str(path), None)
     try:
-        content = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+        content = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: this is not JSON, or it is damaged ({error}); "
@@ -156,7 +196,7 @@ def _result(file: JsonObject, instance: Instance) -> Result:
         if file.fields.get("assignments") is None:
             raise InputError('assignments: missing; give a list of rows with "zone" and "site"')
         rows = map(_assignment, file.rows("assignments"))
-        design = Design.from_assignments(instance, rows, file.names("open_sites"))
+        design = _design(instance, rows, file.names("open_sites"))
     stopped_by: Any = "infeasible" if status == "infeasible" else file.text("stopped_by")
     if stopped_by not in (None, *get_args(Stop)):
         raise file.fault("stopped_by", f"one of {', '.join(get_args(Stop))}")
@@ -176,6 +216,19 @@ def _result(file: JsonObject, instance: Instance) -> Result:
         seed=seed,
         explanation=file.text("explanation"),
     )
+
+
+def _design(instance: Instance, rows: Iterable[Assignment], opened: list[str] | None) -> Design:
+    """Some systems write an accent apart from its letter, which leaves the name the same."""
+    names = {*instance.zones, *instance.sites, *instance.suppliers, *instance.products}
+    composed = {normalize("NFC", name): name for name in sorted(names)}
+
+    @functools.cache
+    def known(name: Any) -> Any:
+        return name if name is None or name in names else composed.get(normalize("NFC", name), name)
+
+    rows = (Assignment._make([*map(known, row[:-1]), row.scenario]) for row in rows)
+    return Design.from_assignments(instance, rows, opened and list(map(known, opened)))
 
 
 def _scenario(row: JsonObject) -> Scenario:

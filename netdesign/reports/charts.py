@@ -19,7 +19,7 @@ Figure = dict[str, Any]
 
 #: The design that the report is about comes first, in colour; those beside it are muted.
 _SERIES = (PALETTE[0], "#8b97a8", "#e3b778", "#9cc7b5")
-_NAMED_BARS = 24
+_BANDS, _NAMED_BARS = 7, 12
 
 
 def cost_chart(designs: Mapping[str, Design]) -> Figure:
@@ -40,7 +40,8 @@ def cost_chart(designs: Mapping[str, Design]) -> Figure:
     layout = {
         "xaxis": {"visible": False},
         "yaxis": {"autorange": "reversed", "showgrid": False},
-        "height": max(280, 60 + len(parts) * (12 + 15 * len(costs))),
+        "height": max(280, 60 + len(parts) * (12 + 19 * len(costs))),
+        "bargap": max(0.3, 1 - len(parts) * len(costs) / 6),
         "margin": {"r": 105 if len(costs) == 1 else 60},
     }
     return {"data": bars, "layout": layout}
@@ -65,14 +66,19 @@ def distance_chart(designs: Mapping[str, Design]) -> Figure | None:
     lanes = {name: served_distances(design) for name, design in designs.items()}
     if not all(len(lengths) for lengths, _ in lanes.values()):
         return None
-    longest = max(lengths.max() for lengths, _ in lanes.values()) or 1.0
-    power = 10 ** np.floor(np.log10(longest / 8))
-    step = next(power * n for n in (1, 2, 2.5, 5, 10, 20) if 8 * power * n > longest)
-    count, unit = int(longest // step) + 1, distance_unit(next(iter(designs.values())))
+    # A few remote zones share an open last band, lest they squeeze all the others into the first.
+    longest = max(lengths.max() for lengths, _ in lanes.values())
+    far = max(np.quantile(d, 0.98, weights=w, method="inverted_cdf") for d, w in lanes.values())
+    far = far or longest or 1.0
+    power = 10 ** np.floor(np.log10(far / _BANDS))
+    step = next(power * n for n in (1, 2, 2.5, 5, 10, 20) if _BANDS * power * n > far)
+    count, unit = int(far // step) + 1, distance_unit(next(iter(designs.values())))
     bands = [f"{n * step:,g}–{(n + 1) * step:,g}" for n in range(count)]
+    bands += [f"{count * step:,g}+"] * int(longest // step >= count)
     bars = []
     for (name, (lengths, units)), colour in zip(lanes.items(), _SERIES, strict=False):
-        shares = np.bincount((lengths // step).astype(int), units, count) / units.sum()
+        band_of = np.minimum(lengths // step, count).astype(int)
+        shares = np.bincount(band_of, units, len(bands)) / units.sum()
         hover = [
             f"{name}<br>{band}{unit}: {share:.1%} of demand<br>This far or nearer: {within:.1%}"
             for band, share, within in zip(bands, shares, shares.cumsum(), strict=True)
@@ -96,14 +102,20 @@ def outage_chart(design: Design) -> Figure:
         for name, (scenario, cost) in zip(names, rows, strict=True)
     ]
     places, mean = list(range(len(rows))), sum(s.probability * cost for s, cost in rows)
+    named = len(rows) <= _NAMED_BARS  # Named bars lie on their side, where the names have room.
+    along, across = "yx" if named else "xy"
+    values = {along: places, across: [cost for _, cost in rows], "orientation": "vh"[named]}
     line = {"mode": "lines", "name": "Mean", "line": {"color": INK, "dash": "dash", "width": 1.5}}
     data = [
-        _bars("Cost of the outage period", PALETTE[0], hover, x=places, y=[c for _, c in rows]),
-        line | {"x": [-0.5, len(rows) - 0.5], "y": [mean, mean], "hoverinfo": "skip"},
+        _bars("Cost of the outage period", PALETTE[0], hover, **values),
+        line | {along: [-0.5, len(rows) - 0.5], across: [mean, mean], "hoverinfo": "skip"},
     ]
-    ticks = {"tickvals": places, "ticktext": names} if len(rows) <= _NAMED_BARS else {}
-    axis = ticks | {"showticklabels": bool(ticks), "title": {"text": "Scenarios, dearest first"}}
-    return {"data": data, "layout": {"xaxis": axis}}
+    if not named:
+        axis = {"showticklabels": False, "title": {"text": "Scenarios, dearest first"}}
+        return {"data": data, "layout": {"xaxis": axis}}
+    ticks = {"tickvals": places, "ticktext": names, "autorange": "reversed", "showgrid": False}
+    layout = {"yaxis": ticks, "xaxis": {"showgrid": True}, "height": 90 + 32 * len(rows)}
+    return {"data": data, "layout": layout}
 
 
 def convergence_chart(result: Result) -> Figure | None:
@@ -124,7 +136,7 @@ def convergence_chart(result: Result) -> Figure | None:
     layout: Figure = {"xaxis": {"title": {"text": "Seconds"}, "rangemode": "tozero"}}
     # The first bounds can be so far off that they would flatten all the others.
     values, ends = [y for line in data for y in line["y"]], [line["y"][-1] for line in data]
-    low, high = max(min(values), 0.8 * min(ends)), min(max(values), 1.2 * max(ends))
+    low, high = max(min(values), 0.6 * min(ends)), min(max(values), 1.6 * max(ends))
     if low < high:
         layout["yaxis"] = {"range": [low - 0.05 * (high - low), high + 0.05 * (high - low)]}
     return {"data": data, "layout": layout}

@@ -90,16 +90,18 @@ def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
         columns[name] = column([*(costs[name][part] for part in shown), total, total - best])
         columns[name].append(f"{len(result.design.open_sites if result.design else ()):,}")
     note = " ".join(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in others)
-    return Section("Yearly costs side by side", columns=columns, words=[""], note=note)
+    title = "Yearly costs side by side"
+    return Section(title, columns=columns, words=[""], note=note, total="Total")
 
 
 def _changes(given: Design, best: Design) -> Section:
     before, after = given.open_sites, best.open_sites
-    return Section(
-        "What to change",
-        [
-            f"Keep: {listed([site for site in before if site in after], 400)}.",
-            f"Close: {listed([site for site in before if site not in after], 400)}.",
-            f"Open: {listed([site for site in after if site not in before], 400)}.",
-        ],
-    )
+    if before == after:
+        return Section("What to change", ["No site: the given ones are those to keep."])
+    steps = {
+        "Keep": [site for site in before if site in after],
+        "Close": [site for site in before if site not in after],
+        "Open": [site for site in after if site not in before],
+    }
+    lines = [f"{step}: {', '.join(sites)}." for step, sites in steps.items() if sites]
+    return Section("What to change", lines)

@@ -64,7 +64,7 @@ def layout(design: Design) -> Layout:
     shown = np.concatenate([zones, sites[design.is_open], suppliers])
     low, high = np.nanmin(shown, axis=0), np.nanmax(shown, axis=0)
     span = (high - low).max() or 1.0
-    low, high, land = low - 0.05 * span, high + 0.05 * span, []
+    low, high, land = low - 0.07 * span, high + 0.08 * span, []
     if middle is not None:
         # The frame may be wider than the box, and the reader may pan or zoom out.
         land = basemap.outlines(middle, low - 2 * span, high + 2 * span)

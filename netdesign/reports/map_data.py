@@ -14,6 +14,8 @@ from netdesign.reports.charts import distance_unit
 from netdesign.reports.tables import lane_lengths
 from netdesign.reports.wording import percent, printable
 
+_MOST_UNUSED = 300
+
 
 def map_data(designs: Mapping[str, Design]) -> dict[str, Any]:
     """The places and periods, which the designs share, and each design's own decisions."""
@@ -65,15 +67,17 @@ def _network(name: str, design: Design, at: drawing.Layout) -> dict[str, Any]:
     lengths = np.array([lane_lengths(design, period) for period in period_of.values()])
     # Where every zone is a candidate, marking the candidates would only hide the zones.
     zones = set(map(tuple, at.zones.tolist()))
-    apart = np.array([tuple(place) not in zones for place in at.sites.tolist()])
+    unused = ~design.is_open & [tuple(place) not in zones for place in at.sites.tolist()]
+    unused &= np.isfinite(at.sites).all(axis=1)
+    crowd = unused.sum() > _MOST_UNUSED
     return {
         "name": name,
-        "note": at.note,
+        "note": at.note + " The candidates not opened are too many to draw." * int(crowd),
         "box": _plain(np.column_stack([at.low, at.high])),
         "at": {key: _plain(getattr(at, key)) for key in ("zones", "sites", "suppliers")},
         "colour": at.colours.tolist(),
         "open": np.flatnonzero(design.is_open).tolist(),
-        "unused": np.flatnonzero(~design.is_open & apart).tolist(),
+        "unused": [] if crowd else np.flatnonzero(unused).tolist(),
         "siteOf": design.site_of.tolist(),
         "supplierOf": design.supplier_of[:, :, design.is_open].tolist(),
         "length": _plain(lengths.round(1 if np.nanmax(lengths, initial=0) > 10 else 4)),

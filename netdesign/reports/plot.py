@@ -22,7 +22,7 @@ _LABELS = 40
 
 
 def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | None) -> Axes:
-    """Sites sized by throughput, with their zones and suppliers. A site that is down is crossed."""
+    """Sites sized by throughput, with their zones and suppliers. What is down is red."""
     if (design := result.design) is None:
         raise InputError(f"there is no design to plot: the status is {result.status}")
     instance, shown = design.instance, design.instance.has_demand
@@ -39,10 +39,10 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     colours = np.array(PALETTE)[at.colours]
     lanes = np.stack([at.sites[sites], at.zones[zones]], axis=1)[served]
     ax.add_collection(
-        LineCollection(list(lanes), colors=colours[sites[served]].tolist(), lw=0.6, alpha=0.45)
+        LineCollection(list(lanes), colors=colours[sites[served]].tolist(), lw=0.7, alpha=0.55)
     )
     crowding = min(1, max(0.2, 200 / len(instance.zones)))
-    sizes = crowding * (7 + 50 * demand / (demand.max(initial=0) or 1))
+    sizes = crowding * (10 + 60 * np.sqrt(demand / (demand.max(initial=0) or 1)))
     tints = np.where(served, colours[sites], ALARM).tolist()
     _mark(ax, at.zones[zones], s=sizes, c=tints, linewidths=0, alpha=0.85)
 
@@ -50,7 +50,6 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     supplied = np.unique(np.column_stack([suppliers, sites])[served], axis=0)
     inbound = np.stack([at.suppliers[supplied[:, 0]], at.sites[supplied[:, 1]]], axis=1)
     ax.add_collection(LineCollection(list(inbound), colors=INK, lw=0.7, ls=":", alpha=0.6))
-    _mark(ax, at.suppliers, s=70, c=INK, marker="^", edgecolors="white")
 
     load = np.bincount(sites[served], demand[served], len(instance.sites))
     opened = np.flatnonzero(design.is_open)[np.argsort(-load[design.is_open], kind="stable")]
@@ -58,8 +57,9 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     tints = colours[opened].tolist()
     _mark(ax, at.sites[opened], s=sizes[opened], c=tints, marker="s", edgecolors="white")
     now = periods(instance)[period]
-    down = np.vstack([at.sites[design.is_open & ~now.sites_up], at.suppliers[~now.suppliers_up]])
-    _mark(ax, down, s=130, c=ALARM, marker="x", linewidths=2)
+    _mark(ax, at.sites[design.is_open & ~now.sites_up], s=130, c=ALARM, marker="x", linewidths=2)
+    tints = np.where(now.suppliers_up, INK, ALARM).tolist()
+    _mark(ax, at.suppliers, s=70, c=tints, marker="^", edgecolors="white")
     labels = [(instance.sites[site], at.sites[site], sizes[site]) for site in opened]
     labels += [(name, xy, 70) for name, xy in zip(instance.suppliers, at.suppliers, strict=True)]
     _label(ax, labels)
@@ -92,27 +92,28 @@ def _frame(ax: Axes | None, at: Layout) -> Axes:
 
 
 def _label(ax: Axes, labels: Sequence[tuple[str, Floats, float]]) -> None:
-    """Name the places in turn, leaving out any name that would cover an earlier one."""
+    """Name the places in turn, above or else below, unless that would cover an earlier name."""
     taken: list[Bbox] = []
     for name, (x, y), size in labels:
         if len(taken) == _LABELS or np.isnan(x + y):
             continue
-        label = ax.annotate(
-            printable(name),
-            (x, y),
-            xytext=(0, 2 + size**0.5 / 2),
-            textcoords="offset points",
-            ha="center",
-            va="bottom",
-            size=9,
-            weight="semibold",
-            color=INK,
-            parse_math=False,  # "$" in a name is a dollar sign.
-            usetex=False,
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            zorder=7,
-        )
-        if (box := label.get_window_extent()).count_overlaps(taken):
+        for side, edge in (1, "bottom"), (-1, "top"):
+            label = ax.annotate(
+                printable(name),
+                (x, y),
+                xytext=(0, side * (2 + size**0.5 / 2)),
+                textcoords="offset points",
+                ha="center",
+                va=edge,
+                size=9 if len(labels) <= 15 else 7,
+                weight="bold",
+                color=INK,
+                parse_math=False,  # "$" in a name is a dollar sign.
+                usetex=False,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                zorder=7,
+            )
+            if not (box := label.get_window_extent()).count_overlaps(taken):
+                taken.append(box)
+                break
             label.remove()
-        else:
-            taken.append(box)

@@ -72,15 +72,19 @@ def _design_cards(result: Result, design: Design, designs: Mapping[str, Design])
     distances = charts.distance_chart(designs)
     cards.append(_card(costs, charts.cost_chart(designs), kind="half" if distances else ""))
     if distances:
-        note = "Share of the units delivered in the normal period."
+        when = " in the normal period" * bool(design.instance.scenarios)
+        note = f"Share of the units delivered{when}."
         cards.append(_card(Section("Demand by distance", note=note), distances, kind="half"))
-    sites = summary.sites(design, [p for p in result.stock_policies if p.scenario is None])
-    cards.append(_card(replace(sites, title=sites.title + whose)))
+
+    def titled(section: Section) -> Section:
+        return replace(section, title=section.title + whose)
+
+    policies = [policy for policy in result.stock_policies if policy.scenario is None]
+    cards.append(_card(titled(summary.sites(design, policies))))
+    cards.append(_card(titled(summary.zones(design)), kind="lists"))
     if design.instance.scenarios:
-        outages = summary.outages(design)
-        cards.append(
-            _card(replace(outages, title=outages.title + whose), charts.outage_chart(design))
-        )
+        outages = titled(summary.outages(design))
+        cards.append(_card(outages, charts.outage_chart(design), kind="lists"))
     return cards
 
 

@@ -8,17 +8,20 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from itertools import zip_longest
 
 from netdesign.reports.wording import printable
 
-_WIDTH = 100
+#: The longest line of text, in columns, and the least room that a wrapped cell is given.
+WIDTH, _NARROWEST = 100, 10
 
 
 @dataclass(frozen=True)
 class Section:
     """A title, some lines, a table given by its columns, and a note below it.
 
-    The columns whose headers are in `words` are aligned left, and the others right.
+    The columns whose headers are in `words` are aligned left, and the others right. In HTML, the
+    row whose first cell is `total` stands out.
     """
 
     title: str
@@ -26,33 +29,59 @@ class Section:
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     words: Sequence[str] = ()
     note: str = ""
+    total: str | None = None
 
 
-def as_text(sections: Iterable[Section], *, bold: bool = False) -> str:
+def as_text(sections: Iterable[Section], *, bold: bool = False, width: int = WIDTH) -> str:
     """The sections for a terminal or a log; with `bold`, their titles carry terminal codes."""
     blocks = []
     for section in sections:
         title = printable(section.title)
-        body = [*_wrapped(section.lines), *_text_table(section), *_wrapped([section.note])]
+        lines, note = (_wrapped(part, width - 2) for part in (section.lines, [section.note]))
+        body = [*lines, *_text_table(section, width - 2), *note]
         heading = f"\x1b[1m{title}\x1b[0m" if bold else title
         blocks.append("\n".join([heading, *(f"  {line}".rstrip() for line in body)]))
     return "\n\n".join(blocks)
 
 
-def _wrapped(lines: Iterable[str]) -> list[str]:
-    wrapper = textwrap.TextWrapper(_WIDTH - 2, break_long_words=False, break_on_hyphens=False)
+def _wrapped(lines: Iterable[str], width: int) -> list[str]:
+    wrapper = textwrap.TextWrapper(max(width, 1), break_long_words=False, break_on_hyphens=False)
     return [part for line in lines for part in wrapper.wrap(printable(line))]
 
 
-def _text_table(section: Section) -> list[str]:
-    padded = []
-    for header, values in section.columns.items():
-        cells = [printable(cell) for cell in (header, *values)]
-        width = max(map(_width, cells))
-        cells.insert(1, "-" * width)
-        align = str.ljust if header in section.words else str.rjust
-        padded.append([align(cell, width + len(cell) - _width(cell)) for cell in cells])
-    return ["  ".join(row) for row in zip(*padded, strict=True)]
+def _text_table(section: Section, width: int) -> list[str]:
+    """A table that is too wide wraps its headers, then its words. Nothing is cut off."""
+    if not section.columns:
+        return []
+    columns = [[[printable(cell)] for cell in (h, *cells)] for h, cells in section.columns.items()]
+
+    def widths() -> list[int]:
+        return [max(_width(line) for cell in cells for line in cell) for cells in columns]
+
+    def excess() -> int:
+        return sum(widths()) + 2 * (len(columns) - 1) - width
+
+    if excess() > 0:
+        for header, *cells in columns:
+            room = max((_width(cell[0]) for cell in cells), default=0)
+            header[:] = _wrapped(header, room) or [""]
+    worded = [n for n, header in enumerate(section.columns) if header in section.words]
+    for n in sorted(worded, key=lambda n: -widths()[n]):
+        if excess() > 0:
+            room = max(widths()[n] - excess(), _NARROWEST)
+            columns[n] = [_wrapped(cell, room) or [""] for cell in columns[n]]
+    sizes, tallest = widths(), max(len(cells[0]) for cells in columns)
+    for cells, size in zip(columns, sizes, strict=True):
+        cells[0] = [""] * (tallest - len(cells[0])) + cells[0] + ["-" * size]
+    aligns = [str.ljust if header in section.words else str.rjust for header in section.columns]
+    return [
+        "  ".join(
+            align(text, size + len(text) - _width(text))
+            for text, align, size in zip(line, aligns, sizes, strict=True)
+        )
+        for row in zip(*columns, strict=True)
+        for line in zip_longest(*row, fillvalue="")
+    ]
 
 
 def _width(text: str) -> int:
@@ -71,17 +100,18 @@ def html_body(section: Section) -> str:
     """All of a section but its title."""
     sides = ["left" if header in section.words else "right" for header in section.columns]
 
-    def row(tag: str, cells: Iterable[str]) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
         tagged = (
             f'<{tag} style="text-align:{side}">{html_text(cell)}</{tag}>'
             for side, cell in zip(sides, cells, strict=True)
         )
-        return f"<tr>{''.join(tagged)}</tr>"
+        style = ' style="font-weight:bold"' * (cells[0] == section.total)
+        return f"<tr{style}>{''.join(tagged)}</tr>"
 
     parts = [f"<p>{html_text(line)}</p>" for line in section.lines]
     if section.columns:
         body = "\n".join(row("td", cells) for cells in zip(*section.columns.values(), strict=True))
-        table = f"<thead>{row('th', section.columns)}</thead><tbody>{body}</tbody>"
+        table = f"<thead>{row('th', list(section.columns))}</thead><tbody>{body}</tbody>"
         parts.append(f'<div class="table"><table>{table}</table></div>')
     if section.note:
         parts.append(f'<p class="note">{html_text(section.note)}</p>')

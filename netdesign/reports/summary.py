@@ -82,6 +82,7 @@ def costs(design: Design) -> Section:
         columns={"Component": list(rows), "Cost": column(rows.values()), "Share": shares},
         words=["Component"],
         note=note if design.instance.scenarios else "",
+        total="Total",
     )
 
 
@@ -105,7 +106,7 @@ def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = No
         columns["Order quantity"] = column(policy.order_quantity for policy in rows)
         columns["Safety stock"] = column(policy.safety_stock for policy in rows)
         columns["Reorder point"] = column(policy.reorder_point for policy in rows)
-        notes.append("A site orders when its stock falls to the reorder point.")
+        notes.append("A site orders when its stock, on hand and on order, is at the reorder point.")
     notes += _left_out(len(policies) - len(rows), "smaller row")
     serving = {policy.site for policy in policies}
     if idle := [site for site in design.open_sites if site not in serving]:
@@ -114,8 +115,11 @@ def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = No
     return Section(title, columns=columns if rows else {}, words=words, note=" ".join(notes))
 
 
-def zones(design: Design, most: int) -> Section:
-    """Each site's zones in the normal period, and those left unserved."""
+def zones(design: Design, most: int | None = None) -> Section:
+    """Each site's zones in the normal period, and those left unserved.
+
+    With `most`, that many sites are shown, each with a line of its zones.
+    """
     instance, site_of = design.instance, design.site_of[0]
     served = []
     for site in np.unique(site_of[instance.has_demand]).tolist():
@@ -127,10 +131,11 @@ def zones(design: Design, most: int) -> Section:
         served.append((site != NONE, -demand.sum(), name, [instance.zones[z] for z in order]))
     rows = sorted(served)[:most]
     names = [name for _, _, name, _ in rows]
-    width = max(30, 80 - max(map(len, names), default=0))
+    width = max(30, 62 - max(map(len, names), default=0))
+    lists = [listed(row[3], width) if most else ", ".join(row[3]) for row in rows]
     return Section(
-        "Who serves whom",
-        columns={"Site": names, "Zones, largest first": [listed(row[3], width) for row in rows]},
+        "Who serves whom" + " in the normal period" * bool(instance.scenarios),
+        columns={"Site": names, "Zones, largest first": lists},
         words=["Site", "Zones, largest first"],
         note=" ".join(_left_out(len(served) - len(rows), "smaller site")),
     )
@@ -149,11 +154,15 @@ def outages(design: Design, most: int | None = None) -> Section:
     if any(cost.unserved for _, cost in rows):
         columns["Of which unserved"] = column(cost.unserved for _, cost in rows)
     opened = set(design.open_sites)
+
+    def named(names: Sequence[str], width: int) -> str:
+        return listed(names, width) if most or not names else ", ".join(names)
+
     if any(scenario.sites_down for scenario in instance.scenarios):
         down = ([site for site in scenario.sites_down if site in opened] for scenario, _ in rows)
-        columns["Open sites down"] = [listed(names, 30) for names in down]
+        columns["Open sites down"] = [named(names, 20) for names in down]
     if any(scenario.suppliers_down for scenario in instance.scenarios):
-        columns["Suppliers down"] = [listed(scenario.suppliers_down, 20) for scenario, _ in rows]
+        columns["Suppliers down"] = [named(scenario.suppliers_down, 20) for scenario, _ in rows]
     expected = sum(scenario.probability * cost.total for scenario, cost in found)
     days = f"{instance.outage_days_per_year:g}"
     notes = [f"Cost is over the {days} days of the outage period; its mean is {amount(expected)}."]
@@ -166,4 +175,4 @@ def outages(design: Design, most: int | None = None) -> Section:
 
 
 def _left_out(number: int, noun: str) -> list[str]:
-    return [f"Not shown: {counted(number, noun)}, which the report has."] * bool(number)
+    return [f"Not shown: {counted(number, noun)}, which the HTML report has."] * bool(number)

@@ -65,7 +65,10 @@ def test_assignment_is_kept_and_the_rest_is_decided_at_its_best(with_outage):
     rest = with_outage.fixed_cost.sum() + best(with_outage, [1, 2], 150, [2, 3])
     evaluation = evaluate(with_outage, assignments=given)
     assert evaluation.given.design.site_of[0, 0].tolist() == site_of
-    kept, free = operating(with_outage, site_of, 250, range(4)), best(with_outage, range(3), 250, range(4))
+    kept, free = (
+        operating(with_outage, site_of, 250, range(4)),
+        best(with_outage, range(3), 250, range(4)),
+    )
     assert evaluation.given.cost == pytest.approx(rest + kept, rel=1e-6)
     assert evaluation.reassigned.cost == pytest.approx(rest + free, rel=1e-6)
 

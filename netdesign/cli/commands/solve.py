@@ -1,6 +1,7 @@
 """`netdesign solve`."""
 
 import logging
+import signal
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,7 +25,7 @@ WarmStart = Annotated[
     Path | None,
     typer.Option(
         metavar="SOLUTION",
-        help="Start a Lagrangian method from this solution file; the numbers may have changed.",
+        help="Start auto or lagrangian from this solution file; the data may have changed since.",
         rich_help_panel="Solver",
         show_default=False,
     ),
@@ -43,6 +44,7 @@ Solver = Annotated[
 
 @with_inputs
 def command(
+    context: typer.Context,
     inputs: Inputs,
     source: InstanceArgument = None,
     out: Out = None,
@@ -61,7 +63,7 @@ def command(
 
     Ctrl-C stops the search, and prints and saves the best design so far.
     """
-    from netdesign.files import load_result
+    from netdesign.files.solution import load_warm_start
     from netdesign.options import check_options
 
     _check_method(method, warm_start, solver)
@@ -71,7 +73,7 @@ def command(
     instance = inputs.load(source)
     check_targets(instance, [source, warm_start, *inputs.files.values()], out=out, report=report)
     if warm_start:
-        options["warm_start"] = load_result(warm_start, instance)
+        options["warm_start"] = load_warm_start(warm_start, instance)
     if solver:
         options["solver"] = solver
     try:
@@ -79,6 +81,9 @@ def command(
         status = 0 if result.design else 3
     except Interrupted as interrupt:
         result, status = interrupt.result, 130
+        # An impatient second Ctrl-C must not cost the user what the first was to save.
+        before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        context.call_on_close(lambda: signal.signal(signal.SIGINT, before))
     try:
         _print(result, json)
     finally:  # A closed pipe must not cost the user the files.
@@ -93,7 +98,7 @@ def _check_method(method: str, warm_start: Path | None, solver: str | None) -> N
     if method not in _LAGRANGIAN + _EXACT:
         known = ", ".join(_LAGRANGIAN + _EXACT)
         raise InputError(f'--method: "{method}" is unknown; give one of {known}')
-    if warm_start and method in _EXACT:
+    if warm_start and method not in ("auto", "lagrangian"):
         raise InputError(f"--warm-start: {method} takes none; leave it out, or use --method auto")
     if solver and method != "conic":
         raise InputError(f"--solver: {method} takes none; leave it out, or use --method conic")

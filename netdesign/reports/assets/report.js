@@ -17,9 +17,9 @@ function drawChart(element) {
   const axis = { automargin: true, fixedrange: true, zeroline: false, gridcolor: "#edf0f4", ticklabelstandoff: 5 };
   element.style.height = `${layout.height ?? 290}px`;
   Plotly.newPlot(element, data, {
-    font,
+    font: { ...font, size: element.clientWidth < 420 ? 10 : font.size },
     hoverlabel,
-    bargap: 0.3,
+    bargap: layout.bargap ?? 0.3,
     dragmode: false,
     legend: { orientation: "h", x: 0, y: 1.03, yanchor: "bottom" },
     margin: { l: 10, r: 10, t: 20, b: 10, ...layout.margin },
@@ -124,7 +124,7 @@ function mapTraces(data, network, period, products, scale) {
     const down = suppliersDown.includes(supplier);
     const count = inbound.filter(([from]) => from === supplier).length;
     const lines = [down ? "Supplier, down in this scenario" : `Supplies ${count} site${count === 1 ? "" : "s"}`];
-    return { state: down ? "down" : "supplier", at: at.suppliers[supplier], name, lines, size: 15 * scale, colour: down ? alarm : count ? ink : "#9aa5b1" };
+    return { state: down ? "supplier down" : "supplier", at: at.suppliers[supplier], name, lines, size: 15 * scale, colour: down ? alarm : count ? ink : "#9aa5b1" };
   });
   const unused = network.unused.map((site) => (
     { at: at.sites[site], name: data.sites[site], lines: ["Candidate, not opened"], size: 5.5 * zoneScale + 1, colour: "#9aa5b1" }
@@ -142,26 +142,37 @@ function mapTraces(data, network, period, products, scale) {
     markers("standby", named("standby"), { symbol: "square-open", line: { width: 2.5 } }),
     markers("down", named("down"), { symbol: "x", ...outline }),
     markers("suppliers", named("supplier"), { symbol: "triangle-up", ...outline }),
+    markers("suppliersDown", named("supplier down"), { symbol: "triangle-up", ...outline }),
   ];
 }
 
-// Name the places in turn, leaving out any name that would cover an earlier one at this zoom.
-function labels(map, points) {
+// Name the places in turn, above or else below, leaving out any name that would cover an earlier
+// one at this zoom. Zones are named too, once few enough are in view.
+function labels(map, hubs, zones) {
   const [[left, right], [bottom, top]] = [map.layout.xaxis.range, map.layout.yaxis.range];
+  const [width, height] = [map.clientWidth, map.clientHeight];
+  const inView = (points) => points
+    .map((point) => ({ ...point, x: ((point.at[0] - left) / (right - left)) * width, y: ((point.at[1] - bottom) / (top - bottom)) * height }))
+    .filter(({ x, y }) => x >= 0 && y >= 0 && x <= width && y <= height);
+  const [major, minor] = [inView(hubs), inView(zones)];
+  const hubNames = new Set(major.map(({ name }) => name));
+  const extra = minor.length > 30 ? [] : minor.filter(({ name }) => !hubNames.has(name));
   const taken = [];
-  for (const { at, name, size } of points) {
-    const x = ((at[0] - left) / (right - left)) * map.clientWidth;
-    const y = ((at[1] - bottom) / (top - bottom)) * map.clientHeight + size / 2;
+  const found = [];
+  for (const [rank, { at, name, size, x, y }] of [...major, ...extra].entries()) {
     const half = 4 * name.length + 5;
-    if (x < 0 || y < 0 || x > map.clientWidth || y > map.clientHeight) continue;
-    if (taken.some((other) => Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < 17)) continue;
-    if (taken.push({ x, y, half, at, name, size }) === 60) break;
+    const middle = clamp(x, half, width - half);
+    const free = (shift) => y + shift > 8 && y + shift < height - 8
+      && !taken.some((other) => Math.abs(other.middle - middle) < other.half + half && Math.abs(other.y - y - shift) < 16);
+    const yshift = [size / 2 + 9, -size / 2 - 9].find(free);
+    if (yshift === undefined) continue;
+    taken.push({ middle, half, y: y + yshift });
+    const style = rank < major.length ? { weight: 600 } : { size: 11, color: "#5d6b7c" };
+    const shadow = "0 0 2px white, 0 0 2px white, 0 0 3px white, 0 0 3px white";
+    found.push({ x: at[0], y: at[1], text: text(name), showarrow: false, xshift: middle - x, yshift, font: { ...style, shadow } });
+    if (found.length === 60) break;
   }
-  return taken.map(({ x, half, at, name, size }) => ({
-    x: at[0], y: at[1], text: text(name), showarrow: false, yanchor: "bottom", yshift: size / 2,
-    xshift: clamp(x, half, map.clientWidth - half) - x,
-    font: { weight: 600, shadow: "0 0 2px white, 0 0 2px white, 0 0 3px white, 0 0 3px white" },
-  }));
+  return found;
 }
 
 function drawLegend(data, traces) {
@@ -172,7 +183,8 @@ function drawLegend(data, traces) {
     standby: ["□", palette[0], "Open, on standby"],
     unused: ["▫", ink, "Candidate, not opened"],
     suppliers: ["▲", ink, "Supplier"],
-    down: ["✖", alarm, "Down"],
+    down: ["✖", alarm, "Site down"],
+    suppliersDown: ["▲", alarm, "Supplier down"],
     unserved: ["○", alarm, "Unserved zone"],
   };
   const present = Object.entries(keys).filter(([key]) => traces.some(({ name, x }) => name === key && x.length));
@@ -191,15 +203,16 @@ function drawMap(map, data) {
     product: data.products.length > 1 ? ["All products", ...data.products] : [],
     scenario: data.periods.map(({ name }) => name),
   };
-  let [named, box] = [[], null];
-  const relabel = () => Plotly.relayout(map, { annotations: labels(map, named) });
+  let [hubs, zones, box] = [[], [], null];
+  const relabel = () => Plotly.relayout(map, { annotations: labels(map, hubs, zones) });
 
   function draw() {
     const [network, period] = [data.networks[byId("network").value], Number(byId("scenario").value)];
     const product = byId("product").selectedIndex;
     const products = product > 0 ? [product - 1] : [...data.products.keys()];
     const traces = mapTraces(data, network, period, products, clamp(map.clientWidth / 700, 0.7, 1));
-    named = ["down", "serving", "suppliers", "standby"].flatMap((key) => traces.find(({ name }) => name === key).meta);
+    const points = (...keys) => keys.flatMap((key) => traces.find(({ name }) => name === key).meta);
+    [hubs, zones] = [points("down", "serving", "standby", "suppliersDown", "suppliers"), points("unserved", "zones")];
     for (const trace of traces) delete trace.meta;
     // Keep the reader's zoom, unless this design is drawn in another box.
     const view = box === String(network.box) ? [map.layout.xaxis.range, map.layout.yaxis.range] : structuredClone(network.box);

@@ -54,13 +54,11 @@ def test_assignments_from_a_planners_table():
     assert given_cost("--assignments", "today.csv") == 1450
 
 
-@pytest.mark.parametrize(
-    ("out", "given"), [("d.json", "d.json"), ("d.xlsx", "d.xlsx"), ("d", "d/assignments.csv")]
-)
-def test_what_solve_saves_can_be_evaluated(out, given):
+@pytest.mark.parametrize("out", ["d.json", "d.xlsx", "d"])
+def test_what_solve_saves_can_be_evaluated(out):
     """In each form that holds the assignments."""
     netdesign.solve(NETWORK.replace(max_sites=1)).save(out)
-    assert given_cost("--assignments", given) == 850
+    assert given_cost("--assignments", out) == 850
 
 
 def test_faults_in_a_table_come_at_once_with_their_rows():
@@ -81,6 +79,7 @@ def test_faults_in_a_table_come_at_once_with_their_rows():
         ("zone,site\n,Lyon\n", "row 2: the zone is blank"),
         ("zone,site\n01,Lyon\n=b,Lyon, Nord\n", "row 3: it has more cells"),
         ("zone,site,Site\n01,Lyon,Lyon\n", "two columns both mean site"),
+        ("zone,site\n", "no rows below its header"),
         ("who,where\n01,Lyon\n", "no row has the headers zone and site"),
     ],
 )

@@ -2,9 +2,10 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
-from dataclasses import replace
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -12,12 +13,14 @@ from typer.testing import CliRunner
 
 import formulations
 import netdesign
-from netdesign import InputError, Instance, Interrupted, methods
+from netdesign import InputError, Instance, Result, methods
 from netdesign.cli.app import app
 from netdesign.files.sheets import write_csv, write_workbook
 
 #: Both sites open cost 2·100 + 250·(1 + 1) = 700; the second alone costs 850.
-NETWORK = Instance(sites=["[red]", "B"], demand_mean=[1, 1], fixed_cost=100, outbound_cost=[[1, 3], [2, 1]])
+NETWORK = Instance(
+    sites=["[red]", "B"], demand_mean=[1, 1], fixed_cost=100, outbound_cost=[[1, 3], [2, 1]]
+)
 
 
 @pytest.fixture(autouse=True)
@@ -71,18 +74,34 @@ def test_infeasible_exits_3_with_the_reason():
 
 
 def test_interrupt_prints_and_saves_the_best_design(monkeypatch):
-    """Ctrl-C loses nothing."""
-    best = replace(netdesign.solve(NETWORK), stopped_by="interrupt", lower_bound=600)
+    """Ctrl-C loses nothing, even if it is pressed again while the file is being saved."""
 
-    def interrupted(*_, **__):
-        raise Interrupted(best)
+    def on_progress(progress):
+        if progress.cost is not None:
+            signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(methods, "solve", interrupted)
+    def save_impatiently(result, path, save=Result.save):
+        signal.raise_signal(signal.SIGINT)
+        save(result, path)
+
+    monkeypatch.setattr("netdesign.cli.progress.live_progress", lambda: nullcontext(on_progress))
+    monkeypatch.setattr(Result, "save", save_impatiently)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = solve("--out", "design.json")
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
     assert run.exit_code == 130
     assert "it was interrupted" in run.stdout
     saved = netdesign.load_result("design.json", NETWORK)
-    assert (saved.stopped_by, saved.status, saved.cost) == ("interrupt", "feasible", 700)
+    assert saved.stopped_by == "interrupt"
+    assert saved.cost == saved.breakdown.total >= 700
+
+
+def test_a_folder_can_be_solved_again_into_its_own_workbook():
+    """The results of the first run lie among the tables, but are no input."""
+    netdesign.save(NETWORK, "tables")
+    for _ in range(2):
+        arguments = ["solve", "tables", "--out", "tables/design.xlsx"]
+        assert CliRunner().invoke(app, arguments, catch_exceptions=False).exit_code == 0
 
 
 @pytest.mark.parametrize(

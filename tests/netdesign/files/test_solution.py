@@ -2,6 +2,7 @@
 
 import json
 import random
+import unicodedata
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 
 import netdesign
 from netdesign import InputError, Instance, Result, load_result
+from netdesign.files.solution import load_warm_start
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
@@ -46,14 +48,41 @@ def test_everything_comes_back(tmp_path):
 
 
 def test_format_1_still_opens():
-    """These two files are frozen: every later version must read them to the same answer."""
-    instance = netdesign.load(FIXTURES / "solution-format-1.instance.json")
+    """Both files are frozen. The cost is the optimum of the enumerated model."""
+    instance = netdesign.load(FIXTURES / "instance-format-1.json")
     result = load_result(FIXTURES / "solution-format-1.json", instance)
     assert (result.status, result.stopped_by, result.sampled) == ("optimal", "gap", False)
-    assert result.design.open_sites == OPEN
-    assert result.cost == pytest.approx(COST)
-    assert result.breakdown.total == pytest.approx(COST)
+    assert result.design.open_sites == ("West", "East")
+    assert result.cost == pytest.approx(115_828.396771)
+    assert result.breakdown.total == pytest.approx(115_828.396771)
     assert result.multipliers.shape == (3, 2, 3)
+    assert list(result.design.assignments())[-1] == ("Orléans", "East", "Port", "Nuts", "Strike")
+
+
+@pytest.mark.parametrize(
+    ("form", "encoding"), [("NFD", "utf-8"), ("NFC", "utf-16"), ("NFC", "cp1252")]
+)
+def test_accents_survive_other_systems(tmp_path, form, encoding):
+    """A Mac may write an accent apart from its letter, and Windows in its own encodings."""
+    instance = Instance(
+        zones=["Orléans"], sites=["Sète", "Nîmes"], demand_mean=1, fixed_cost=1, outbound_cost=1
+    )
+    text = '{"open_sites": ["Nîmes"], "assignments": [{"zone": "Orléans", "site": "Nîmes"}]}'
+    (tmp_path / "solution.json").write_bytes(unicodedata.normalize(form, text).encode(encoding))
+    design = load_result(tmp_path / "solution.json", instance).design
+    assert (design.open_sites, design.site_of.item()) == (("Nîmes",), 1)
+
+
+def test_warm_start_drops_what_the_instance_has_lost():
+    """The file's site East, its supplier Plant and its zone 01234 are gone."""
+    names = {"zones": ["NA", "Orléans", "new"], "sites": ["Other", "West"], "products": ["Nuts"]}
+    costs = {"demand_mean": 1, "fixed_cost": 1, "outbound_cost": 1}
+    earlier = load_warm_start(FIXTURES / "solution-format-1.json", Instance(**names, **costs))
+    assert earlier.design.open_sites == ("West",)
+    assert earlier.design.site_of[0].tolist() == [[1, -1, -1]]
+    assert earlier.multipliers[0, 0] == pytest.approx([13730.673, 43412.032, 0])
+    with pytest.raises(InputError, match="earlier design of the same network"):
+        load_warm_start(FIXTURES / "solution-format-1.json", Instance(**costs))
 
 
 def test_minimal_file_from_another_program(read):
@@ -95,7 +124,7 @@ def test_no_design_is_strict_json(instance, tmp_path, stop):
     ("content", "message"),
     [
         (b'{"assignments": [', "damaged"),
-        (b"\xff\x00\x80", "not JSON"),
+        (b"\xff\x00\x80", "no text file"),
         (b"[" * 100_000, "not JSON"),
         ([], "not a solution file"),
         ({"format": "netdesign-solution/2"}, "upgrade netdesign"),
@@ -117,7 +146,7 @@ def test_damaged_file_gets_a_clear_error(read, content, message):
 
 def test_any_damage_gives_a_result_or_an_input_error(tmp_path):
     """Seeded: one value anywhere in a real file is replaced by one of another kind."""
-    instance = netdesign.load(FIXTURES / "solution-format-1.instance.json")
+    instance = netdesign.load(FIXTURES / "instance-format-1.json")
     text, rng, refused = (FIXTURES / "solution-format-1.json").read_text(), random.Random(0), 0
     for _ in range(400):
         parent = content = json.loads(text)

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import netdesign
+from netdesign.reports.charts import distance_chart
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +60,7 @@ def test_report_shows_the_figures(show, plain):
     assert {band: share for band, share in shares.items() if share} == pytest.approx(expected)
     assert [line["y"][-1] for line in bounds] == [5900, 5782]
     assert page.locator("tbody tr").first.inner_text() == "S\t2\t2,500\t250\t30\t255"
+    assert page.locator(".lists tbody tr").all_inner_texts() == ["S\tb, a", "T\tc"]
     assert "the bound is <too> high" in page.inner_text(".verdict.failed")
     assert page.locator("select:visible").count() == 0
 
@@ -66,17 +68,17 @@ def test_report_shows_the_figures(show, plain):
 def test_selectors_work_and_names_stay_text(show, awkward):
     """The map follows the product and scenario, and no name is run or read as markup."""
     page, instance = show(awkward), awkward.instance
-    kinds = ("lanes", "inbound", "down", "unserved")
+    kinds = ("lanes", "inbound", "down", "suppliersDown", "unserved")
     assert drawn(page, "land") > 1000
-    assert [drawn(page, kind) for kind in kinds] == [4, 2, 0, 0]
+    assert [drawn(page, kind) for kind in kinds] == [4, 2, 0, 0, 0]
     page.select_option("#product", label="<i>tea</i>")
-    assert [drawn(page, kind) for kind in kinds] == [3, 2, 0, 0]
+    assert [drawn(page, kind) for kind in kinds] == [3, 2, 0, 0, 0]
     page.select_option("#scenario", label="<u>flood</u> (25.0%)")
-    assert [drawn(page, kind) for kind in kinds] == [2, 1, 2, 1]
+    assert [drawn(page, kind) for kind in kinds] == [2, 1, 1, 1, 1]
 
     labels = page.locator("#map .annotation-text").all_text_contents()
     assert {instance.sites[0], instance.suppliers[1]} <= set(labels)
-    assert "<u>flood</u>" in page.locator(".chart .xtick").all_text_contents()
+    assert "<u>flood</u>" in page.locator(".chart .ytick").all_text_contents()
     page.locator("#map .point").nth(2).hover(force=True)
     hover = page.wait_for_selector("#map .hovertext").text_content()
     assert hover == f"{instance.zones[2]}4,500 units unserved"
@@ -92,12 +94,21 @@ def test_large_report_without_coordinates_fits_a_phone(show, large):
     assert page.locator("#scenario option").count() == 41
 
 
+def test_remote_zones_share_the_last_band_of_distance(plain):
+    """One unit in 2,501 goes 900 away; the other lanes, of 3 and 4, must still be told apart."""
+    changes = {"demand_mean": [1000, 1500, 1], "outbound_distance": [[3, 4, 900]] * 3}
+    design = replace(plain.design, instance=plain.instance.replace(**changes))
+    (bars,) = distance_chart({"Optimum": design})["data"]
+    shares = {band: 2501 * share for band, share in zip(bars["x"], bars["y"], strict=True) if share}
+    assert shares == pytest.approx({"3–4": 1000, "4–5": 1500, "5+": 1})
+
+
 def test_evaluation_report_offers_each_design(show, plain):
     """The map switches from the optimum to the given network."""
     page = show(netdesign.evaluate(plain.instance, ["T", "U"]))
-    assert page.locator("#map .annotation-text").all_text_contents() == ["S"]
+    assert set(page.locator("#map .annotation-text").all_text_contents()) - {*"abc"} == {"S"}
     page.select_option("#network", label="Given")
-    assert set(page.locator("#map .annotation-text").all_text_contents()) == {"T", "U"}
+    assert set(page.locator("#map .annotation-text").all_text_contents()) - {*"abc"} == {"T", "U"}
     assert [bars["name"] for bars in charts(page)[0]] == ["Optimum", "Given", "Sites first"]
 
 

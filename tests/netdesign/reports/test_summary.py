@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from netdesign import Design, Result
+from netdesign.reports.sections import Section, as_text
 
 
 def words(text):
@@ -61,6 +62,21 @@ def test_large_summary_is_short_and_says_what_it_leaves_out(large):
     text = " ".join(words(large.summary()))
     assert "20 smaller sites" in text
     assert "32 cheaper scenarios" in text
+
+
+def test_a_wide_table_is_wrapped_to_the_terminal():
+    """First its headers, then its words; its numbers stay whole and in line."""
+    columns = {"Supplier": ["Port of Marseille", "東京"], "Safety stock": ["1,234", "5"]}
+    section = Section("Sites", columns=columns, words=["Supplier"])
+    assert as_text([section], width=20).splitlines() == [
+        "Sites",
+        "             Safety",
+        "  Supplier    stock",
+        "  ---------  ------",
+        "  Port of     1,234",
+        "  Marseille",
+        "  東京            5",
+    ]
 
 
 def test_names_stay_text_on_a_terminal_and_in_a_notebook(awkward):
