@@ -110,7 +110,7 @@ def with_outages() -> netdesign.Instance:
 
 if __name__ == "__main__":
     for name, instance in {
-        "france-10": network(largest("FR", 10), 150_000),
+        "france-10": network(largest("FR", 10), 100_000),
         "france-100": network(largest("FR", 100), 150_000),
         "france-outages": with_outages(),
         "usa-500": network(largest("US", 500), 400_000, distance_unit="miles"),

@@ -13,6 +13,8 @@ from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
 #: The meaning of a column that the user has asked to leave out.
 SKIP = ""
 
+#: So many cells tell whether a row is a header; a matrix may have thousands.
+_WIDEST = 100
 _DEMAND = (
     "demand, demande, volume, quantity, quantite, qty, sales, ventes, mean demand, "
     "average demand, avg demand, demande moyenne"
@@ -72,7 +74,8 @@ class Headers:
 
     def score(self, table: str, row: Sequence[Any]) -> int:
         """How much a row looks like the header of a table."""
-        found = (self.meaning(table, cell) for cell in row if cell is not None)
+        row = [cell for cell in row if cell is not None][:_WIDEST]
+        found = (self.meaning(table, cell) for cell in row)
         demand = any(is_one_of(cell, _DEMAND) for cell in row)
         return len({meaning[0] for meaning in found if meaning} - {SKIP}) + demand
 

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import numpy as np
 from netdesign.files.sheets import FORMULA_STARTS
 from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
 from netdesign.files.tables.table import Column, Table
-from netdesign.problem.fields import Ints
+from netdesign.problem.fields import Bools, Ints
 
 #: Positions that stand for a blank key ("for all") and for a name that is not known.
 ALL, UNKNOWN = -1, -2
@@ -165,6 +165,16 @@ class Names:
             cure = f"correct it, or add it to {self.place}"
         close = suggestion(name_in(cell, sheet=False) or "", self.names)
         return f"{place}: {quoted(cell)} is not a known {self.axis}{close}; {cure}"
+
+
+def first_entry(chosen: Bools, axes: Sequence[str], names: Mapping[str, Names]) -> str:
+    """The keys of an array's first chosen entry, in words."""
+    at = np.unravel_index(np.argmax(chosen), chosen.shape)
+    return ", ".join(
+        f"{axis} {quoted(names[axis].names[int(n)])}"
+        for axis, n, size in zip(axes, at, chosen.shape, strict=True)
+        if size > 1
+    )
 
 
 def _loosely(name: str) -> str:

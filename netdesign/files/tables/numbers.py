@@ -18,7 +18,7 @@ _GAPS = " \u00a0\u202f\u2009'’"
 _CURRENCY = re.compile(r"(?:US|CA|A|R)?\$|[€£¥₹₩₽]|EUR|USD|GBP|CHF|CAD|AUD|JPY|CNY")
 _SYMBOLS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
 _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
 _WORDS = {
     "candidate": "candidat",
     "open": "opened ouvert ouverte",
@@ -30,16 +30,16 @@ _WORDS = {
 }
 
 
-def _patterns(mark: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
-    """What a number with this decimal mark looks like, and what proves that it is the mark."""
+def _patterns(mark: str) -> tuple[re.Pattern[str], ...]:
+    """What a number with this decimal mark looks like, and two signs that it is the mark."""
     point, group = re.escape(mark), re.escape(_OTHER[mark])
     whole = rf"(?:\d+|[1-9]\d{{0,2}}([{group}{_GAPS}])\d{{3}}(?:\1\d{{3}})*)"
     number = rf"[+-]?(?:{whole}(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"
     proof = (
         rf"{point}(?:(?:\d\d?|\d{{4,}})(?!\d)|\d+[eE][+-]?\d|(?<=\d{{4}}.)\d|(?<=\D0.)\d"
-        rf"|(?<=\D.)\d|(?<=\d[{group}{_GAPS}]\d{{3}}.)\d)|{group}\d{{3}}{group}\d{{3}}"
+        rf"|(?<=\D.)\d|(?<=\d[{group}{_GAPS}]\d{{3}}.)\d)"
     )
-    return re.compile(number), re.compile(proof)
+    return re.compile(number), re.compile(proof), re.compile(rf"{group}\d{{3}}{group}\d{{3}}")
 
 
 _PATTERNS = {mark: _patterns(mark) for mark in _OTHER}
@@ -63,8 +63,7 @@ def read_numbers(
         for field, column in columns.items()
     }
     proved = {
-        field: {m for m in _OTHER if "," in text or m == "." if _PATTERNS[m][1].search(text)}
-        for field, text in texts.items()
+        field: {mark for mark in _OTHER if _proves(text, mark)} for field, text in texts.items()
     }
     # Coordinates are often pasted in with points, whatever the mark of the rest.
     in_table = {m for f in proved for m in proved[f] if m == "," or f not in COORDINATES}
@@ -78,7 +77,8 @@ def read_numbers(
             given = decimal if table.sheet else None
             marks = _mark(table, field, texts[field], given, marks, in_table, problems)
         values[field] = _column(field, column, texts[field], marks, problems)
-        for sign in sorted(set(_CURRENCY.findall(texts[field]))):
+        signs = _CURRENCY.findall(texts[field]) if _NOT_PLAIN.search(texts[field]) else ()
+        for sign in dict.fromkeys(signs):
             currencies.setdefault(_SYMBOLS.get(sign, sign), _first_with(column, sign))
     return values
 
@@ -88,6 +88,12 @@ def rough_number(cell: Any, mark: str) -> float:
     if not isinstance(cell, str):
         return cell if isinstance(cell, int | float) and abs(cell) < 1e300 else 0
     return _parse(_CURRENCY.sub("", cell).strip(" %" + _GAPS), mark) or 0
+
+
+def _proves(text: str, mark: str) -> bool:
+    """Whether the mark stands where no thousands do, or the other stands twice in a number."""
+    _, as_decimal, other_twice = _PATTERNS[mark]
+    return bool(as_decimal.search(text) or other_twice.search(text))
 
 
 def _mark(
@@ -137,9 +143,11 @@ def _first_with(column: Column, text: str) -> str:
 def _column(field: str, column: Column, text: str, marks: set[str], problems: Problems) -> Floats:
     spec, cells = SPECS[field], column.cells
     simple = set(map(type, cells)) <= {str, float, int, type(None)}
-    if simple and not _NOT_PLAIN.search(text) and not ("," in marks and "." in text):
+    mark = "," if "," in marks else "."
+    if simple and not _NOT_PLAIN.search(text) and _OTHER[mark] not in text:
         with suppress(ValueError, OverflowError):
-            values = np.array(cells, np.float64)
+            pointed = (c.replace(",", ".") if isinstance(c, str) else c for c in cells)
+            values = np.array(list(pointed) if mark == "," else cells, np.float64)
             if _within(field, values).sum() + cells.count(None) == len(cells):
                 return values
     values, faults = np.full(len(cells), np.nan), {}

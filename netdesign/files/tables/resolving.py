@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.files.tables.names import ALL, UNKNOWN, Names
-from netdesign.files.tables.problems import Problems, quoted
+from netdesign.files.tables.names import ALL, UNKNOWN, Names, first_entry
+from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.schema import SPECS, home_of
 from netdesign.files.tables.table import Table
 from netdesign.problem.fields import Bools, Floats, Ints
@@ -107,11 +107,7 @@ def resolve(
             for group, rows, field in given
             if group.keys == keys[at] and (row := np.broadcast_to(group.first, tied.shape)[at]) >= 0
         ]
-        entry = ", ".join(
-            f"{axis} {quoted(names[axis].names[n])}"
-            for axis, n, size in zip(axes, at, tied.shape, strict=True)
-            if size > 1
-        )
+        entry = first_entry(tied, axes, names)
         problems.add(
             f"{places[1]}: {places[0]} also gives a value{entry and ' for '}{entry}, and neither "
             "is more specific; keep one of them"

@@ -1,6 +1,7 @@
 """The tables and fields of format 1, and the attribute of `Instance` that each field fills."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from netdesign.problem.fields import LARGEST
 from netdesign.problem.instance import FIELDS
@@ -98,10 +99,11 @@ def may_stand(field: str, table: str) -> bool:
     return table == "settings" or not set(KEYS[table]).isdisjoint(spec.axes)
 
 
-def allowed(table: str, zones_are_sites: bool = False) -> list[str]:
+@cache
+def allowed(table: str, zones_are_sites: bool = False) -> tuple[str, ...]:
     """The keys and fields that a table may hold."""
     tables = (table, "sites") if table == "zones" and zones_are_sites else (table,)
-    return [*KEYS[table], *(f for f in SPECS if any(may_stand(f, t) for t in tables))]
+    return (*KEYS[table], *(f for f in SPECS if any(may_stand(f, t) for t in tables)))
 
 
 def home_of(field: str) -> str:

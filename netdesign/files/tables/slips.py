@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.names import first_entry
 from netdesign.files.tables.problems import and_more, notices, quoted
 from netdesign.files.tables.schema import LANE_COSTS
 from netdesign.problem.fields import Floats, compact
@@ -21,12 +22,7 @@ def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
         if axes == FIELDS["inbound_cost"].axes and "inbound_cost" in arrays:
             missing = missing & ~np.isinf(arrays["inbound_cost"])
         if (free or FIELDS[name].default == 0) and missing.any() and np.isfinite(values).any():
-            at = np.unravel_index(np.argmax(missing), missing.shape)
-            entry = ", ".join(
-                f"{axis} {quoted(index.names[axis].names[n])}"
-                for axis, n, size in zip(axes, at, missing.shape, strict=True)
-                if size > 1
-            )
+            entry = first_entry(missing, axes, index.names)
             more = f" and {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
             notices.warning(f"{name} is not given for {entry}{more}; it is 0 there")
 
@@ -76,7 +72,7 @@ def _swapped(index: Index, instance: Instance) -> None:
     centre = np.median(zones, axis=0)[None]
 
     def away(places: Floats) -> Floats:
-        return distances(centre, places, EARTH_RADIUS["km"])[0]
+        return distances(centre, places, EARTH_RADIUS["km"]).ravel()
 
     reach = max(3 * float(np.median(away(zones))), 300)
     for rows in index.rows:

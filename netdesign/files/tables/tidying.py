@@ -50,7 +50,8 @@ def data_rows(table: Table, names: Mapping[str, Names], problems: Problems) -> T
         first = next(iter(fields.values()))
         if lanes := [n for n, cell in enumerate(first) if cell is None and blank(fields, n)]:
             notices.info(
-                f"{table.where(lanes[0])}: a lane left blank does not exist{and_more(len(lanes) - 1)}"
+                f"{table.where(lanes[0])}: a lane left blank does not exist"
+                + and_more(len(lanes) - 1)
             )
             dropped.update(lanes)
     for key, cells in keys.items():

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from netdesign.files.tables.schema import KEYS, SPECS
 
@@ -96,11 +96,12 @@ def plain(header: str) -> str:
     return "".join(word.removesuffix("s") for word in words if word not in _FILLERS) or text
 
 
-def _listed(words: str) -> list[str]:
-    return [plain(word) for word in words.split(", ") if word]
+@cache
+def _listed(words: str) -> tuple[str, ...]:
+    return tuple(plain(word) for word in words.split(", ") if word)
 
 
-@lru_cache
+@cache
 def meanings(table: str) -> dict[str, tuple[str, int]]:
     """For each plain header that a table may have: its key or field, and a rank, lowest best."""
     own = (*KEYS[table], *(field for field in SPECS if field != "note" or table == "settings"))

@@ -13,6 +13,7 @@ import netdesign
 from netdesign import InputError
 from netdesign.files import limits
 
+SEED = 0
 SCRAPS = [
     *(bytes([byte]) for byte in b"\0\xff\xe9\n\r\t ,;\"'.-09[]{}:%"),
     *[b"1e999", b"NaN", b"null", b"none", b"default", b"Total", b"site", b"zone", b"\xef\xbb\xbf"],
@@ -62,8 +63,8 @@ def answers(source, path, versions):
     assert refused
 
 
-def test_damaged_json(fixtures, seed=0):
-    content, rng = (fixtures / "instance-format-1.json").read_bytes(), random.Random(seed)
+def test_damaged_json(fixtures):
+    content, rng = (fixtures / "instance-format-1.json").read_bytes(), random.Random(SEED)
 
     def changed():
         document = json.loads(content)
@@ -77,12 +78,12 @@ def test_damaged_json(fixtures, seed=0):
     answers("net.json", "net.json", (changed() for _ in range(300)))
 
 
-def test_damaged_csv(fixtures, seed=0):
+def test_damaged_csv(fixtures):
     netdesign.save(netdesign.load(fixtures / "instance-format-1.json"), "net")
     Path("net/outbound.csv").write_text(";West;East\n01234;1,5;\nNA;2;3\nOrléans;;4", "utf-8")
     Path("net/outbound.csv").rename("net/costs.csv")
     netdesign.load("net")
-    rng = random.Random(seed)
+    rng = random.Random(SEED)
     for file in sorted(Path("net").iterdir()):
         content = file.read_bytes()
         answers("net", file, (damaged(content, rng) for _ in range(30)))
@@ -92,20 +93,20 @@ def test_damaged_csv(fixtures, seed=0):
 @pytest.mark.parametrize(
     "content", [b"2 2\n9 7.5\n9 8\n1\n1 4\n1\n2 5\n", b"FILE: x\n2 2 0\n1 7 1 2\n2 8 4 5\n"]
 )
-def test_damaged_benchmark(content, seed=0):
-    rng = random.Random(seed)
+def test_damaged_benchmark(content):
+    rng = random.Random(SEED)
     answers("net", "net", (damaged(content, rng) for _ in range(200)))
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods", "xls"])
-def test_damaged_workbook(kind, fixtures, ods, seed=0):
+def test_damaged_workbook(kind, fixtures, ods):
     netdesign.save(netdesign.load(fixtures / "network.xls"), "net.xlsx")
     content = {
         "xlsx": Path("net.xlsx").read_bytes(),
         "ods": ods(TABLES),
         "xls": (fixtures / "network.xls").read_bytes(),
     }[kind]
-    rng, path = random.Random(seed), f"net.{kind}"
+    rng, path = random.Random(SEED), f"net.{kind}"
     answers(path, path, (damaged(content, rng) for _ in range(150)))
     if kind != "xls":
         answers(path, path, (damaged_within(content, rng) for _ in range(150)))

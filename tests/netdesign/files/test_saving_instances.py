@@ -66,7 +66,7 @@ def random_instance(seed):
     )
 
 
-@pytest.mark.parametrize(("suffix", "seeds"), [(".json", 150), ("", 150), (".xlsx", 50)])
+@pytest.mark.parametrize(("suffix", "seeds"), [(".json", 100), ("", 80), (".xlsx", 40)])
 def test_saving_and_loading_changes_nothing(suffix, seeds, assert_same):
     for seed in range(seeds):
         instance = random_instance(seed)

@@ -146,6 +146,22 @@ def test_a_matrix_of_distances(read):
         read(rate)
 
 
+def test_costs_and_distances_in_two_matrices(read):
+    network = read(
+        {"settings": {"max_distance": 50}},
+        outbound=None,
+        costs=",A,B,C\nS,1,,3\nT,4,5,6",
+        distances=",S,T\nA,10,\nB,10,10\nC,99,10",
+    )
+    assert network.delivery_cost.tolist() == [[[1, inf, inf], [inf, 5, 6]]]
+
+
+@pytest.mark.parametrize("lanes", [",S,T\nF,1,\nG,2,3", "site,F,G\nS,1,2\nT,,3"])
+def test_a_matrix_of_inbound_lanes(lanes, read):
+    network = read(suppliers="supplier\nF\nG", inbound=lanes)
+    assert network.supply_cost.tolist() == [[[1, 2], [inf, 3]]]
+
+
 @pytest.mark.parametrize("lanes", ["site,zone,Distance (mi)\nS,A,1", "miles,A,B,C\nS,1,2,3"])
 def test_distances_in_another_unit_are_refused(lanes, read):
     with pytest.raises(InputError, match="in miles, and distance_unit is km"):
