@@ -46,7 +46,8 @@ def solve(
     seed, scenarios
         Outages are sampled from `seed` if they have more outcomes than `scenarios`.
     solver
-        For "conic", a solver in the place of SCIP, by its name in `pyomo.contrib.solver`.
+        For "conic", a solver in the place of SCIP: "gurobi", "xpress", or the name of an
+        interface in `pyomo.contrib.solver`.
     progress
         Called with each better bound or design.
 
@@ -126,6 +127,7 @@ def export(model: Any, path: str | os.PathLike[str], *, time_limit: float = 60) 
     """
     from formulations import solving, writing
 
+    check_options(gap=0, time_limit=time_limit, seed=0, threads=1, scenarios=1)
     writing.check_target(path)
     formulation, dear = solving.formulation_of(model), []
     if formulation.method == "linearized":

@@ -47,13 +47,14 @@ class Search:
 
     def run(self) -> None:
         """Solve at the scale of the estimate, and again if the optimum is beyond that scale."""
-        record, estimate = self.record, self.formulation.estimate
+        record, formulation = self.record, self.formulation
+        estimate = formulation.estimate
         while True:
-            self.scaled = program, money, ceiling, _ = scaled(
-                self.formulation, estimate, record.clock
-            )
+            self.scaled = program, money, ceiling, _ = scaled(formulation, estimate, record.clock)
             self.cuts, self._usual = [], np.zeros(len(program.cost))
-            settings = Settings(money, record.gap / 2, self.formulation.seed, self._threads)
+            settings = Settings(
+                money, record.gap / 2, formulation.seed, self._threads, formulation.rounded
+            )
             if (program.lower > program.upper).any():
                 record.prove(math.inf)
             elif self._conic_solver:

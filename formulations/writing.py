@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import pyomo.core as pyo
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
@@ -27,9 +28,18 @@ def check_target(path: str | os.PathLike[str]) -> None:
 
 def write(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a model as it stands, in the format of the path's suffix."""
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        if constraint.body.polynomial_degree() not in (0, 1, 2):
+            raise InputError(
+                f"constraint {constraint.name}: it is nonlinear; make it linear or quadratic"
+            )
     with replacing(path) as scratch:
         if scratch.suffix.lower() == ".mps":
-            ProblemWriter_mps()(model, str(scratch), lambda _: True, {"labeler": _Labels()})
+            # Or a variable that stands only in cones gets no column, which some readers refuse.
+            options = {"include_all_variable_bounds": True, "output_fixed_variable_bounds": True}
+            ProblemWriter_mps()(
+                model, str(scratch), lambda _: True, options | {"labeler": _Labels()}
+            )
         else:
             text = io.StringIO()
             LPWriter().write(model, text, labeler=_Labels())
@@ -51,8 +61,11 @@ class _Labels:
     def __call__(self, member: Any) -> str:
         component = member.parent_component()
         name = self._word(("component", component.name), component.name)
+        if name[0].isdigit() or name.lower().startswith(("inf", "nan")):  # Read as a number.
+            name = f"_{name}"
         if not component.is_indexed():
-            return name
+            # A variable stands bare in a row, where it could be taken for a keyword such as "end".
+            return f"{name}()" if member.is_variable_type() else name
         index = member.index()
         parts = index if isinstance(index, tuple) else (index,)
         return f"{name}({','.join(self._word(part, part) for part in parts)})"

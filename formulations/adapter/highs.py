@@ -40,6 +40,9 @@ class Highs:
             mip_feasibility_tolerance=1e-7,
             # These pay on one long search, not on the many short ones between rounds of cuts.
             mip_heuristic_run_feasibility_jump=False,
+            mip_heuristic_run_rins=False,
+            mip_heuristic_run_rens=False,
+            mip_heuristic_run_root_reduced_cost=False,
             mip_allow_restart=False,
             mip_pscost_minreliable=0,
         )
@@ -121,7 +124,7 @@ class Highs:
                 self.highs.run()
             finally:
                 self.highs.clearCallbacks()
-                highspy.Highs.resetThreadScheduler(False)
+                highspy.Highs.resetGlobalScheduler(False)
 
         run_aside(work, lambda: setattr(self, "_stopping", True), listener)
         return self.highs.getModelStatus()

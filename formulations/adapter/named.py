@@ -14,22 +14,27 @@ from formulations.adapter.solver import Listener, Report, Settings
 from netdesign.errors import InputError
 from netdesign.problem.fields import Floats
 
-#: These take linear rows only, or prove no bound.
-_UNFIT = ("highs", "ipopt")
+#: Pyomo has several interfaces to each of these solvers.
+_INTERFACES = {"gurobi": "gurobi_persistent", "xpress": "xpress_direct"}
+#: These take linear rows only.
+_LINEAR = ("highs", "gurobi_direct")
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
 def find(name: str) -> Any:
     """Pyomo's interface to an installed solver of integer conic programs."""
-    known = sorted(n for n in SolverFactory if n not in _UNFIT and _branches(SolverFactory(n)))
-    if name not in known:
+    key = _INTERFACES.get(name, name)
+    interface = SolverFactory(key) if key in SolverFactory and key not in _LINEAR else None
+    if interface is None or "rel_gap" not in interface.config:  # Without it, it cannot branch.
         raise InputError(
             f'solver: "{name}" is not a conic solver that Pyomo can steer; give one of '
-            f"{', '.join(known)}, or export the model and solve the file"
+            f"scip, {', '.join(_INTERFACES)}, or export the model and solve the file"
         )
-    interface = SolverFactory(name)
     if not interface.available():
-        raise InputError(f'solver: "{name}" is not installed or has no licence; install it')
+        raise InputError(
+            f'solver: "{name}" is not installed or has no licence; install its Python package, '
+            "or use SCIP (`pip install pyscipopt`)"
+        )
     return interface
 
 
@@ -60,7 +65,13 @@ class Named:
                 continue
             body = sum(weight * x[i] for i, weight in zip(row.columns, row.weights, strict=True))
             body += sum(weight * x[i] * x[j] for i, j, weight in row.products)
-            self._model.rows.add((row.lower, body, row.upper))
+            if row.lower == row.upper:
+                self._model.rows.add(body == row.upper)
+                continue
+            if math.isfinite(row.lower):  # Gurobi takes no quadratic row with two sides.
+                self._model.rows.add(body >= row.lower)
+            if math.isfinite(row.upper):
+                self._model.rows.add(body <= row.upper)
 
     def solve(self, seconds: float, start: Floats | None, listener: Listener) -> None:
         """Solve the integer program, and report its bound and point at the end."""
@@ -85,7 +96,3 @@ class Named:
         listener(Report(bound * self._settings.money if known else None, point))
         if results.termination_condition == TerminationCondition.interrupted:
             raise KeyboardInterrupt
-
-
-def _branches(interface: Any) -> bool:
-    return "rel_gap" in interface.config

@@ -27,6 +27,18 @@ class Scip:
                 "limits/gap": settings.gap,
                 "randomization/randomseedshift": settings.seed % 2**30,
                 "misc/catchctrlc": False,  # Its handler writes to standard output.
+                # Each solve has a new thread, and the 64th that solves an NLP crashes the process.
+                "nlp/disable": True,
+                # The cones are convex, and their relaxation is weak: branching closes the gap
+                # sooner than bound tightening, long rounds of cuts and sub-searches do.
+                "propagating/obbt/freq": -1,
+                "constraints/nonlinear/tightenlpfeastol": False,
+                "separating/aggregation/freq": -1,
+                "separating/maxroundsroot": 10,
+                "separating/maxrounds": 3,
+                "presolving/maxrestarts": 0,
+                "heuristics/rens/freq": -1,
+                "heuristics/alns/freq": -1,
             }
         )
         self._columns = [
@@ -37,6 +49,9 @@ class Scip:
         ]
         scip.addObjoffset(program.offset / self._money)
         self.add(program.rows)
+        timing = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP | pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
+        rounding = _Rounding(self._columns, program, settings)
+        scip.includeHeur(rounding, "design", "rounds the LP to a design", "D", timingmask=timing)
         events = [_EVENT.BESTSOLFOUND, _EVENT.LPSOLVED, _EVENT.NODESOLVED, _EVENT.PRESOLVEROUND]
         scip.attachEventHandlerCallback(self._watch, events)
 
@@ -81,3 +96,23 @@ class Scip:
         bound = scip.getDualbound()
         known = abs(bound) < scip.infinity()
         return Report(bound * self._money if known else None, point, scip.getNTotalNodes())
+
+
+class _Rounding(pyscipopt.Heur):  # type: ignore[misc]
+    """Rounds each LP. SCIP's own rounding leaves the cones violated, and finds few designs."""
+
+    def __init__(self, columns: list[Any], program: Program, settings: Settings) -> None:
+        self._columns, self._program, self._settings = columns, program, settings
+
+    def heurexec(self, timing: int, infeasible: bool) -> dict[str, Any]:
+        scip, program, found = self.model, self._program, False
+        if scip.getLPSolstat() == pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
+            relaxed = np.array([scip.getSolVal(None, column) for column in self._columns])
+            point = self._settings.rounded(relaxed)
+            if program.offset + program.cost @ point < scip.getPrimalbound() * self._settings.money:
+                solution = scip.createOrigSol(self)
+                for column, value in zip(self._columns, point.tolist(), strict=True):
+                    scip.setSolVal(solution, column, value)
+                found = scip.trySol(solution, printreason=False)
+        results = pyscipopt.SCIP_RESULT
+        return {"result": results.FOUNDSOL if found else results.DIDNOTFIND}

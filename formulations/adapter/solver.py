@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from formulations.adapter.program import Row
 from netdesign.problem.fields import Floats
 
@@ -22,12 +24,16 @@ Listener = Callable[[Report], None]
 
 
 class Settings(NamedTuple):
-    """The options that reach a solver. It sees the objective divided by `money`."""
+    """What a solver is told. It sees the objective divided by `money`.
+
+    `rounded` gives a whole point near an LP's, which need not be feasible.
+    """
 
     money: float
     gap: float
     seed: int
     threads: int
+    rounded: Callable[[Floats], Floats] = np.round
 
 
 class Solver(Protocol):
