@@ -86,11 +86,13 @@ def label(axes: "Axes", x: str, y: str, title: str = "", *, log: str = "", whole
             axes.set(**{f"{name}scale": "log"})
             if high < 3 * low:
                 axis.set_major_locator(ticker.MaxNLocator(5))
-            elif high < 300 * low:
+            elif high < 100 * low:
                 axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
             axis.set_minor_locator(ticker.NullLocator())
         elif name in whole:
             axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
+        elif 0 < high - low < 1e-5 * abs(high):  # Rounding errors must not fill the plot.
+            axes.set(**{f"{name}lim": (low - 1e-3 * abs(low), high + 1e-3 * abs(high))})
         axis.set_major_formatter(ticker.FuncFormatter(_tick))
 
 

@@ -65,7 +65,9 @@ def _findings(rows: list[Row], solved: list[Row], axis: str) -> list[str]:
     found = [f"Points: {len(rows)}, of which {proved} are proved optimal."]
     if len(solved) > 1:
         always = [s for s in solved[0]["open_sites"] if all(s in r["open_sites"] for r in solved)]
-        found.append(f"Open in every design: {_some(always, 20) or 'no site'}.")
+        found.append(
+            f"Open in every design: {_some(always, 20)}." if always else "No site is always open."
+        )
         if all(share(row["cost"] - solved[0]["cost"], row["cost"]) == 0 for row in solved):
             found.append(
                 "The cost never changes: the field does not bind, or another overrules it."

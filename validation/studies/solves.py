@@ -20,6 +20,8 @@ from validation.studies.tables import Row
 FAILURES = ("error", "died", "overran", "invalid")
 #: Two costs this close, relatively, differ only by rounding.
 ROUNDING = 1e-9
+#: A job is killed this long after twice its time limit.
+GRACE_SECONDS = 5
 _HISTORY_POINTS = 150
 _BLANK = dict.fromkeys(
     (
@@ -30,9 +32,9 @@ _BLANK = dict.fromkeys(
 
 
 def solve_job(key: str, call: Callable[[], Any], method: Method, time_limit: float) -> Job:
-    """A job that solves by `method`. It is killed at twice its time limit plus five seconds."""
+    """A job that solves by `method`."""
     exact = method if isinstance(method, str) and method in solvers.EXACT_METHODS else None
-    return Job(key, call, 2 * time_limit + 5, functools.partial(_warm_up, exact))
+    return Job(key, call, 2 * time_limit + GRACE_SECONDS, functools.partial(_warm_up, exact))
 
 
 @functools.cache

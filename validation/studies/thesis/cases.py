@@ -151,7 +151,7 @@ def plan(tables: Collection[str], quick: bool) -> Plan:
         field: [
             [case._replace(draw=draw).changed(field, value) for value in varied.values]
             for case in varied.cases
-            for draw in range(2 if quick else 10)
+            for draw in range(5 if quick else 50)
         ]
         for field, varied in SENSITIVITIES.items()
         if varied.table in tables

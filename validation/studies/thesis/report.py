@@ -117,17 +117,11 @@ def _beside(printed: Row, solved: list[dict[str, Row]]) -> Row:
 
 def _table(table: str, rows: list[Row]) -> Table:
     experiment = EXPERIMENTS[table]
-    printed = [
-        k for k in _FIGURES if k != "lower_bound" and rows[0].get(f"published_{k}") is not None
-    ]
+    suppliers = ["suppliers_used"] if rows[0]["published_suppliers_used"] else []
     shown = (
-        ("published", "2007", printed),
-        ("rerun", experiment.method, ("gap", "error", "iterations", "seconds")),
-        (
-            "auto",
-            "auto",
-            [key for key in _FIGURES if key in printed and key not in ("gap", "iterations")],
-        ),
+        ("published", "2007", ["cost", "gap", "sites", *suppliers, "iterations", "seconds"]),
+        ("rerun", experiment.method, ["gap", "error", "iterations", "seconds"]),
+        ("auto", "auto", ["cost", "sites", *suppliers, "seconds"]),
     )
     columns = [Column(key, key.replace("_", " "), "g") for key in _SIZES]
     for prefix, name, keys in shown:
