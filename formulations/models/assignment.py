@@ -124,7 +124,7 @@ class Assignment(Formulation):
         self.model.unit = estimate / _UNITS
 
     def rounded(self, point: Floats) -> Floats:
-        """Give each site its likeliest supplier and each zone its likeliest site; cost the stock."""
+        """Take the likeliest site for each zone and supplier for each site; cost the stock."""
         whole, unit = super().rounded(point), self.model.unit.value
         for block in self.blocks:
             whole[block.lanes] = 0
