@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import os
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,7 @@ from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices, printable, quoted, suggestion
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.table import Grid, Table
-from netdesign.files.tables.vocabulary import meanings, plain, table_named
+from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
 
 Found = list[tuple[str, Grid | Table]]
 
@@ -109,12 +110,25 @@ def _only_grid(path: Path, table: str | None, encoding: str | None) -> Grid:
         titles = titles or [title for title in book.titles if title not in book.hidden]
     grids = [book.grid(title) for title in titles]
     grids = [grid for grid in grids if grid.rows] or grids[:1]
+    if len(grids) > 1 and len(tabular := list(filter(_is_tabular, grids))) == 1:
+        notices.info(f"{path}: reading {quoted(tabular[0].title)}, the only sheet with a table")
+        grids = tabular
     if len(grids) != 1:
         raise InputError(
             f"{path}: its sheets are {', '.join(map(quoted, book.titles))}; say which to read, "
             f"as in {quoted(f'{path.name}#SHEET')}"
         )
     return dataclasses.replace(grids[0], title=f"{path.stem} {grids[0].title}")
+
+
+def _is_tabular(grid: Grid) -> bool:
+    """Whether a sheet holds more than notes: a known header, or a number beside another cell."""
+    for row in itertools.islice(grid.rows.values(), TOP):
+        cells = [cell for cell in row if cell is not None]
+        numbers = any(re.fullmatch(r"[-\d.,\s]+", str(cell)) for cell in cells[1:])
+        if numbers or any(is_header(str(cell)) and plain(str(cell)) != "note" for cell in cells):
+            return True
+    return False
 
 
 def _recognise(

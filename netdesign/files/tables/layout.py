@@ -50,8 +50,9 @@ def long_table(
     number, score = header_row(name, grid, headers)
     header = list(grid.rows[number])
     if not score:
+        shown = ", ".join(quoted(cell) for cell in header[:8] if cell is not None)
         raise InputError(
-            f"{grid.place}, row {number}: none of {', '.join(map(quoted, header[:8]))} is a known "
+            f"{grid.place}, row {number}: none of {shown} is a known "
             f'header of {name}; add a header row, or map them, as in --column "Name='
             f'{KEYS[name][0]}"'
         )

@@ -130,6 +130,11 @@ def test_a_workbook_with_several_sheets_asks_which():
         netdesign.load(tables={"zones": "net.xlsx"})
 
 
+def test_a_sheet_of_notes_is_passed_over(read):
+    write_xlsx({"Read me": [["Notes"], ["Exported in March"]], "Data": TABLES["sites"]})
+    assert read(sites=Path("net.xlsx")).fixed_cost.tolist() == [100, 250.25]
+
+
 def test_a_cell_merged_downwards_speaks_for_each_row(assert_same):
     def merge(book):
         book.get_worksheet_by_name("outbound").merge_range("A4:A6", "T")
