@@ -29,18 +29,11 @@ def flip_costs(bundle: Bundle) -> tuple[Floats, Bools]:
 
     At a limit on the number of sites, deciding one the other way takes a second to make up for it.
     """
-    stages, choices = bundle.relaxation.stages, bundle.relaxation.choices
-    free = choices.opening & choices.closing
-    values = np.sort(bundle.site_values[free])
-    forced = int(np.count_nonzero(~choices.closing))
-    least, most = stages.min_sites - forced, stages.max_sites - forced
-    count = min(max(int(np.searchsorted(values, 0)), least), most)
-    padded = [-math.inf, *values.tolist(), math.inf]
-    worst_in, best_out = padded[count], padded[count + 1]
-    closing = (best_out if count == least else min(best_out, 0)) - bundle.site_values
-    opening = bundle.site_values - (worst_in if count == most else max(worst_in, 0))
-    opened = bundle.site_values <= worst_in
-    return np.where(free, np.where(opened, closing, opening), 0), opened
+    choices, values = bundle.relaxation.choices, bundle.site_values
+    low, high, worst_in = bundle.relaxation.tolls(values)
+    opened = values <= worst_in
+    costs = np.where(opened, -low - values, values + high)
+    return np.where(choices.opening & choices.closing, costs, 0), opened
 
 
 def fix_sites(bundle: Bundle, cutoff: float) -> tuple[list[Strike], float]:

@@ -96,10 +96,12 @@ class Bundle:
         size = size / (size.sum() or 1) + 0.02 / size.size
         markup = markup or cheapest.sum() / 100 or 1.0
         self._try(np.minimum(cheapest + markup * size, stages.unserved))
-        for _ in range(20):
-            if not self._try(np.minimum(cheapest + 2 * markup * size, stages.unserved)):
+        # L is concave in the mark-up, and at least the sum of the cheapest costs without one.
+        factor = 2 if self.bound >= cheapest.sum() else 0.25
+        for _ in range(30):
+            if not self._try(np.minimum(cheapest + factor * markup * size, stages.unserved)):
                 break
-            markup *= 2
+            markup *= factor
         if guess is not None:
             self._try(guess)
         self.master.stride[:] = self._pace * markup * size
@@ -160,3 +162,8 @@ class Bundle:
         self.bound = value
         self.site_values[:] = self.relaxation.offers.value
         self.stage_values[:] = self.relaxation.offers.stage_value
+        stages, toll = self.relaxation.stages, self.master.toll
+        if value < math.inf and (stages.min_sites or stages.max_sites < len(stages.fixed)):
+            # L keeps to the limits by a sort, so its value is that at the best toll.
+            low, high, _ = self.relaxation.tolls(self.site_values)
+            toll[0] = min(max(toll[0], low), high)

@@ -63,6 +63,21 @@ class Relaxation:
             self._price(multipliers, sites[first : first + batch], held)
         return dual_value(self.stages, self.choices, multipliers, self.offers.value, self.opened)
 
+    def tolls(self, values: Floats) -> tuple[float, float, float]:
+        """The least and most toll on each open site that can replace the limits on their number.
+
+        Also the highest of these `values` among the free sites that open.
+        """
+        choices = self.choices
+        ranked = np.sort(values[choices.opening & choices.closing])
+        forced = int(np.count_nonzero(~choices.closing))
+        least, most = self.stages.min_sites - forced, self.stages.max_sites - forced
+        count = min(max(int(np.searchsorted(ranked, 0)), least), most)
+        worst_in = ranked[count - 1] if count else -np.inf
+        best_out = ranked[count] if count < len(ranked) else np.inf
+        low = -best_out if count == least else max(-best_out, 0)
+        return low, -worst_in if count == most else min(-worst_in, 0), worst_in
+
     def _price(self, multipliers: Floats, sites: Ints, held: bool) -> None:
         def work(part: Ints, scratch: Scratch) -> None:
             price_sites(self.stages, self.choices, multipliers, part, held, self.offers, scratch)
