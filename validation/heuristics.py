@@ -8,7 +8,6 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from functools import reduce
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -58,7 +57,9 @@ def find_heuristic(name: str) -> Heuristic:
         else:
             fault = f"importing {module} raised {describe_crash(error)}; mend that first"
         raise InputError(f'solver "{name}": {fault}') from error
-    found: Any = reduce(lambda owner, part: getattr(owner, part, None), function.split("."), home)
+    found: Any = home
+    for part in function.split("."):
+        found = getattr(found, part, None)
     if not callable(found):
         raise InputError(
             f'solver "{name}": {getattr(home, "__file__", module)} has no function "{function}"; '
@@ -103,6 +104,7 @@ def describe_crash(error: BaseException) -> str:
 
 
 def _read(instance: Instance, answer: Any) -> Result:
+    parts: tuple[object, ...]
     if isinstance(answer, Result):
         result, parts = answer, (answer.design, answer.cost, answer.lower_bound)
     else:

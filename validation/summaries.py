@@ -106,7 +106,7 @@ def campaign_summary(campaign: "Campaign") -> list[Section]:
 
 
 def _failure(failure: "Failure") -> list[Section]:
-    title = f"Seed {failure.seed} fails, shrunk to {_size(failure.instance)}"
+    title = f"Seed {failure.seed} fails; the smallest case found has {_size(failure.instance)}"
     sections = [Section(title, _lines(failure.findings))]
     if failure.commands:
         # A table's cells are not wrapped, so that a command can be copied whole.

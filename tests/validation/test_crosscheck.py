@@ -26,7 +26,7 @@ HONEST = Result(
 
 
 def failed(check):
-    return {(f.method.rpartition(".")[2], f.check) for f in check.findings if f.verdict == "failed"}
+    return {(f.method.rpartition(":")[2], f.check) for f in check.findings if f.verdict == "failed"}
 
 
 def test_our_own_method_against_every_reference():

@@ -51,7 +51,6 @@ def explain(
     """Shrink a seed's instance while the same check fails in the same method, and save it."""
     drawn, faults = trial.instance(seed), trial.faults(outcome)
     first = faults[0]
-    logging.getLogger("netdesign").info("Seed %d failed; shrinking its instance.", seed)
     culprit = named_methods(trial.methods or METHODS).get(first.method)
     if culprit is not None and method_name(culprit) == first.method:  # Alone, it keeps its name.
         # Only with the enumerated model is the LP solved.
@@ -69,8 +68,10 @@ def explain(
             faults = found
         return same
 
-    # Each step of shrinking a method that hangs would take a whole time limit.
-    instance = drawn if outcome.failure == "overran" else shrink(drawn, fails)
+    instance = drawn
+    if outcome.failure != "overran":  # Or each step would take a whole time limit.
+        logging.getLogger("netdesign").info("Seed %d failed; shrinking its instance.", seed)
+        instance = shrink(drawn, fails)
     file = folder and folder / f"failure-{seed}.json"
     failure = Failure(seed, instance, tuple(faults), file, _commands(trial, seed, file))
     if file:

@@ -17,7 +17,7 @@ from validation.references import fitting_models
 from validation.solvers import LAGRANGIAN_METHODS, Method, method_name
 
 #: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.
-_CHEAP = {"linearized": 400, "enumerated": 2_000, "conic": 24}
+_CHEAP = {"linearized": 100, "enumerated": 2_000, "conic": 24}
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,9 @@ def _max_distance(rng: Generator, instance: Instance) -> Changes:
     """A limit that some lane meets exactly."""
     lengths, changes = instance.distance, {}
     if np.isnan(lengths).any():
-        lengths = changes["outbound_distance"] = rng.integers(1, 20, lengths.shape) * 10.0
+        lengths = changes["outbound_distance"] = (
+            rng.integers(1, 20, lengths.shape).astype(float) * 10
+        )
     longest = np.quantile(lengths, rng.uniform(0.5, 0.9), method="nearest")
     return {**changes, "max_distance": float(longest)}
 

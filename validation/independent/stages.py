@@ -105,10 +105,11 @@ def stages_of(instance: Instance) -> list[Stage]:
         z = float(instance.safety_factor[product])
         if np.isnan(z):
             z = NormalDist().inv_cdf(instance.service_level[product])
-        lanes = _outbound(instance, product), _inbound(instance, product)
-        shared = (mean, std**2, mean + std > 0, *lanes, z)
-        for period, (when, *terms) in enumerate(periods):
-            stages.append(Stage(instance, period, product, which + when, *terms, *shared))
+        variance, wanted = std**2, mean + std > 0
+        outbound, inbound = _outbound(instance, product), _inbound(instance, product)
+        for period, (when, weight, days, sites_up, suppliers_up) in enumerate(periods):
+            terms = (period, product, which + when, weight, days, sites_up, suppliers_up)
+            stages.append(Stage(instance, *terms, mean, variance, wanted, outbound, inbound, z))
     return stages
 
 

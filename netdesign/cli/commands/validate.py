@@ -129,11 +129,11 @@ def command(
     instances = [(name or "", inputs.load(name)) for name in names]
     for name, instance in instances:
         check_targets(instance, [name, *inputs.files.values()], report=report)
+    against: dict[str, Any] = {"references": references or (), "scenarios": scenarios}
     checks, drawn = [], None
     for name, instance in instances:
         with redirect_stdout(sys.stderr), _running() as running:
-            against = {"references": references or (), "scenarios": scenarios, "progress": running}
-            check = cross_check(instance, tested or "auto", **options | against)
+            check = cross_check(instance, tested or "auto", progress=running, **options, **against)
         checks.append((name, check))
         if report:
             _write_report(check, report)
