@@ -156,7 +156,10 @@ def _price(
         # With the sites fixed, periods are independent: the best design is best in each.
         site_of[rest], supplier_of[rest] = best.design.site_of[rest], best.design.supplier_of[rest]
     design = with_best_suppliers(fixed, given.is_open, site_of, supplier_of)
-    return _priced(fixed, design, "given"), best
+    priced = _priced(fixed, design, "given")
+    if best.design is None or _cost(priced) < _cost(best):  # The solve stopped short of this one.
+        best = replace(best, design=priced.design, cost=priced.cost)
+    return priced, best
 
 
 def _sites_first(instance: Instance, solve: Callable[[Instance], Result]) -> Result | None:

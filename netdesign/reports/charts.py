@@ -22,8 +22,8 @@ _SERIES = (PALETTE[0], "#8b97a8", "#e3b778", "#9cc7b5")
 _BANDS, _NAMED_BARS = 7, 12
 
 
-def cost_chart(designs: Mapping[str, Design]) -> Figure:
-    """Cost by component, the dearest first."""
+def cost_chart(designs: Mapping[str, Design]) -> Figure | None:
+    """Cost by component, the dearest first, unless nothing costs anything."""
     costs = {name: asdict(breakdown(design)) for name, design in designs.items()}
     first = next(iter(costs.values()))
     parts = [part for part in COMPONENTS if any(cost[part] for cost in costs.values())]
@@ -44,7 +44,7 @@ def cost_chart(designs: Mapping[str, Design]) -> Figure:
         "bargap": max(0.3, 1 - len(parts) * len(costs) / 6),
         "margin": {"r": 105 if len(costs) == 1 else 60},
     }
-    return {"data": bars, "layout": layout}
+    return {"data": bars, "layout": layout} if parts else None
 
 
 def served_distances(design: Design) -> tuple[Floats, Floats]:
@@ -68,8 +68,8 @@ def distance_chart(designs: Mapping[str, Design]) -> Figure | None:
         return None
     # A few remote zones share an open last band, lest they squeeze all the others into the first.
     longest = max(lengths.max() for lengths, _ in lanes.values())
-    far = max(np.quantile(d, 0.98, weights=w, method="inverted_cdf") for d, w in lanes.values())
-    far = far or longest or 1.0
+    ends = [np.quantile(d, 0.98, weights=w, method="inverted_cdf") for d, w in lanes.values()]
+    far = float(max(ends) or longest or 1)
     power = 10 ** np.floor(np.log10(far / _BANDS))
     step = next(power * n for n in (1, 2, 2.5, 5, 10, 20) if _BANDS * power * n > far)
     count, unit = int(far // step) + 1, distance_unit(next(iter(designs.values())))

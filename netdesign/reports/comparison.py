@@ -7,7 +7,7 @@ from netdesign.problem.design import Design
 from netdesign.reports.sections import Section
 from netdesign.reports.summary import label, outcome
 from netdesign.reports.wording import COMPONENTS, amount, column, listed, percent
-from netdesign.result import Result
+from netdesign.result import OPTIMAL_GAP, Result
 
 if TYPE_CHECKING:
     from netdesign.evaluation import Evaluation
@@ -53,7 +53,8 @@ def _savings(evaluation: "Evaluation", others: dict[str, Result]) -> Section:
     if (given := others.get("Given")) and given.cost is not None:
         saved = _saving(given, optimum)
         title = f"{best} saves {saved} against the given network"
-        lines.append(f"It costs {amount(optimum.cost)} a year instead of {amount(given.cost)}.")
+        instead = "" if saved == "nothing" else f" instead of {amount(given.cost)}"
+        lines.append(f"It costs {amount(optimum.cost)} a year{instead}.")
         if reassigned := others.get("Reassigned"):
             saved = _saving(given, reassigned)
             lines.append(f"Keeping the given sites and only reassigning saves {saved}.")
@@ -65,11 +66,15 @@ def _savings(evaluation: "Evaluation", others: dict[str, Result]) -> Section:
     if not proved:
         bound, gap = amount(optimum.lower_bound), percent(optimum.gap)
         lines.append(f"It is not proved optimal: no design costs less than {bound} (gap {gap}).")
-    if cut := [name for name, result in others.items() if result.stopped_by == "time_limit"]:
-        lines.append(f"Cut short by the time limit, so perhaps priced too high: {listed(cut)}.")
+    if cut := [name for name, result in others.items() if _cut_short(result)]:
+        lines.append(f"Not solved to the end, so perhaps priced too high: {listed(cut)}.")
     if optimum.sampled:
         lines.append(f"Outages were sampled with seed {optimum.seed}, the same for every design.")
     return Section(title, lines)
+
+
+def _cut_short(result: Result) -> bool:
+    return result.stopped_by == "time_limit" or (result.gap or 0) > OPTIMAL_GAP
 
 
 def _saving(dearer: Result, cheaper: Result) -> str:
@@ -97,7 +102,7 @@ def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
 def _changes(given: Design, best: Design) -> Section:
     before, after = given.open_sites, best.open_sites
     if before == after:
-        return Section("What to change", ["No site: the given ones are those to keep."])
+        return Section("What to change", ["Keep the same sites."])
     steps = {
         "Keep": [site for site in before if site in after],
         "Close": [site for site in before if site not in after],

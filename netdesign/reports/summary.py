@@ -111,6 +111,7 @@ def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = No
     serving = {policy.site for policy in policies}
     if idle := [site for site in design.open_sites if site not in serving]:
         notes.append(f"Open on standby, serving no one in the normal period: {listed(idle)}.")
+    notes += ["None."] * (not design.open_sites)
     title = "Open sites in the normal period" if instance.scenarios else "Open sites"
     return Section(title, columns=columns if rows else {}, words=words, note=" ".join(notes))
 
@@ -135,7 +136,8 @@ def zones(design: Design, most: int | None = None) -> Section:
     lists = [listed(row[3], width) if most else ", ".join(row[3]) for row in rows]
     return Section(
         "Who serves whom" + " in the normal period" * bool(instance.scenarios),
-        columns={"Site": names, "Zones, largest first": lists},
+        lines=[] if rows else ["No zone has any demand."],
+        columns={"Site": names, "Zones, largest first": lists} if rows else {},
         words=["Site", "Zones, largest first"],
         note=" ".join(_left_out(len(served) - len(rows), "smaller site")),
     )

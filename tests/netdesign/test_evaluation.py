@@ -107,6 +107,14 @@ def test_a_design_for_other_outages_keeps_only_its_normal_period(network):
     assert given.site_of[1].tolist() == [[0] * 5]
 
 
+def test_a_solve_cut_short_never_shows_a_loss(network):
+    """The given design is one of those that the other solves could have found."""
+    evaluation = evaluate(network, assignments=netdesign.solve(network).design, time_limit=1e-9)
+    assert evaluation.reassigned.cost == pytest.approx(evaluation.given.cost)
+    assert evaluation.optimum.cost == pytest.approx(evaluation.given.cost)
+    assert "perhaps priced too high: Reassigned" in str(evaluation)
+
+
 def small(**changes):
     fields = {"zones": ["a", "b"], "sites": ["S", "T"], "suppliers": ["F", "G"], "demand_mean": 1}
     fields |= {"fixed_cost": 10, "outbound_cost": [[1, INF], [2, 2]], "days_per_year": 10}
