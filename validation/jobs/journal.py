@@ -84,7 +84,8 @@ class Journal:
                 self._take(json.loads(line))
             except (*_UNREADABLE, AttributeError) as error:
                 raise InputError(
-                    f"{self.path}, line {number}: it is damaged; delete the line to redo its job"
+                    f"{self.path}, line {number}: it was damaged or edited; delete the line, and "
+                    "its job is run again"
                 ) from error
         self._file.truncate(len(content) - len(torn))
         if lines and not lines[-1].endswith(_LINE_ENDS):

@@ -15,8 +15,8 @@ from validation import solvers
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import comparison_report
-from validation.studies.judging import measured, proof
 from validation.studies.identity import identity
+from validation.studies.judging import measured, proof
 from validation.studies.solves import outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 

@@ -63,7 +63,7 @@ def line(
 ) -> None:
     """One series in the look numbered `style`. A point whose y is None is left out."""
     points = [(across, up) for across, up in zip(x, y, strict=True) if up is not None]
-    look = {
+    look: dict[str, Any] = {
         "color": COLOURS[style % len(COLOURS)],
         "marker": _MARKERS[style % len(_MARKERS)],
         "linestyle": _DASHES[style % len(_DASHES)],

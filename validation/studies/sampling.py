@@ -23,10 +23,10 @@ from netdesign.problem.outages import with_scenarios
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import sampling_report
-from validation.studies.pricing import Pricer, Sample, outages
 from validation.studies.identity import identity
+from validation.studies.pricing import Pricer, Sample, outages
 from validation.studies.solves import outcome_row, solve_job, solve_row, without
-from validation.studies.stats import Estimate, estimate
+from validation.studies.stats import estimate, too_skewed
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
 
@@ -77,10 +77,18 @@ def saa(
     sampled = with_scenarios(instance, scenarios).sampled
     count = replications if sampled else 1
     choosing, costing, *seeds = np.random.SeedSequence(seed).generate_state(2 + count).tolist()
-    settings = {"study": "saa", "instance": fingerprint(instance), "method": identity(method)}
-    settings |= options | {"seed": seed, "fresh": fresh, "confidence": confidence}
-    settings |= {"replications": count, "sampled": sampled}  # type: ignore[dict-item]
-    settings |= {"seeds": {"choice": choosing, "cost": costing, "replications": seeds}}  # type: ignore[dict-item]
+    settings = {
+        "study": "saa",
+        "instance": fingerprint(instance),
+        "method": identity(method),
+        **options,
+        "seed": seed,
+        "fresh": fresh,
+        "confidence": confidence,
+        "replications": count,
+        "sampled": sampled,
+        "seeds": {"choice": choosing, "cost": costing, "replications": seeds},
+    }
     level = (1 + confidence) / 2
 
     def job(key: str, problem: Instance, by: Method, drawn: int) -> Job:
@@ -155,8 +163,10 @@ def _choose(
 def _cost(costs: list[float], sample: Sample, level: float) -> Row:
     if not np.isfinite(costs).all():
         return {}  # Leaving out the outages whose jobs failed would bias the mean.
-    mean, margin = estimate(costs, [s.probability for s in sample.scenarios], sample.draws, level)
-    return {"cost_estimate": mean, "cost_at_most": mean + margin}
+    weights = [scenario.probability for scenario in sample.scenarios]
+    mean, margin = estimate(costs, weights, sample.draws, level)
+    skewed = sample.draws is not None and too_skewed(costs, weights, sample.draws)
+    return {"cost_estimate": mean, "cost_at_most": mean + margin, "skewed": skewed}
 
 
 def _saving(
@@ -184,7 +194,7 @@ def _saving(
     if weights[served].sum():
         draws = None if sample.draws is None else round(sample.draws * weights[served].sum())
         savings = (ignored - planned)[served].tolist()
-        saving: Estimate = estimate(savings, weights[served].tolist(), draws, level)
+        saving = estimate(savings, weights[served].tolist(), draws, level)
         margin = saving.margin if math.isfinite(saving.margin) else None
         figures |= {"saving": saving.mean, "saving_margin": margin}
     return figures

@@ -24,7 +24,7 @@ _ESTIMATES = (
     Column("saving", "saving", ",.2f"),
 )
 _OTHERS = (
-    *("saving_margin", "open_sites", "draws"),
+    *("saving_margin", "open_sites", "draws", "skewed"),
     *("ignoring_open_sites", "ignoring_always_serves", "ignoring_fails", "saving_draws"),
 )
 _REPLICATIONS = (
@@ -87,6 +87,8 @@ def _interval(figures: Row, settings: Mapping[str, Any]) -> Iterator[str]:
         yield f"The design is costed on {figures['draws']} fresh outages."
     else:
         yield "The design is costed on every outage that can befall it."
+    if figures["skewed"]:
+        yield "Rare outages decide its cost, so that limit may be too low: draw more fresh ones."
 
 
 def _saving(figures: Row, confidence: float) -> Iterator[str]:
@@ -117,7 +119,8 @@ def _caveats(rows: list[Row], ignoring: Row, pricer: Pricer) -> Iterator[str]:
     lost = [row for row in rows if row["lower_bound"] is None]
     if lost:
         why = lost[0]["note"] or "the method gave none"
-        yield f"Replications with no lower bound: {len(lost)}. The first is {lost[0]['status']}: {why}"
+        first = f"The first is {lost[0]['status']}: {why}"
+        yield f"Replications with no lower bound: {len(lost)}. {first}"
     if lost and len(lost) < len(rows):
         yield "They are left out, which is sound only if failing had nothing to do with the sample."
     if ignoring["status"] not in ("optimal", "infeasible"):

@@ -90,7 +90,9 @@ def _plot(
     table = np.array([[site in found for found in opened] for site in sites])
     # Sites in the order of where they are open; if there are too many, those that change first.
     counts, designs = table.sum(axis=1), sum(row["cost"] is not None for row in rows)
-    shown = sorted(np.flatnonzero(counts), key=lambda n: counts[n] == designs)[:_MOST_SITES]
+    shown = sorted(np.flatnonzero(counts).tolist(), key=lambda n: counts[n] == designs)[
+        :_MOST_SITES
+    ]
     shown.sort(key=lambda n: (np.flatnonzero(table[n]).mean(), -counts[n]))
     height = 0.9 + 0.17 * len(shown)
     figure.set_size_inches(7.5, 4.4 + height)

@@ -31,6 +31,21 @@ def estimate(
     return Estimate(mean, t_quantile(level, round(draws) - 1) * math.sqrt(spread / (draws - 1)))
 
 
+def too_skewed(values: Sequence[float], weights: Sequence[float], draws: float) -> bool:
+    """Whether Student's estimate is doubtful: Cochran's rule asks for 25 x skewness² draws.
+
+    Draws that are all alike are doubtful too, as they may have missed all that is rare.
+
+    Examples
+    --------
+    >>> too_skewed([0, 9], [0.98, 0.02], 100), too_skewed([0, 9], [0.98, 0.02], 10_000)
+    (True, False)
+    """
+    centred = np.array(values) - np.average(values, weights=weights)
+    second, third = (float(np.average(centred**n, weights=weights)) for n in (2, 3))
+    return min(values) == max(values) or draws * second**3 < 25 * third**2
+
+
 def t_quantile(level: float, freedom: int) -> float:
     """The quantile of Student's distribution, for a `level` from 0.5 up to 1.
 

@@ -52,7 +52,7 @@ class Study:
         return [Section(self.title, self.findings), *(table.section() for table in short)]
 
     def save(self, folder: Folder, plots: Sequence[str] = ("png",)) -> None:
-        """Write report.md, the tables as CSV, Markdown and LaTeX, and the plots in these formats."""
+        """Write report.md, the tables as CSV, Markdown and LaTeX, and the plots."""
         from netdesign.files.sheets import write_csv
 
         formats, target = plot_formats(plots), _made(folder)

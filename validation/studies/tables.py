@@ -1,6 +1,7 @@
 """A table of results, as Markdown and LaTeX. Every cell is text, never markup."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -69,16 +70,20 @@ class Table:
         """A table to `\\input`, which breaks across pages."""
         shown = self.section()
         sides = "".join("l" if header in shown.words else "r" for header in shown.columns)
-        header, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in _grid(shown.columns))
+        layout = "".join(map(_latex_column, shown.columns.values(), sides))
+        header = " & ".join(map(_latex_header, shown.columns, sides)) + r" \\"
+        body = (" & ".join(map(_latex_text, row)) + r" \\" for row in _grid(shown.columns)[1:])
         lines = [
             r"% Needs \usepackage{booktabs,longtable}.",
-            rf"\begin{{longtable}}{{{sides}}}",
+            r"\begingroup\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\begin{{longtable}}{{{layout}}}",
             rf"\caption{{{_latex_text(f'{self.title}. {self.note}'.strip())}}} \\",
             *(r"\toprule", header, r"\midrule", r"\endfirsthead"),
             *(r"\toprule", header, r"\midrule", r"\endhead"),
             *body,
             r"\bottomrule",
             r"\end{longtable}",
+            r"\endgroup",
         ]
         return "\n".join(lines) + "\n"
 
@@ -90,6 +95,17 @@ def markdown_text(text: str) -> str:
 
 def _latex_text(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(sign, sign) for sign in printable(text)))
+
+
+def _latex_column(cells: Sequence[str], side: str) -> str:
+    """Long text wraps."""
+    return r"p{0.3\linewidth}" if side == "l" and max(map(len, cells)) > 36 else side
+
+
+def _latex_header(text: str, side: str) -> str:
+    """On several lines, so that it is no wider than its figures."""
+    lines = textwrap.wrap(text, 8, break_long_words=False)
+    return rf"\shortstack[{side}]{{" + r"\\".join(rf"\strut {_latex_text(n)}" for n in lines) + "}"
 
 
 def _grid(columns: Mapping[str, Sequence[str]]) -> list[Sequence[str]]:

@@ -73,7 +73,7 @@ def test_a_file_saved_again_by_an_editor_loses_nothing(file, resave):
 def test_a_changed_figure_is_noticed_and_deleting_its_line_redoes_the_job(file):
     lines = file.read_text().splitlines(keepends=True)
     file.write_text("".join(lines).replace('"value": 222', '"value": 223'))
-    with pytest.raises(InputError, match="line 4: it is damaged; delete the line"):
+    with pytest.raises(InputError, match="line 4: it was damaged or edited; delete the line"):
         run(file, [])
     file.write_text("".join(lines[:3] + lines[4:]))
     calls = []

@@ -11,12 +11,17 @@ from validation import exhaust
 from validation.studies import saa
 from validation.studies.stats import estimate, t_quantile
 
-#: Seven things can fail, so there are 128 outcomes.
-NETWORK = netdesign.generate("constant-lead", "gap", zones=4, suppliers=5, seed=1).replace(
-    site_availability=[1, 0.6, 0.6, 0.6],
-    supplier_availability=[1, 0.5, 0.5, 0.5, 0.5],
-    unit_price=[3, 1, 1.5, 2, 2.5],
-    fixed_cost=5000,
+#: Each zone has a cheap site that can fail and a standby that may pay, so samples often mislead.
+#: There are 16 outcomes.
+NETWORK = Instance(
+    demand_mean=[1, 1, 1, 1],
+    demand_std=1,
+    holding_cost=1,
+    lead_time_mean=4,
+    fixed_cost=[100] * 4 + [1000, 1400, 2000, 2600],
+    outbound_cost=np.where(np.vstack([np.eye(4)] * 2), [[2]] * 4 + [[5]] * 4, np.inf),
+    site_availability=[0.75] * 4 + [1] * 4,
+    unserved_cost=50,
 )
 #: Site "near" fails one year in four. With only it open, the zone's 150 outage days are served
 #: at 2 with chance 3/4 and go unserved at 50 otherwise: 100 + 500 + 225 + 1875 = 2700. With "far"
@@ -38,23 +43,23 @@ def figures(instance, **options):
 @functools.cache
 def true_cost(sites):
     status = ["open" if site in sites else "closed" for site in NETWORK.sites]
-    return exhaust(NETWORK.replace(status=status), scenarios=128).cost
+    return exhaust(NETWORK.replace(status=status)).cost
 
 
 def test_the_interval_covers_the_true_gap_as_often_as_it_promises():
-    """At 60% confidence each limit may miss one time in five, and 40 trials show that it does.
+    """At 60% confidence each limit may miss one time in five, and the cost's should.
 
     The bounds on the counts fail by chance less than once in a hundred times.
     """
-    optimum = exhaust(NETWORK, scenarios=128).cost
-    options = {"scenarios": 2, "replications": 4, "fresh": 8, "confidence": 0.6}
+    optimum = exhaust(NETWORK).cost
+    options = {"scenarios": 3, "replications": 3, "fresh": 12, "confidence": 0.6}
     trials = [figures(NETWORK, seed=seed, **options) for seed in range(40)]
     costs = np.array([true_cost(tuple(trial["open_sites"])) for trial in trials])
     low, high, gap = (
         np.array([trial[key] for trial in trials])
         for key in ("optimum_at_least", "cost_at_most", "gap_at_most")
     )
-    assert (costs > optimum * 1.001).any()
+    assert np.sum(costs > optimum * 1.001) >= 10
     assert np.sum(low > optimum) <= 14
     assert 2 <= np.sum(high < costs) <= 15
     assert np.sum(1 - optimum / costs <= gap + 1e-12) >= 24
@@ -68,6 +73,12 @@ def test_the_bound_rests_on_lower_bounds_and_not_on_costs():
     assert len({row["seed"] for row in rows}) == 3
     margin = 4.302653 * np.std(bounds, ddof=1) / np.sqrt(3)
     assert found["optimum_at_least"] == pytest.approx(np.mean(bounds) - margin)
+
+
+def test_a_sample_that_rare_outages_decide_carries_a_warning():
+    options = {"scenarios": 2, "replications": 2, "fresh": 15, "jobs": 0}
+    assert "Rare outages" in str(saa(NETWORK.replace(site_availability=0.999), **options))
+    assert "Rare outages" not in str(saa(NETWORK, **options))
 
 
 def test_listed_outages_give_the_exact_cost_and_saving(tmp_path):

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from netdesign import InputError
 from validation import exhaust
@@ -105,11 +106,14 @@ def test_a_run_sets_the_optima_beside_the_published_figures(tmp_path):
         assert {row["method"] for row in csv.DictReader(file)} == {"auto", "subgradient", "asgm"}
 
 
-def test_rows_that_are_not_proved_are_named(tmp_path):
-    study = thesis_study(quick=True, time_limit=1e-9, out=tmp_path, plots=(), jobs=0)
+def test_rows_that_are_not_proved_are_named():
+    study = thesis_study(quick=True, time_limit=1e-9, jobs=0)
     assert study.findings[0].startswith("auto proves the optimum in 0 of 20 rows")
     assert study.findings[1] == "auto on 2.2 (10 zones, draw 0): unknown: stopped by time_limit"
     assert len(study.plots) == 10
+    for name in "figure-3.3-3.5", "figure-3.8", "figure-5.5":
+        study.plots[name](figure := Figure())
+        assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
 
 
 @pytest.mark.parametrize("tables", [["2.3"], []])
