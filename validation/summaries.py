@@ -107,15 +107,14 @@ def campaign_summary(campaign: "Campaign") -> list[Section]:
 
 def _failure(failure: "Failure") -> list[Section]:
     title = f"Seed {failure.seed} fails; the smallest case found has {_size(failure.instance)}"
-    sections = [Section(title, _lines(failure.findings))]
-    if failure.commands:
-        # A table's cells are not wrapped, so that a command can be copied whole.
-        saved = f"Saved as {failure.file}. To repeat it, shrunk or as drawn" if failure.file else ""
-        commands = {"Command": list(failure.commands)}
-        sections.append(Section(saved or "To repeat it", columns=commands, words=("Command",)))
-    elif failure.file:
-        sections.append(Section(f"Saved as {failure.file}"))
-    return sections
+    saved = [f"Saved as {failure.file}."] if failure.file else []
+    cases = ["that smallest case"] * bool(failure.file) + ["the instance as drawn"]
+    # A title is never wrapped, so a command that stands as one can be copied whole.
+    commands = [
+        Section(command, [f"repeats the failure on {case}."])
+        for command, case in zip(failure.commands, cases, strict=False)
+    ]
+    return [Section(title, _lines(failure.findings) + saved), *commands]
 
 
 def campaign_data(campaign: "Campaign") -> dict[str, Any]:

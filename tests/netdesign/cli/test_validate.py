@@ -84,6 +84,7 @@ def test_the_printed_commands_repeat_a_failure():
     assert done.exit_code == 1
     commands = [line for line in done.stdout.splitlines() if "netdesign validate" in line]
     assert len(commands) == 2
+    assert commands[1].endswith("--no-side-rules --model products")
     for command, flags in zip(commands, ["", " --jobs 0"], strict=True):
         again = run(command.replace("netdesign", "") + flags)
         assert again.exit_code == 1
