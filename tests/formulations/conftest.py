@@ -44,6 +44,7 @@ def file_optima():
         solver.hideOutput()
         solver.readProblem(str(path))
         solver.setParams({"nlp/disable": True, "propagating/obbt/freq": -1})
+        solver.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         solver.optimize()
         return {"optimal": solver.getPrimalbound(), "infeasible": None}[solver.getStatus()]
 
