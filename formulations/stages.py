@@ -73,14 +73,15 @@ class Stage:
 
     @property
     def _wanted(self) -> Bools:
-        product = self.at[1]
-        return (self.instance.demand_mean[product] > 0) | (self.instance.demand_std[product] > 0)
+        instance, product = self.instance, self.at[1]
+        wanted: Bools = (instance.demand_mean[product] > 0) | (instance.demand_std[product] > 0)
+        return wanted
 
     def lanes(self) -> Bools:
         """By site and zone: whether the site works, has a supplier and reaches a demand there."""
-        supplied = self.inbound().any(axis=1)
+        supplied = self.inbound().any(axis=1, keepdims=True)
         reached = np.isfinite(self.instance.delivery_cost[self.at[1]])
-        lanes: Bools = reached & supplied[:, None] & self._wanted
+        lanes: Bools = reached & supplied & self._wanted
         return lanes
 
     def inbound(self) -> Bools:
@@ -94,7 +95,9 @@ class Stage:
         """By zone: the cost of leaving it unserved, infinite where that is not allowed."""
         price = self.instance.unserved_cost[self.at[1]]
         units = self.period.weight * self.period.days * self.instance.demand_mean[self.at[1]]
-        return np.multiply(units, price, out=np.full(len(price), np.inf), where=np.isfinite(price))
+        cost = np.full(len(price), np.inf)
+        np.multiply(units, price, out=cost, where=np.isfinite(price))
+        return cost
 
     def sites(self) -> Iterator[list[Source]]:
         """For each site that can serve someone, a source per supplier."""

@@ -112,4 +112,5 @@ def _tangent(cone: tuple[int, int, int], angle: float) -> Cut:
 
 def _remoteness(block: Block) -> Floats:
     stage, source = block.stage, block.source
-    return stage.instance.delivery_cost[stage.at[1], source.site, source.zones]
+    cost: Floats = stage.instance.delivery_cost[stage.at[1], source.site, source.zones]
+    return cost
