@@ -57,7 +57,8 @@ class Cluster:
             self._threads()
             answers = self._client.run(environment, on_error="return")
         for worker, answer in answers.items():
-            if isinstance(answer, ImportError):
+            # Dask hands an ImportError back as a bare Exception. An OSError is a worker that left.
+            if isinstance(answer, Exception) and not isinstance(answer, OSError):
                 raise InputError(
                     f"scheduler: the worker {worker} cannot import netdesign ({answer}); {_INSTALL}"
                 )

@@ -101,6 +101,18 @@ def test_both_workers_work_and_a_failure_costs_one_job(address, tmp_path):
         ]
 
 
+def test_a_worker_without_netdesign_is_refused_before_any_job(address):
+    hidden = "validation.jobs.records"
+    with distributed.Client(address, set_as_default=False) as client:
+        client.run(lambda: sys.modules.update({hidden: None}))
+        try:
+            runner = Runner({}, scheduler=address)
+            with runner, pytest.raises(InputError, match="cannot import netdesign"):
+                runner.run([Job("a", int)])
+        finally:
+            client.run(lambda: sys.modules.pop(hidden))
+
+
 def test_the_job_of_a_killed_dask_worker_goes_to_the_other(address, tmp_path):
     def kill_its_worker_once():
         with contextlib.suppress(FileExistsError):
