@@ -1,14 +1,20 @@
 """The `netdesign` command: its subcommands, and how errors become exit statuses."""
 
+import atexit
+import gc
 import logging
-import pkgutil
 import sys
 from importlib import import_module
 
 import typer
 
-from netdesign.cli import commands
 from netdesign.errors import InputError
+
+_COMMANDS = {
+    "Design": ("solve", "evaluate", "example", "generate"),
+    "Check": ("validate", "verify", "export"),
+    "Study": ("compare", "sweep", "saa", "study", "benchmark"),
+}
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -18,16 +24,20 @@ def netdesign() -> None:
     """Design distribution networks, and check heuristics against exact optima."""
 
 
-for module in pkgutil.iter_modules(commands.__path__):
-    command = import_module(f"{commands.__name__}.{module.name}").command
-    if isinstance(command, typer.Typer):
-        app.add_typer(command, name=module.name)
-    else:
-        app.command(module.name)(command)
+for panel, names in _COMMANDS.items():
+    for name in names:
+        command = import_module(f"netdesign.cli.commands.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=panel)
+        else:
+            app.command(name, rich_help_panel=panel)(command)
 
 
 def main() -> None:
     """Run the command line. Notices and errors go to standard error."""
+    # Importing numba makes so many lasting objects that collecting took a third of a small solve.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     notices = logging.getLogger("netdesign")
     notices.addHandler(logging.StreamHandler())
     notices.setLevel(logging.INFO)

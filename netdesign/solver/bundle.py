@@ -20,7 +20,7 @@ from netdesign.solver.relaxation import Relaxation
 #: The most columns kept for each site and stage.
 _COLUMNS = 16
 #: The pace scales every stride: at the root's start, at a node's start, and at its limits.
-_ROOT_PACE, _NODE_PACE, _LEAST_PACE, _MOST_PACE = 0.3, 0.1, 0.03, 10.0
+_ROOT_PACE, _NODE_PACE, _LEAST_PACE, _MOST_PACE = 0.3, 0.1, 0.03, 1000.0
 #: A step ends after this many sweeps, or when one gains under this fraction of the last promise.
 _SWEEPS, _ACCURACY = 30, 1e-3
 

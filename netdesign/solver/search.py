@@ -198,8 +198,10 @@ class Search:
         if len(rest) > 1 and not free.any():
             self._solve_stages()
             return None
-        if free.any() and split_stages != 1:
-            # Stages are independent once the sites are decided, which beats branching in them all.
+        # Stages are independent once the sites are decided. Deciding them beats branching in each
+        # stage, unless they are many more.
+        fewer = split_stages > 1 and np.count_nonzero(free) < 2 * split_stages
+        if free.any() and (fewer or not split_stages):
             return branching.on_site(site)
         urgency = np.minimum(rest, 0.5) * np.abs(bundle.master.centre)
         branches = branching.on_supplier(pool, choices) or branching.on_lane(
