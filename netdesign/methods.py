@@ -12,6 +12,7 @@ import numpy as np
 from netdesign.errors import InputError, Interrupted
 from netdesign.options import check_options
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
+from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import Progress, Result, Stop
@@ -20,8 +21,10 @@ from netdesign.solver.branching import split_zones
 from netdesign.solver.kernels.jit import cache_folder
 from netdesign.solver.monitor import Monitor, TimeUp
 from netdesign.solver.relaxation import Workers
+from netdesign.solver.root import lagrangian
 from netdesign.solver.search import Search
 from netdesign.solver.stages import Network, build_network
+from netdesign.solver.tree import auto
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
@@ -107,14 +110,9 @@ def solve(
             if isinstance(engine, ThesisAscent):
                 stop = engine.run(gap)
             else:
-                guess = None
-                if warm_start:
-                    guess = translation.earlier_multipliers(instance, network, warm_start)
-                    if warm_start.design:
-                        engine.designer.offer(
-                            *translation.earlier_design(instance, network, warm_start.design)
-                        )
-                stop = engine.run(guess, np.random.default_rng(seed), branch=method == "auto")
+                guess = _take_up(warm_start, instance, network, engine) if warm_start else None
+                run = auto if method == "auto" else lagrangian
+                stop = run(engine, guess, np.random.default_rng(seed))
         except TimeUp:
             stop = "time_limit"
         except KeyboardInterrupt:
@@ -134,7 +132,7 @@ def warm_up() -> None:
         logging.getLogger("netdesign").warning(f"Compiling the solver's kernels; {notice}.")
     network = build_network(Instance(demand_mean=1, fixed_cost=1, outbound_cost=1))
     search = Search(network.stages, network.rules, 0.5, Monitor(np.inf, None), Workers())
-    search.run(None, np.random.default_rng(0), branch=False)
+    lagrangian(search, None, np.random.default_rng(0))
     search.bundle.resume(search.bundle.snapshot(), 1.0)
     split_zones(search.bundle.pool)
     ThesisAscent(
@@ -153,6 +151,15 @@ def _step_rule(method: str | StepRule) -> StepRule | None:
             "for enumerated, linearized and conic, call formulations.solve"
         )
     return {"subgradient": Subgradient, "asgm": Asgm}[method]() if method in METHODS[2:] else None
+
+
+def _take_up(
+    earlier: Result, instance: Instance, network: Network, search: Search
+) -> Floats | None:
+    """Offer an earlier result's design, and return its multipliers if they fit."""
+    if earlier.design:
+        search.designer.offer(*translation.earlier_design(instance, network, earlier.design))
+    return translation.earlier_multipliers(instance, network, earlier)
 
 
 def _finish(

@@ -8,7 +8,7 @@ import pytest
 
 import netdesign
 from netdesign.generators import FAMILIES, MODELS
-from netdesign.solver import monitor, relaxation, search
+from netdesign.solver import monitor, relaxation, tree
 from validation import check_design, exhaust, random_instance
 
 
@@ -49,7 +49,7 @@ def test_branching_is_right_where_it_is_needed():
 
 def test_a_search_with_no_room_for_snapshots_finds_the_same_optimum(monkeypatch):
     expected = netdesign.solve(branching_instance())
-    monkeypatch.setattr(search, "_SNAPSHOT_BYTES", 0)
+    monkeypatch.setattr(tree, "_SNAPSHOT_BYTES", 0)
     result = netdesign.solve(branching_instance())
     assert result.status == "optimal"
     assert result.cost == pytest.approx(expected.cost, rel=1e-6)
