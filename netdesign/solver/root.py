@@ -27,6 +27,9 @@ def solve_root(
     It is at rest once it promises, or has lately gained, only the fraction `patience` of the gap.
     """
     bundle, designer = search.bundle, search.designer
+    if not designer.best:  # A large instance may be stopped before its first rounding.
+        designer.offer(~search.rules.closing, -1, improve=False)
+    search.report()
     bundle.start(guess)
     calm, bounds = 0, []
     for turn in range(_ROUNDS):

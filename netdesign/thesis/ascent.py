@@ -51,9 +51,9 @@ class ThesisAscent:
         for _ in range(int(self._rule.max_iterations)):
             self._monitor.iterations += 1
             self.value = self._value(self._pi)  # Steps 1 and 2.
+            self._keep_best_bound()
             self._read_relaxed_solution()
             self._repair()  # Steps 3 and 4.
-            self._keep_best_bound()
             if self._monitor.bound >= min(self.designer.cost * (1 - gap), self._ceiling):
                 return "gap"
             step = next(steps, None) if self.squared_norm else None  # Step 5.
