@@ -109,7 +109,7 @@ def test_a_run_sets_the_optima_beside_the_published_figures(tmp_path):
 def test_rows_that_are_not_proved_are_named():
     study = thesis_study(quick=True, time_limit=1e-9, jobs=0)
     assert study.findings[0].startswith("auto proves the optimum in 0 of 20 rows")
-    assert study.findings[1] == "auto on 2.2 (10 zones, draw 0): unknown: stopped by time_limit"
+    assert study.findings[1] == "auto on 2.2 (10 zones, draw 0): feasible: stopped by time_limit"
     assert len(study.plots) == 10
     for name in "figure-3.3-3.5", "figure-3.8", "figure-5.5":
         study.plots[name](figure := Figure())
