@@ -1,6 +1,5 @@
 """A network that the user gives: read it, complete it, or say why it cannot work."""
 
-import difflib
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.errors import InputError
+from netdesign.files.tables.problems import quoted, suggestion
 from netdesign.problem.design import NONE, Assignment, Design
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.instance import Instance
@@ -63,9 +63,8 @@ def _chosen(instance: Instance, names: Iterable[str]) -> Bools:
     problems, known = [], set(instance.sites)
     for name in chosen:
         if name not in known:
-            near = difflib.get_close_matches(name, instance.sites, 1)
-            cure = f'did you mean "{near[0]}"?' if near else "name one of the instance's sites"
-            problems.append(f'open sites: "{name}" is unknown; {cure}')
+            close = suggestion(name, instance.sites)
+            problems.append(f"open sites: {quoted(name)} is not a known site{close}; correct it")
     if problems:
         raise InputError(*problems)
     return np.array([site in chosen for site in instance.sites])

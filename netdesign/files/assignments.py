@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ _VOCABULARY = dict.fromkeys(("zone", "site", "product"), "outbound")
 _VOCABULARY |= {"supplier": "suppliers", "scenario": "scenarios"}
 #: From this rank on, a header such as "name" or "city" is a key only in that key's own table.
 _LOOSE = 1000
+_TODAY = re.compile(r"^(current|assigned|serving)[ _]|[ _]actuel(le)?$", re.IGNORECASE)
 
 
 def load_assignments(
@@ -98,7 +100,9 @@ def _header(grid: Grid) -> tuple[int, dict[str, int]]:
 def _column(grid: Grid, row: Sequence[Any], key: str) -> int:
     """The column whose header fits `key` best, or -1."""
     known = meanings(_VOCABULARY[key])
-    guesses = {n: known.get(plain(str(cell)), ("", 0)) for n, cell in enumerate(row)}
+    guesses = {
+        n: known.get(plain(_TODAY.sub("", str(cell))), ("", 0)) for n, cell in enumerate(row)
+    }
     fits = sorted((rank, n) for n, (name, rank) in guesses.items() if name == key)
     fits = [(rank, n) for rank, n in fits if key in ("zone", "site") or rank < _LOOSE]
     if len(fits) > 1 and fits[0][0] == fits[1][0]:

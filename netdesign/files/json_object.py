@@ -1,11 +1,43 @@
-"""Read the fields of a JSON object by type, naming the place of any fault."""
+"""Parse JSON, and read the fields of an object by type, naming the place of any fault."""
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from netdesign.errors import InputError
+from netdesign.files.tables.problems import quoted
+
+
+def parse_json(text: str, place: str) -> Any:
+    """JSON in which no object has a name twice."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(
+                f"{place}: {quoted(twice)} stands twice in the object that starts with "
+                f"{quoted(pairs[0][0])}: {quoted(pairs[0][1])}; keep one"
+            )
+        return found
+
+    try:
+        return json.loads(text, object_pairs_hook=unique, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{place}, line {error.lineno}, column {error.colno}: it is not valid JSON "
+            f"({error.msg}); check the commas, quotes and brackets there, and remove any comments"
+        ) from None
+    except RecursionError:
+        raise InputError(
+            f"{place}: it is nested too deeply; keep to tables, rows and lists of names"
+        ) from None
+
+
+def _integer(digits: str) -> int | float:
+    return int(digits) if len(digits) < 300 else float(digits)
 
 
 class JsonObject:

@@ -182,4 +182,4 @@ def test_unknown_sites_are_all_named():
     with pytest.raises(InputError) as raised:
         evaluate(small(sites=["Paris", "Lyon"]), ["Pariss", "Oslo"])
     assert 'did you mean "Paris"?' in raised.value.problems[0]
-    assert '"Oslo" is unknown' in raised.value.problems[1]
+    assert '"Oslo" is not a known site' in raised.value.problems[1]

@@ -1,11 +1,11 @@
 """The JSON file. Programs write it, so nothing in it is guessed and nothing is ignored."""
 
 import json
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from netdesign.errors import InputError
+from netdesign.files.json_object import parse_json
 from netdesign.files.limits import check_cells
 from netdesign.files.tables import schema
 from netdesign.files.tables.problems import Problems, quoted, suggestion
@@ -17,7 +17,7 @@ from netdesign.files.tables.vocabulary import table_named
 
 def read_json(text: str, place: str, problems: Problems) -> list[Table]:
     """The tables of an instance file."""
-    document = _parse(text, place)
+    document = parse_json(text, place)
     version = document.pop("format", None) if isinstance(document, dict) else None
     if version is None:
         raise InputError(f'{place}: "format" is missing; start with {{"format": "{FORMAT}", ...')
@@ -64,34 +64,6 @@ def write_json(tables: Mapping[str, Sequence[Sequence[Any]]]) -> str:
 
 
 _line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
-
-
-def _parse(text: str, place: str) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
-            raise InputError(
-                f"{place}: {quoted(twice)} stands twice in the object that starts with "
-                f"{quoted(pairs[0][0])}: {quoted(pairs[0][1])}; keep one"
-            )
-        return found
-
-    try:
-        return json.loads(text, object_pairs_hook=unique, parse_int=_integer)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{place}, line {error.lineno}, column {error.colno}: it is not valid JSON "
-            f"({error.msg}); check the commas, quotes and brackets there, and remove any comments"
-        ) from None
-    except RecursionError:
-        raise InputError(
-            f"{place}: it is nested too deeply; an instance has tables, rows and lists of names"
-        ) from None
-
-
-def _integer(digits: str) -> int | float:
-    return int(digits) if len(digits) < 300 else float(digits)
 
 
 def _table(

@@ -1,20 +1,31 @@
 """What calamine does not tell of a workbook.
 
-It reads an error such as #N/A as a blank, which would be a lane that does not exist, and it
-allocates a sheet's whole extent, however small the file.
+It reads an error such as #N/A as a blank, which would be a lane that does not exist. It gives no
+number formats, nor the merged cells of an ods file. And it allocates a sheet's whole extent,
+however small the file.
 """
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from netdesign.files.containers.formats import Formats, xls_formats, xls_styles
 from netdesign.files.limits import check_bytes, check_cells
 from netdesign.files.tables.problems import printable
 
-#: The errors of one sheet, by row and column from 0.
-Faults = dict[tuple[int, int], str]
+
+@dataclass(frozen=True)
+class Extras:
+    """What is found in one sheet, by row and column from 0. `merged` has pairs of corners."""
+
+    errors: dict[tuple[int, int], str] = field(default_factory=dict)
+    formats: Formats = field(default_factory=dict)
+    merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
+
 
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d{1,9})["']""")
 _ERROR = re.compile(
@@ -25,7 +36,8 @@ _UNCOMPUTED = re.compile(
 )
 
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_XLS_SHEET = re.compile(rb"\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00")
+_XLS_BOOK = b"\x09\x08\x10\x00\x00\x06\x05\x00"
+_XLS_SHEET = re.compile(rb"(?=\x09\x08[\x08\x10]\x00\x00[\x05\x06]\x10\x00)")
 # The records BoolErr and Formula: a row, a column, a format, then the error's code.
 _XLS_ERROR = re.compile(
     rb"\x05\x02\x08\x00(..)(.)\x00..(.)\x01|\x06\x00..(..)(.)\x00..\x02.(.)...\xff\xff", re.DOTALL
@@ -35,6 +47,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_SPANNED = f"{_TABLE}number-rows-spanned"
 
 
 def xlsx_parts(archive: ZipFile) -> dict[str, str]:
@@ -50,35 +63,46 @@ def xlsx_parts(archive: ZipFile) -> dict[str, str]:
     }
 
 
-def xlsx_faults(xml: bytes, place: str) -> Faults:
-    """The errors of one sheet, whose extent is checked too."""
+def xlsx_extras(xml: bytes, styles: Mapping[int, str], place: str) -> Extras:
+    """Those of one sheet, whose extent is checked too."""
     addresses = _ADDRESS.findall(xml)
     width = max(map(_column_number, {letters for letters, _ in addresses}), default=0)
     check_cells(place, max((int(row) for _, row in addresses), default=0), width)
     found = [(cell[0], cell[1].decode()) for cell in _ERROR.finditer(xml)]
     found += [(cell[0], "#formula never computed") for cell in _UNCOMPUTED.finditer(xml)]
+    shown = []
+    if styles:
+        numbers = "|".join(map(str, styles)).encode()
+        styled = rb"""<(?:\w+:)?c\s[^>]*?\bs=["'](%b)["'][^>]*(?<!/)>""" % numbers
+        shown = [(cell[0], styles[int(cell[1])]) for cell in re.finditer(styled, xml)]
+    return Extras(_by_address(found), _by_address(shown))
+
+
+def _by_address(found: list[tuple[bytes, str]]) -> dict[tuple[int, int], str]:
     return {
-        (int(address[2]) - 1, _column_number(address[1]) - 1): fault
-        for cell, fault in found
+        (int(address[2]) - 1, _column_number(address[1]) - 1): text
+        for cell, text in found
         if (address := _ADDRESS.match(cell))
     }
 
 
-def xls_faults(content: bytes) -> list[Faults]:
-    """The errors of each sheet, in order."""
+def xls_extras(content: bytes) -> list[Extras]:
+    """Those of each sheet, in order."""
 
     def errors(sheet: bytes) -> Iterator[tuple[tuple[int, int], str]]:
         for record in _XLS_ERROR.finditer(sheet):
             row, column, code = (int.from_bytes(g, "little") for g in record.groups() if g)
             yield (row, column), _XLS_ERRORS.get(code, "#N/A")
 
-    return [dict(errors(sheet)) for sheet in _XLS_SHEET.split(content)[1:]]
+    book, *sheets = _XLS_SHEET.split(content)
+    styles = xls_styles(book[book.find(_XLS_BOOK) :])
+    return [Extras(dict(errors(sheet)), xls_formats(sheet, styles)) for sheet in sheets]
 
 
-def ods_faults(xml: IO[bytes], place: str) -> dict[str, Faults]:
-    """The errors of each sheet, by title. Extents are checked too, with repeats counted."""
-    found: dict[str, Faults] = {}
-    faults: Faults = {}
+def ods_extras(xml: IO[bytes], place: str) -> dict[str, Extras]:
+    """Those of each sheet, by title. Extents are checked too, with repeats counted."""
+    found: dict[str, Extras] = {}
+    cells: list[tuple[ElementTree.Element, range, range]] = []
     row = height = width = size = 0
     for _, element in ElementTree.iterparse(xml):
         if element.tag == f"{_TABLE}table-row":
@@ -90,8 +114,8 @@ def ods_faults(xml: IO[bytes], place: str) -> dict[str, Faults]:
                     text = "".join(cell.itertext())
                     spaces = sum(_repeats(gap, f"{_TEXT}c") for gap in cell.iter(f"{_TEXT}s"))
                     size += rows * columns * (len(text) + spaces)
-                    if cell.get(f"{_CALC}value-type") == "error":
-                        faults[row, column] = text or "#N/A"
+                    if _ods_error(cell) or _ods_format(cell) or cell.get(_SPANNED, "1") != "1":
+                        cells.append((cell, range(row, height), range(column, column + columns)))
                 column += columns
             row += rows
             element.clear()
@@ -99,9 +123,40 @@ def ods_faults(xml: IO[bytes], place: str) -> dict[str, Faults]:
             title = element.get(f"{_TABLE}name", "")
             check_cells(f"{place}, sheet {printable(title)}", height, width)
             check_bytes(place, size)
-            found[title], faults = faults, {}
+            found[title], cells = _ods_sheet(cells), []
             row = height = width = 0
     return found
+
+
+def _ods_sheet(cells: list[tuple[ElementTree.Element, range, range]]) -> Extras:
+    """From cells, each with the rows and columns over which it is repeated."""
+    extras = Extras()
+    for cell, rows, columns in cells:
+        error, shown, span = _ods_error(cell), _ods_format(cell), _repeats(cell, _SPANNED)
+        for row, column in itertools.product(rows, columns):
+            if error:
+                extras.errors[row, column] = error
+            if shown:
+                extras.formats[row, column] = shown
+        if span > 1:
+            top, left = rows.start, columns.start
+            extras.merged.append(((top, left), (top + span - 1, left)))
+    return extras
+
+
+def _ods_error(cell: ElementTree.Element) -> str | None:
+    return _ods_text(cell) or "#N/A" if cell.get(f"{_CALC}value-type") == "error" else None
+
+
+def _ods_format(cell: ElementTree.Element) -> str | None:
+    kind = cell.get(f"{_OFFICE}value-type")
+    if kind == "float" and re.fullmatch(r"0\d{1,29}", text := _ods_text(cell)):
+        return "0" * len(text)
+    return "%" if kind == "percentage" else None
+
+
+def _ods_text(cell: ElementTree.Element) -> str:
+    return cell.findtext(f"{_TEXT}p", "")
 
 
 def _repeats(element: ElementTree.Element, attribute: str) -> int:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from netdesign.errors import InputError
-from netdesign.files.containers import inspection
+from netdesign.files.containers import formats, inspection
 from netdesign.files.limits import check_bytes, check_cells
 from netdesign.files.tables.problems import notices, printable
 from netdesign.files.tables.table import Grid
@@ -28,7 +28,8 @@ class Workbook:
 
         self.place = place
         self._parts: dict[str, str] = {}
-        self._faults: dict[str, inspection.Faults] = {}
+        self._styles: dict[int, str] = {}
+        self._extras: dict[str, inspection.Extras] = {}
         with self._opening():
             self._archive = zipfile.ZipFile(io.BytesIO(content)) if content[:4] == _ZIP else None
             if self._archive:
@@ -38,21 +39,25 @@ class Workbook:
         self.titles = [s.name for s in sheets if s.typ == calamine.SheetTypeEnum.WorkSheet]
         self.hidden = {s.name for s in sheets if s.visible != calamine.SheetVisibleEnum.Visible}
         if not self._archive:
-            self._faults = dict(zip(self.titles, inspection.xls_faults(content), strict=False))
+            self._extras = dict(zip(self.titles, inspection.xls_extras(content), strict=False))
 
     def grid(self, title: str) -> Grid:
         """The cells of one sheet."""
         place = f"{self.place}, sheet {printable(title)}"
         with self._opening():
-            faults = self._faults.get(title, {})
+            extras = self._extras.get(title, inspection.Extras())
             if self._archive and title in self._parts:
-                faults = inspection.xlsx_faults(self._archive.read(self._parts[title]), place)
+                xml = self._archive.read(self._parts[title])
+                extras = inspection.xlsx_extras(xml, self._styles, place)
             sheet = self._book.get_sheet_by_name(title)
             height, width = sheet.end or (0, 0)
             check_cells(place, height + 1, width + 1)
             cells = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-            merged = sheet.merged_cell_ranges or ()
-        for (row, column), fault in faults.items():
+            merged = sheet.merged_cell_ranges or extras.merged
+        for (row, column), shown in extras.formats.items():
+            if row < len(cells) and column < len(cells[row]):
+                cells[row][column] = formats.as_shown(cells[row][column], shown)
+        for (row, column), fault in extras.errors.items():
             cells += [[] for _ in range(row + 1 - len(cells))]
             cells[row] += [None] * (column + 1 - len(cells[row]))
             if cells[row][column] is None:
@@ -85,9 +90,10 @@ class Workbook:
             raise zipfile.BadZipFile("it is damaged")
         if "xl/workbook.xml" in archive.namelist():
             self._parts = inspection.xlsx_parts(archive)
+            self._styles = formats.xlsx_styles(archive)
         elif "content.xml" in archive.namelist():
             with archive.open("content.xml") as xml:
-                self._faults = inspection.ods_faults(xml, self.place)
+                self._extras = inspection.ods_extras(xml, self.place)
         else:
             raise InputError(
                 f"{self.place}: this archive is no xlsx or ods workbook; unpack it, or save it "

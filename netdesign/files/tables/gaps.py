@@ -77,9 +77,12 @@ def _refuse_gaps(
     at = np.full(missing.shape, -1)
     for group in rows.groups(np.ones(rows.table.length, bool), axes, index.names):
         at = np.maximum(at, group.first)
+    given = (
+        "annual_demand" if name == "demand_mean" and "annual_demand" in rows.table.columns else name
+    )
     problems.add_each(
         np.unique(at[missing & (at >= 0)]),
-        lambda n: f"{rows.table.where(n)}: {name} is missing; give it, even if it is 0",
+        lambda n: f"{rows.table.where(n)}: {given} is missing; give it, even if it is 0",
     )
 
 

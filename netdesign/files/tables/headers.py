@@ -1,6 +1,7 @@
 """Decide which column is which, and say so wherever that is a guess."""
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,7 +22,13 @@ _DEMAND = (
 )
 _CAPACITY = "capacity, capacite, max capacity, site capacity"
 _SPREAD = "std, std dev, stdev, standard deviation, ecart type"
+_OTHER_UNIT = re.compile(
+    r"week|month|quarter|hour|semaine|hebdo|mois|mensuel|trimestr|heure|thousand|milli|000"
+    r"|\b[km] ?([$€£]|eur|usd)|[$€£] ?[km]\b",
+    re.IGNORECASE,
+)
 _PER = {
+    "demand_mean": " (per day)",
     "outbound_cost": " (per unit)",
     "inbound_cost": " (per unit)",
     "fixed_cost": " (per year)",
@@ -178,7 +185,12 @@ def _near_miss(table: str, cell: Any, free: Sequence[str]) -> str:
     forms = {form: name for form, name in forms.items() if name in SPECS or form == name}
     close = [form for form in forms if len(form) > 4 and word.startswith(form)]
     close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, cutoff=0.75)
-    return f' (did you mean "{forms[close[0]]}"?)' if close else ""
+    if not close:
+        return ""
+    field = forms[close[0]]
+    if _OTHER_UNIT.search(str(cell)):  # Merely to rename it would be to misread it.
+        return f" (in another unit than {field}{_PER.get(field, '')}: convert it first)"
+    return f' (did you mean "{field}"?)'
 
 
 def _leave_out(header: object) -> str:

@@ -76,7 +76,7 @@ class Index:
             return content
         if name == "settings":
             return settings_in(content, self._problems)
-        if name in schema.LANE_COSTS:
+        if name in schema.LANE_COSTS or (name == "demand" and self.named("products")):
             number = matrix_header(name, content, self._headers, self.names)
             if number is not None:
                 rate = any(f"{name}_rate" in r.values for r in (*self.rows, self.overrides))

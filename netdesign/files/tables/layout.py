@@ -12,12 +12,13 @@ from netdesign.files.tables.numbers import rough_number
 from netdesign.files.tables.problems import Problems, and_more, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.settings import settings_table
-from netdesign.files.tables.table import Column, Grid, Table
+from netdesign.files.tables.table import Column, Grid, Percentage, Table
 from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
 
 #: The header is looked for among this many rows that are not blank.
 TOP = 30
 
+_SETTING = "name, setting, parameter, field, key, nom, parametre, reglage"
 _CUT = re.compile(r"(?:^|,)[$€£-]?\d+,\d+(?:\.\d+)?(?:,|$)")
 
 
@@ -88,10 +89,13 @@ def long_table(
 
 def _percentages(cells: Sequence[Any]) -> Sequence[Any]:
     """Under a header with a percent sign, 95 is 95%. Cells formatted so still hold 0.95."""
-    bare = [cell for cell in cells if "%" not in str(cell)]
+    bare = [cell for cell in cells if "%" not in str(cell) and not isinstance(cell, Percentage)]
     if all(rough_number(cell, mark) <= 1 for cell in bare for mark in ".,"):
         return cells
-    return [cell if cell is None else f"{cell}".removesuffix("%") + "%" for cell in cells]
+    return [
+        cell if cell is None or isinstance(cell, Percentage) else f"{cell}".removesuffix("%") + "%"
+        for cell in cells
+    ]
 
 
 def _refuse_lost_keys(
@@ -182,7 +186,7 @@ def settings_in(grid: Grid, problems: Problems) -> Table:
         entries = [(place, *pair) for pair in itertools.zip_longest(top, below[0][1])]
         return settings_table(grid.place, entries, problems, sheet=True, point=grid.point)
     for number, row in itertools.islice(grid.rows.items(), TOP):
-        names = [n for n, c in enumerate(row) if is_one_of(c, "name, setting, parameter, nom")]
+        names = [n for n, c in enumerate(row) if is_one_of(c, _SETTING)]
         values = [n for n, c in enumerate(row) if is_one_of(c, "value, valeur")]
         if names and values:
             rows = {n: grid.rows[n] for n in body(grid, number)[0]}

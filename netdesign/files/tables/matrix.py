@@ -1,4 +1,4 @@
-"""Lanes as a wide matrix, either way round."""
+"""Lanes or demands as a wide matrix, either way round."""
 
 import itertools
 import re
@@ -10,9 +10,11 @@ from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, body, check_widths, header_row
 from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.problems import Problems, notices, printable, quoted
-from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS, allowed
+from netdesign.files.tables.settings import misplaced
 from netdesign.files.tables.table import Column, Grid, Table
 
+_DEMANDS = ("demand_mean", "annual_demand")
 _DISTANCE = re.compile(r"dist(ance|(?![a-z]))|(?<![a-z])(km|miles?)(?![a-z])", re.IGNORECASE)
 _COST = re.compile(r"cost|co[uû]t|price|prix|tarif|freight|[$€£]", re.IGNORECASE)
 
@@ -62,7 +64,7 @@ def matrix_table(
     has_rate: bool,
     problems: Problems,
 ) -> Table:
-    """Read a matrix as a list of lanes, one for each cell that is not blank."""
+    """Read a matrix as a table with a row for each cell that is not blank."""
     numbers, cells = body(grid, number)
     check_widths(grid, number, problems)
     header = [*grid.rows[number], *[None] * (len(cells) - len(grid.rows[number]))]
@@ -73,7 +75,7 @@ def matrix_table(
         and headers.meaning(name, header[n], use=True) != (SKIP, -1)
     ]
     if len(used) < 2:
-        raise InputError(f"{grid.place}: this matrix has no lanes; fill it in, or remove it")
+        raise InputError(f"{grid.place}: this matrix is empty; fill it in, or remove it")
     first = _corner(name, grid.rows[number], headers, names)
     first = first if first in used and header[used[0]] is not None else used[0]
     others = [n for n in used if n != first]
@@ -148,9 +150,19 @@ def _orientation(
 
 
 def _field(name: str, grid: Grid, headers: Headers, titles: Sequence[str], rate: bool) -> str:
-    """What the cells hold: as the corner, the table's name or a title says, else costs."""
+    """What the cells hold: as the corner, the table's name or a title says, else lane costs."""
     if (meaning := headers.meaning(name, titles[0])) and meaning[0] in SPECS:
+        if meaning[0] not in allowed(name):
+            raise InputError(f"{grid.place}: {misplaced(meaning[0], name, ())}")
         return meaning[0]
+    if name == "demand":
+        for text in titles[1:]:
+            if (meaning := headers.meaning(name, text)) and meaning[0] in _DEMANDS:
+                return meaning[0]
+        raise InputError(
+            f"{grid.place}: this matrix may hold demand per day or per year; write "
+            '"demand_mean" (per day) or "annual_demand" in its top left cell'
+        )
     for text in titles:
         distance, cost = _DISTANCE.search(text), _COST.search(text)
         if bool(distance) != bool(cost):

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.files.tables.problems import Problems, notices, quoted
 from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
-from netdesign.files.tables.table import Column, Table
+from netdesign.files.tables.table import Column, Percentage, Table
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
 
@@ -166,17 +166,19 @@ def _cell(field: str, spec: Spec, cell: Any, marks: Sequence[str]) -> float:
         word = cell.strip().casefold()
         if word == NONE and spec.may_be_none:
             return np.inf
-        cell = None if word == DEFAULT else _text(spec, cell, marks)
+        cell = None if word == DEFAULT else _text(field, spec, cell, marks)
     if cell is None:
         return np.nan
     if isinstance(cell, bool) or not isinstance(cell, int | float) or cell != cell:
         raise ValueError("is not a number; give one")
+    if isinstance(cell, Percentage) and spec.high != 1:
+        raise ValueError(f"is shown as {100 * cell:g}%, a percentage; give the amount itself")
     if not _within(field, cell):
         raise ValueError(f"is not allowed; {_range(field, spec, cell)}")
     return float(cell)
 
 
-def _text(spec: Spec, cell: str, marks: Sequence[str]) -> float:
+def _text(field: str, spec: Spec, cell: str, marks: Sequence[str]) -> float:
     text = cell.replace("−", "-").strip()
     if (sign := _CURRENCY.search(text)) and spec.high > 360:
         before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
@@ -193,6 +195,10 @@ def _text(spec: Spec, cell: str, marks: Sequence[str]) -> float:
     if _parse(text, _OTHER[marks[0]]) is not None:
         raise ValueError(f'is not a number with the decimal mark "{marks[0]}"; use one mark')
     none = f', or "{NONE}"' if spec.may_be_none else ""
+    if re.match("#[A-Za-z]|Err:", text):
+        raise ValueError(f"is not a number; mend or recalculate its formula, or give one{none}")
+    if field in ("lat", "lon"):
+        raise ValueError("is not a number; give decimal degrees, negative for south and west")
     raise ValueError(f"is not a number; give one, with no unit{none}")
 
 

@@ -5,6 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 
+class Percentage(float):
+    """A number that its workbook shows as a percentage."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """A CSV file, a sheet or a DataFrame, before its header is found.

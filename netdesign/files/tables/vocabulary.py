@@ -30,10 +30,12 @@ _FIELDS = {
     "annual_demand": "yearly demand, demand per year, annual volume, yearly volume, "
     "units per year, demande annuelle, demande par an, volume annuel",
     "demand_std": "std, std dev, stdev, standard deviation, demand sd, demand stdev, "
-    "demand std dev, daily std, daily demand std, ecart type, ecart type de la demande",
+    "demand std dev, daily std, daily demand std, ecart type, ecart type de la demande, "
+    "daily std dev, daily standard deviation, ecart type journalier, ecart type par jour",
     "fixed_cost": "annual fixed cost, fixed cost per year, yearly fixed cost, opening cost, "
-    "cout fixe, frais fixes, cout fixe annuel",
-    "holding_cost": "carrying cost, inventory cost, cout de stockage, cout de possession",
+    "cout fixe, frais fixes, cout fixe annuel, cout fixe par an, frais fixes annuels",
+    "holding_cost": "carrying cost, inventory cost, holding cost per unit per year, "
+    "cout de stockage, cout de possession, cout de stockage par unite par an",
     "order_cost": "ordering cost, cost per order, cout de commande, cout de passation",
     "inbound_cost": "cout amont, cout d approvisionnement",
     "outbound_cost": "delivery cost, cout aval, cout de livraison",
@@ -72,6 +74,7 @@ _TABLES = {
     "cost matrix, distance matrix",
 }
 _UNITS = {"km": "km kms kilometres kilometers kilomètres", "miles": "mi miles"}
+_SPELLINGS = {"par": "per", "yr": "year", "annee": "an"}
 _FILLERS = {"de", "du", "d", "la", "le", "of", "the"}
 # A unit in a header is dropped only if it cannot change what the numbers mean.
 _PLAIN_UNITS = re.compile(
@@ -92,7 +95,7 @@ def plain(header: str) -> str:
     text = _MONEY_PER.sub("", _PLAIN_UNITS.sub("", header[:200]))
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("/", " per ")
-    words = ["per" if word == "par" else word for word in re.findall(r"[^\W_]+", text)]
+    words = [_SPELLINGS.get(word, word) for word in re.findall(r"[^\W_]+", text)]
     return "".join(word.removesuffix("s") for word in words if word not in _FILLERS) or text
 
 

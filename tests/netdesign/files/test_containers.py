@@ -235,3 +235,26 @@ def test_the_planners_files_solve_as_they_are(cases, cli):
     run = cli("solve", cases / "planner", *settings, "--json")
     assert json.loads(run.stdout)["cost"] == pytest.approx(98631921.41, abs=0.005)
     assert '"fixedCosts" as fixed_cost' in run.stderr
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_a_workbook_saved_by_libreoffice_is_read_as_shown(suffix, fixtures):
+    """It has formulas, currencies, 1234 shown as 01234, 95% above a plain 90, and merged cells."""
+    path = fixtures / f"libreoffice.{suffix}"
+    network = netdesign.load(path)
+    assert network.zones == ("01234", "75001")
+    assert network.demand_mean.tolist() == [[4, 2]]
+    assert network.demand_std.tolist() == [[2, 1]]
+    assert network.fixed_cost.tolist() == [1500.5, 2000]
+    assert network.site_availability.tolist() == [0.95, 0.9]
+    assert network.service_level.tolist() == [0.95]
+    assert network.outbound_cost.tolist() == [[[1, 2], [3, float("inf")]]]
+
+    with pytest.raises(InputError) as error:
+        netdesign.load(path, tables={"sites": f"{path}#Shares"})
+    assert [problem.partition("Shares, ")[2].split(";")[0] for problem in error.value.problems] == [
+        "row 2, holding_cost: 0.25 is shown as 25%, a percentage",
+        "row 3, holding_cost: 0.25 is shown as 25%, a percentage",
+        "row 2, order_cost: 0.5 is shown as 50%, a percentage",
+        'row 3, order_cost: "#DIV/0!" is not a number',
+    ]

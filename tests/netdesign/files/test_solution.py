@@ -123,9 +123,11 @@ def test_no_design_is_strict_json(instance, tmp_path, stop):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b'{"assignments": [', "damaged"),
+        (b'{"assignments": [', "line 1, column 18: it is not valid JSON"),
+        (b'{"assignments": [], "cost": 1, "cost": 2}', '"cost" stands twice'),
+        (b'{"assignments": [{"zone": "a", "site": "1", "site": "2"}]}', '"site" stands twice'),
         (b"\xff\x00\x80", "no text file"),
-        (b"[" * 100_000, "not JSON"),
+        (b"[" * 100_000, "nested too deeply"),
         ([], "not a solution file"),
         ({"format": "netdesign-solution/2"}, "upgrade netdesign"),
         ({"format": "netdesign/1"}, "give a solution file"),

@@ -281,3 +281,36 @@ PLACED = "zone,demand_mean,lat,lon\nA,1,48.9,2.3\nB,1,45.7,4.8\nC,1,43.3,5.4"
 def test_guesses_and_likely_slips_are_shown(tables, notice, read, caplog):
     read(**tables)
     assert notice in caplog.text
+
+
+PRODUCTS = {"zones": "zone\nA\nB\nC\n", "products": "product\nBolts\nNuts\n"}
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        "Annual demand,Bolts,Nuts\nA,250,500\nB,,750\nC,1000,\n",
+        "Daily demand\nSKU,A,B,C\nNuts,2,3,\nBolts,1,,4\n",
+    ],
+)
+def test_demand_as_a_matrix(demand, read):
+    assert read(**PRODUCTS, demand=demand).demand_mean.tolist() == [[1, 0, 4], [2, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("corner", "message"), [("Customer", "per day or per year"), ("fixed_cost", "cannot stand")]
+)
+def test_a_matrix_must_say_which_demand_it_holds(corner, message, read):
+    with pytest.raises(InputError, match=message):
+        read(**PRODUCTS, demand=f"{corner},Bolts,Nuts\nA,1,2\nB,3,4\n")
+
+
+@pytest.mark.parametrize("header", ["Lead time (weeks)", "Holding cost/month", "Order cost (k€)"])
+def test_a_column_in_another_unit_is_not_offered_for_renaming(header, read, caplog):
+    read(sites=f"site,fixed_cost,{header}\nS,10,1\nT,20,2\n")
+    assert f'"{header}" (in another unit' in caplog.text
+
+
+def test_the_cure_for_a_compass_point_keeps_its_sign(read):
+    with pytest.raises(InputError, match="negative for south and west"):
+        read(sites="site,fixed_cost,lat,lon\nS,10,53,1.5 W\nT,20,52,1\n")

@@ -1,118 +1,24 @@
-"""The solution file: a `Result` as JSON, and back."""
+"""A solution file, from netdesign or another program, as a `Result`."""
 
 import functools
-import json
-import math
 import os
-import platform
-import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 from unicodedata import normalize
 
 import numpy as np
 
-from netdesign import __version__
 from netdesign.errors import InputError
 from netdesign.files.containers.text import decode, read_bytes
-from netdesign.files.json_object import JsonObject, shown
+from netdesign.files.json_object import JsonObject, parse_json, shown
+from netdesign.files.solution.writing import FORMAT, ROW
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.outages import required_periods, with_scenarios
 from netdesign.result import Progress, Result, Stop
-
-FORMAT = "netdesign-solution/1"
-_ROW = ("scenario", "product", "zone", "site", "supplier")
-_SOLVERS = ("numpy", "numba", "pyomo", "pyscipopt")
-
-
-def solution(result: Result) -> dict[str, Any]:
-    """The solution file's content, as plain data."""
-    instance, design, costs = result.instance, result.design, result.breakdown
-    rows = design.assignments() if design else ()
-    content: dict[str, Any] = {
-        "format": FORMAT,
-        "method": result.method,
-        "status": result.status,
-        "stopped_by": result.stopped_by,
-        "explanation": result.explanation,
-        "cost": _finite(result.cost),
-        "lower_bound": _finite(result.lower_bound),
-        "gap": _finite(result.gap),
-        "root_bound": _finite(result.root_bound),
-        "seconds": float(result.seconds),
-        "iterations": int(result.iterations),
-        "nodes": int(result.nodes),
-        "seed": int(result.seed),
-        "sampled": bool(result.sampled),
-        "versions": _versions(),
-        "open_sites": list(design.open_sites) if design else [],
-        "breakdown": {name: _finite(c) for name, c in asdict(costs).items()} if costs else None,
-        "stock_policies": [
-            vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
-        ],
-        "assignments": [{key: getattr(row, key) for key in _ROW} for row in rows],
-        "scenarios": [
-            {
-                "scenario": scenario.name,
-                "probability": scenario.probability,
-                "sites_down": list(scenario.sites_down),
-                "suppliers_down": list(scenario.suppliers_down),
-            }
-            for scenario in instance.scenarios
-        ],
-        "history": [
-            {
-                "seconds": float(step.seconds),
-                "iteration": int(step.iteration),
-                "nodes": int(step.nodes),
-                "lower_bound": _finite(step.lower_bound),
-                "cost": _finite(step.cost),
-            }
-            for step in result.history
-        ],
-        "multipliers": None,
-    }
-    if result.multipliers is not None:
-        content["multipliers"] = {
-            "products": list(instance.products),
-            "zones": list(instance.zones),
-            "values": result.multipliers.tolist(),
-        }
-    if not instance.scenarios:
-        del content["scenarios"]
-    return content
-
-
-def to_json(content: Mapping[str, Any]) -> str:
-    """JSON with a line for each field, and for each row of a table."""
-    encode = json.JSONEncoder(allow_nan=False).encode
-
-    def text(value: Any) -> str:
-        if value and isinstance(value, list) and isinstance(value[0], dict):
-            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
-        return encode(value)
-
-    fields = (f" {encode(name)}: {text(value)}" for name, value in content.items())
-    return "{\n" + ",\n".join(fields) + "\n}\n"
-
-
-def _finite(number: float | None) -> float | None:
-    return float(number) if number is not None and math.isfinite(number) else None
-
-
-def _versions() -> dict[str, str]:
-    found = {"netdesign": __version__, "python": platform.python_version()}
-    for name in _SOLVERS:
-        if version := getattr(sys.modules.get(name), "__version__", None):
-            found[name] = str(version)
-    if highspy := sys.modules.get("highspy"):
-        found["highs"] = highspy.Highs().version()
-    return found
 
 
 def load_result(path: str | os.PathLike[str], instance: Instance) -> Result:
@@ -167,14 +73,7 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def read_solution(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A solution file's fields as they stand, once its format is known to be this one."""
-    text = decode(read_bytes(Path(path)), str(path), None)
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: this is not JSON, or it is damaged ({error}); "
-            "give a file written by `netdesign solve --out FILE.json`"
-        ) from None
+    content = parse_json(decode(read_bytes(Path(path)), str(path), None), str(path))
     if not isinstance(content, dict):
         raise InputError(f'{path}: not a solution file; give a JSON object with "assignments"')
     if (found := content.get("format", FORMAT)) != FORMAT:
@@ -242,7 +141,7 @@ def _scenario(row: JsonObject) -> Scenario:
 def _assignment(row: JsonObject) -> Assignment:
     if "site" not in row.fields:
         raise InputError(f"{row.place}site: missing; give a site, or null for an unserved zone")
-    names: Any = {key: row.text(key) for key in _ROW}
+    names: Any = {key: row.text(key) for key in ROW}
     return Assignment(**names)
 
 

@@ -1,0 +1,6 @@
+"""The solution file."""
+
+from netdesign.files.solution.reading import load_result, load_warm_start, read_solution
+from netdesign.files.solution.writing import solution, to_json
+
+__all__ = ["load_result", "load_warm_start", "read_solution", "solution", "to_json"]

@@ -1,0 +1,101 @@
+"""A `Result` as a solution file."""
+
+import json
+import math
+import platform
+import sys
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from netdesign import __version__
+from netdesign.result import Result
+
+FORMAT = "netdesign-solution/1"
+ROW = ("scenario", "product", "zone", "site", "supplier")
+_SOLVERS = ("numpy", "numba", "pyomo", "pyscipopt")
+
+
+def solution(result: Result) -> dict[str, Any]:
+    """The solution file's content, as plain data."""
+    instance, design, costs = result.instance, result.design, result.breakdown
+    rows = design.assignments() if design else ()
+    content: dict[str, Any] = {
+        "format": FORMAT,
+        "method": result.method,
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "explanation": result.explanation,
+        "cost": _finite(result.cost),
+        "lower_bound": _finite(result.lower_bound),
+        "gap": _finite(result.gap),
+        "root_bound": _finite(result.root_bound),
+        "seconds": float(result.seconds),
+        "iterations": int(result.iterations),
+        "nodes": int(result.nodes),
+        "seed": int(result.seed),
+        "sampled": bool(result.sampled),
+        "versions": _versions(),
+        "open_sites": list(design.open_sites) if design else [],
+        "breakdown": {name: _finite(c) for name, c in asdict(costs).items()} if costs else None,
+        "stock_policies": [
+            vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
+        ],
+        "assignments": [{key: getattr(row, key) for key in ROW} for row in rows],
+        "scenarios": [
+            {
+                "scenario": scenario.name,
+                "probability": scenario.probability,
+                "sites_down": list(scenario.sites_down),
+                "suppliers_down": list(scenario.suppliers_down),
+            }
+            for scenario in instance.scenarios
+        ],
+        "history": [
+            {
+                "seconds": float(step.seconds),
+                "iteration": int(step.iteration),
+                "nodes": int(step.nodes),
+                "lower_bound": _finite(step.lower_bound),
+                "cost": _finite(step.cost),
+            }
+            for step in result.history
+        ],
+        "multipliers": None,
+    }
+    if result.multipliers is not None:
+        content["multipliers"] = {
+            "products": list(instance.products),
+            "zones": list(instance.zones),
+            "values": result.multipliers.tolist(),
+        }
+    if not instance.scenarios:
+        del content["scenarios"]
+    return content
+
+
+def to_json(content: Mapping[str, Any]) -> str:
+    """JSON with a line for each field, and for each row of a table."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+
+    def text(value: Any) -> str:
+        if value and isinstance(value, list) and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+        return encode(value)
+
+    fields = (f" {encode(name)}: {text(value)}" for name, value in content.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _versions() -> dict[str, str]:
+    found = {"netdesign": __version__, "python": platform.python_version()}
+    for name in _SOLVERS:
+        if version := getattr(sys.modules.get(name), "__version__", None):
+            found[name] = str(version)
+    if highspy := sys.modules.get("highspy"):
+        found["highs"] = highspy.Highs().version()
+    return found
