@@ -21,6 +21,14 @@ Out = Annotated[
         show_default=False,
     ),
 ]
+InstanceOut = Annotated[
+    str | None,
+    typer.Option(
+        "--out",
+        metavar="PATH",
+        help="NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
+    ),
+]
 Report = Annotated[
     Path | None,
     typer.Option(

@@ -18,7 +18,7 @@ from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.containers.workbook import Workbook, is_workbook
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices, printable, quoted, suggestion
-from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.schema import KEYS, LANE_COSTS, allowed
 from netdesign.files.tables.table import Grid, Table
 from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
 
@@ -169,13 +169,18 @@ def _recognise(
 
 
 def _has_lanes(read: Callable[[], Grid]) -> bool:
+    """Whether a grid offers some zone a choice of sites. Who serves whom today does not."""
     try:
-        rows = read().rows.values()
+        rows = list(read().rows.values())
     except InputError:
         return False
-    known = meanings("outbound")
-    for row in itertools.islice(rows, TOP):
-        fields = {known[word][0] for cell in row if (word := plain(str(cell))) in known}
-        if {"site", "zone"} <= fields and fields & set(SPECS):
-            return True
+    known, fields = meanings("outbound"), set(allowed("outbound")) - set(KEYS["outbound"])
+    for number, header in enumerate(rows[:TOP], 1):
+        words = (plain(str(cell)) for cell in header)
+        ranked = sorted((known[w][1], known[w][0], n) for n, w in enumerate(words) if w in known)
+        at = {name: n for _, name, n in reversed(ranked)}
+        if {"site", "zone"} <= set(at) and fields & set(at):
+            site, zone = at["site"], at["zone"]
+            lanes = {(row[site], row[zone]) for row in rows[number:] if len(row) > max(site, zone)}
+            return len(lanes) > len({end for _, end in lanes})
     return False

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from netdesign.problem.design import Design
 from netdesign.reports.sections import Section
-from netdesign.reports.summary import label, outcome
+from netdesign.reports.summary import label, outcome, year_with_outages
 from netdesign.reports.wording import COMPONENTS, amount, column, listed, percent
 from netdesign.result import OPTIMAL_GAP, Result
 
@@ -95,6 +95,7 @@ def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
         columns[name] = column([*(costs[name][part] for part in shown), total, total - best])
         columns[name].append(f"{len(result.design.open_sites if result.design else ()):,}")
     note = " ".join(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in others)
+    note = f"{note} {year_with_outages(optimum.instance)}".strip()
     title = "Yearly costs side by side"
     return Section(title, columns=columns, words=[""], note=note, total="Total")
 

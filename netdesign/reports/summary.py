@@ -7,6 +7,7 @@ import numpy as np
 
 from netdesign.problem.costs import StockPolicy, breakdown, period_costs
 from netdesign.problem.design import NONE, Design
+from netdesign.problem.instance import Instance
 from netdesign.reports.sections import Section
 from netdesign.reports.wording import COMPONENTS, amount, column, counted, listed, percent
 from netdesign.result import Result
@@ -76,13 +77,22 @@ def costs(design: Design) -> Section:
     rows = {COMPONENTS[name]: cost for name, cost in asdict(parts).items() if cost}
     rows["Total"] = parts.total
     shares = [f"{cost / parts.total:.1%}" if parts.total else "-" for cost in rows.values()]
-    note = "This is the normal period plus the expected outage period."
     return Section(
         "Cost per year",
         columns={"Component": list(rows), "Cost": column(rows.values()), "Share": shares},
         words=["Component"],
-        note=note if design.instance.scenarios else "",
+        note=year_with_outages(design.instance),
         total="Total",
+    )
+
+
+def year_with_outages(instance: Instance) -> str:
+    """What a year's cost covers, where that is more days than a reader would think."""
+    if not instance.scenarios:
+        return ""
+    return (
+        f"A year is the normal period of {instance.days_per_year:g} days plus the expected outage "
+        f"period of {instance.outage_days_per_year:g} (outage_days_per_year)."
     )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from netdesign.cli.targets import InstanceOut
 from netdesign.errors import InputError
 
 
@@ -11,13 +12,7 @@ def command(
     name: Annotated[
         str | None, typer.Argument(metavar="NAME", help="Leave it out to list the examples.")
     ] = None,
-    out: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PATH",
-            help="NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
-        ),
-    ] = None,
+    out: InstanceOut = None,
 ) -> None:
     """List the example networks, or write one out to fill in with your own data."""
     from netdesign.examples import CREDIT, EXAMPLES, path_of

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from netdesign.cli.targets import InstanceOut
+
 
 def _count(text: str, default: str | bool = True) -> Any:
     return typer.Option(metavar="N", help=text, show_default=default, rich_help_panel="Size")
@@ -31,13 +33,7 @@ def command(
     suppliers: Annotated[int | None, _count("Suppliers.", "as the model needs")] = None,
     scenarios: Annotated[int, _count("Outage scenarios, in the models that have them.")] = 4,
     seed: Annotated[int, typer.Option(metavar="N", help="Seed of the draw.")] = 0,
-    out: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PATH",
-            help="NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
-        ),
-    ] = None,
+    out: InstanceOut = None,
 ) -> None:
     """Draw a random instance. The same options always give the same one."""
     from netdesign.files.containers.document import write_json

@@ -50,7 +50,7 @@ def test_a_name_may_hold_a_comma():
 
 def test_assignments_from_a_planners_table():
     """Headers are recognised as in an instance, and "01" stays text."""
-    Path("today.csv").write_text("Client;Warehouse;Note\n01;Portland, OR;old\n=b;Lyon;\n")
+    Path("today.csv").write_text("Client;Current warehouse;Note\n01;Portland, OR;old\n=b;Lyon;\n")
     assert given_cost("--assignments", "today.csv") == 1450
 
 

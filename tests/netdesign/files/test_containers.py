@@ -258,3 +258,13 @@ def test_a_workbook_saved_by_libreoffice_is_read_as_shown(suffix, fixtures):
         "row 2, order_cost: 0.5 is shown as 50%, a percentage",
         'row 3, order_cost: "#DIV/0!" is not a number',
     ]
+
+
+@pytest.mark.parametrize(("rows", "lanes"), [("S,A,5\nT,A,7\n", [5, 7]), ("S,A,5\n", [3, 4])])
+def test_todays_assignments_in_a_folder_are_not_taken_for_its_lanes(rows, lanes):
+    """They would rule out every other design, and the optimum would seem to save nothing."""
+    Path("settings.csv").write_text("outbound_rate,1\n")
+    Path("zones.csv").write_text("zone,x,y,demand_mean\nA,0,0,1\n")
+    Path("sites.csv").write_text("site,x,y,fixed_cost\nS,3,0,1\nT,0,4,1\n")
+    Path("export.csv").write_text("Warehouse,Customer,km\n" + rows)
+    assert netdesign.load(".").delivery_cost.ravel().tolist() == lanes

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from netdesign import Design, Result
+from netdesign import Design, Result, Scenario, solve
 from netdesign.reports.sections import Section, as_text
 
 
@@ -29,6 +29,15 @@ def test_summary_gives_status_costs_and_stock(plain):
         "T 1 400 100 0 36",
         "S b, a",
     } <= set(lines)
+
+
+def test_a_year_with_outages_says_how_many_days_it_has(plain):
+    """They come on top of the working days, which nobody would guess."""
+    instance = plain.instance.replace(
+        scenarios=[Scenario("calm", 1)], days_per_year=200, outage_days_per_year=30
+    )
+    text = " ".join(words(solve(instance).summary()))
+    assert "normal period of 200 days plus the expected outage period of 30" in text
 
 
 def test_only_a_proof_is_called_optimal(plain):
