@@ -64,7 +64,7 @@ def solve(
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
     _check_method(method)
     conic_solver = solving.conic_solver(method, solver)
-    instance = with_scenarios(instance, scenarios, seed)
+    instance = _explicit(instance, scenarios, seed)
     record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
     if obstacle := plain_obstacle(instance):
         return record.result("infeasible", obstacle)
@@ -95,7 +95,7 @@ def build(
 
     check_options(gap=0, time_limit=math.inf, seed=seed, threads=1, scenarios=scenarios)
     _check_method(method)
-    instance = with_scenarios(instance, scenarios, seed)
+    instance = _explicit(instance, scenarios, seed)
     if obstacle := plain_obstacle(instance):
         raise InputError(*obstacle.splitlines())
     check_size(instance, method)
@@ -155,7 +155,7 @@ def lp_bound(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> float
     """
     from formulations.relaxation import lp_value
 
-    instance = with_scenarios(instance, scenarios, seed)
+    instance = _explicit(instance, scenarios, seed)
     if plain_obstacle(instance):
         return math.inf
     return lp_value(build(instance, "enumerated").formulation)
@@ -163,7 +163,15 @@ def lp_bound(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> float
 
 def column_count(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> int:
     """How many sets of zones the enumerated model would list. Nothing is built."""
-    return columns(with_scenarios(instance, scenarios, seed))
+    return columns(_explicit(instance, scenarios, seed))
+
+
+def _explicit(instance: Instance, scenarios: int, seed: int) -> Instance:
+    if not isinstance(instance, Instance):
+        built = hasattr(instance, "formulation")
+        cure = "give a built model to solve_model" if built else "read one with netdesign.load"
+        raise InputError(f"instance: this {type(instance).__name__} is not an Instance; {cure}")
+    return with_scenarios(instance, scenarios, seed)
 
 
 def _check_method(method: str) -> None:

@@ -11,7 +11,11 @@ if TYPE_CHECKING:
     from validation.findings import Finding
     from validation.independent.checker import check_design
     from validation.independent.exhaustive import exhaust
-    from validation.studies import Study, compare, saa, sweep, thesis_study
+    from validation.studies.comparison import compare
+    from validation.studies.sampling import saa
+    from validation.studies.sensitivity import sweep
+    from validation.studies.study import Study
+    from validation.studies.thesis import thesis_study
     from validation.verification import Verification, verify
 
 __all__ = [
@@ -42,7 +46,11 @@ _HOMES = {
     "findings": ("Finding",),
     "independent.checker": ("check_design",),
     "independent.exhaustive": ("exhaust",),
-    "studies": ("Study", "compare", "saa", "sweep", "thesis_study"),
+    "studies.comparison": ("compare",),
+    "studies.sampling": ("saa",),
+    "studies.sensitivity": ("sweep",),
+    "studies.study": ("Study",),
+    "studies.thesis": ("thesis_study",),
     "verification": ("Verification", "verify"),
 }
 

@@ -6,7 +6,8 @@ from typing import Any
 from netdesign.problem.instance import Instance
 from validation.campaigns.running import campaign
 from validation.crosscheck import cross_check
-from validation.solvers import Method
+from validation.findings import Judged
+from validation.solvers import Method, listed_methods
 
 
 def assert_valid(
@@ -22,9 +23,10 @@ def assert_valid(
         Go to that function. An inconclusive check raises too.
     """
     __tracebackhide__ = True
-    if isinstance(on, Instance):
-        check: object = cross_check(on, method, **options)
+    methods = listed_methods(method)
+    if isinstance(on, int):
+        check: Judged = campaign(methods, on, **options)
     else:
-        check = campaign(method, on, **options)
+        check = cross_check(on, methods, **options)
     if not check:
         raise AssertionError(str(check))

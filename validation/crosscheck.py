@@ -13,8 +13,9 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import OPTIMAL_GAP, Result
 from validation import claims
-from validation.findings import SOLVER, Finding, Verdict, exceeds, money, overall
-from validation.heuristics import HeuristicError, describe_crash
+from validation.arguments import check_instance
+from validation.crashes import MethodError, describe_crash
+from validation.findings import SOLVER, Finding, Judged, Verdict, exceeds, money, overall
 from validation.independent.checker import check_design
 from validation.references import chosen_references, fitting_references, run_reference
 from validation.solvers import EXACT_METHODS, Method, listed_methods, named_methods, run
@@ -25,7 +26,7 @@ _log = logging.getLogger("netdesign")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CrossCheck:
+class CrossCheck(Judged):
     """What `cross_check` found.
 
     Attributes
@@ -52,14 +53,6 @@ class CrossCheck:
     def verdict(self) -> Verdict:
         """One of "passed", "failed" and "inconclusive"."""
         return overall(finding.verdict for finding in self.findings)
-
-    @property
-    def passed(self) -> bool:
-        """Whether every claim was confirmed against a proved optimum."""
-        return self.verdict == "passed"
-
-    def __bool__(self) -> bool:
-        return self.passed  # So that a bare `assert cross_check(...)` can fail.
 
     def __str__(self) -> str:
         from netdesign.reports.sections import as_text
@@ -110,6 +103,7 @@ def cross_check(
     >>> check.verdict, next(f.message for f in check.findings if f.verdict == "failed")
     ('failed', 'its lower bound is 1,650, but the optimum is 1,250')
     """
+    check_instance(instance)
     options: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
     check_options(gap=gap, scenarios=scenarios, **options)
     methods, named = listed_methods(method), chosen_references(references)
@@ -121,7 +115,7 @@ def cross_check(
         try:
             result = run(instance, each, gap=gap, **options)
             results.append(dataclasses.replace(result, method=name))
-        except HeuristicError as error:
+        except MethodError as error:
             findings.append(Finding(name, "run", "failed", error.fault))
         except InputError:
             raise

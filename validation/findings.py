@@ -1,5 +1,6 @@
 """What a check found, and when two sums of money count as equal."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -29,6 +30,23 @@ class Finding:
     check: str
     verdict: Verdict
     message: str
+
+
+class Judged(ABC):
+    """The outcome of some checks. It is true only if they passed, so a bare `assert` can fail."""
+
+    @property
+    @abstractmethod
+    def verdict(self) -> Verdict:
+        """One of "passed", "failed" and "inconclusive"."""
+
+    @property
+    def passed(self) -> bool:
+        """Whether the verdict is "passed"."""
+        return self.verdict == "passed"
+
+    def __bool__(self) -> bool:
+        return self.passed
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:

@@ -1,21 +1,18 @@
-"""Find a user's heuristic, call it, and read its answer."""
+"""Call a user's heuristic, and read its answer."""
 
 import dataclasses
-import importlib
 import math
 import reprlib
-import sys
 import time
-import traceback
 from collections.abc import Callable, Mapping
-from numbers import Real
-from pathlib import Path
+from numbers import Integral, Real
 from typing import Any
 
 from netdesign.errors import InputError
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
 from netdesign.result import Result
+from validation.crashes import MethodError, describe_crash
 from validation.independent.checker import check_design
 
 #: Returns a design, (design, cost), (design, cost, lower_bound), or a `Result`. The design is a
@@ -28,79 +25,19 @@ _FORMS = (
 )
 
 
-class HeuristicError(InputError):
-    """A user's heuristic crashed, or gave an answer that cannot be read."""
-
-    @property
-    def fault(self) -> str:
-        """The message without the heuristic's name."""
-        return str(self).partition(": ")[2]
-
-
-def find_heuristic(name: str) -> Heuristic:
-    """Import "module:function" or "folder/file.py:function". The current folder comes first."""
-    module, _, function = name.rpartition(":")
-    folder = Path.cwd()
-    if module.endswith(".py"):
-        folder, module = Path(module).resolve().parent, Path(module).stem
-    if not (module and function):
-        raise InputError(f'solver: "{name}" is not allowed; give module:function, as in mine:solve')
-    if str(folder) not in sys.path:
-        sys.path.insert(0, str(folder))
-    if module not in sys.modules:
-        importlib.invalidate_caches()  # The file may be newer than Python's list of the folder.
-    try:
-        home = importlib.import_module(module)
-    except (Exception, SystemExit) as error:
-        if isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(f"{error.name}."):
-            fault = f'there is no module "{module}"; put {module}.py in {folder}, or install it'
-        else:
-            fault = f"importing {module} raised {describe_crash(error)}; mend that first"
-        raise InputError(f'solver "{name}": {fault}') from error
-    found: Any = home
-    for part in function.split("."):
-        found = getattr(found, part, None)
-    if not callable(found):
-        raise InputError(
-            f'solver "{name}": {getattr(home, "__file__", module)} has no function "{function}"; '
-            "name one that takes an Instance"
-        )
-    heuristic: Heuristic = found
-    return heuristic
-
-
 def run_heuristic(instance: Instance, heuristic: Heuristic, name: str, seed: int) -> Result:
     """The heuristic's answer as a `Result`. A cost that it leaves out is worked out for it."""
     start = time.perf_counter()
     try:
         answer = heuristic(instance)
     except (Exception, SystemExit) as error:
-        raise HeuristicError(f"{name}: it crashed with {describe_crash(error)}") from error
+        raise MethodError(f"{name}: it crashed with {describe_crash(error)}") from error
     seconds = time.perf_counter() - start
     try:
         result = _read(instance, answer)
     except InputError as error:
-        raise HeuristicError(f"{name}: its answer is malformed: {error}") from None
+        raise MethodError(f"{name}: its answer is malformed: {error}") from None
     return dataclasses.replace(result, method=name, seconds=seconds, seed=seed)
-
-
-def describe_crash(error: BaseException) -> str:
-    """An exception in one line, with the last place in the caller's own code that it passed."""
-    text = f"{type(error).__name__}: {error}".removesuffix(": ")
-    ours = Path(__file__).parents[1]
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename[0] != "<"]
-    libraries = [ours / package for package in ("netdesign", "formulations", "validation")]
-    libraries.append(Path(traceback.__file__).parent)
-    own = [
-        frame
-        for frame in frames
-        if "site-packages" not in frame.filename
-        and not any(map(Path(frame.filename).is_relative_to, libraries))
-    ]
-    if isinstance(error, SyntaxError) or not frames:
-        return text
-    frame = (own or frames)[-1]
-    return f"{text} ({Path(frame.filename).name}, line {frame.lineno}: {frame.line})"
 
 
 def _read(instance: Instance, answer: Any) -> Result:
@@ -133,11 +70,29 @@ def _design(instance: Instance, given: object) -> Design | None:
     if given is None:
         return None
     if isinstance(given, Mapping):
+        _check_mapping(instance, given)
         return Design.from_assignments(instance, given)
     if not isinstance(given, Design):
         raise InputError(f"{reprlib.repr(given)} is not a design; {_FORMS}")
     # The design is judged on the instance that was asked about, whichever one it carries.
     return dataclasses.replace(given, instance=instance)
+
+
+def _check_mapping(instance: Instance, given: Mapping[Any, Any]) -> None:
+    """Refuse what is not {zone: site} by name, and an instance that needs more than that."""
+    for zone, site in given.items():
+        entry = reprlib.repr({zone: site})
+        if isinstance(zone, Integral) or isinstance(site, Integral):
+            cure = "give names, as in {instance.zones[i]: instance.sites[j]}"
+            raise InputError(f"{entry} holds a position; {cure}")
+        if not isinstance(site, str | None):
+            raise InputError(f"{entry} is not a zone with its one site; {_FORMS}")
+    if any(given.values()) and (instance.scenarios or len(instance.suppliers) > 1):
+        missing = "who serves in an outage" if instance.scenarios else "who supplies each site"
+        raise InputError(
+            f"a {{zone: site}} mapping does not say {missing}; return a Design, or keep to "
+            "simpler instances, in a campaign with --model constant-lead --no-side-rules"
+        )
 
 
 def _number(what: str, given: object) -> float | None:

@@ -1,5 +1,6 @@
 """One way to run any method: netdesign's, an exact model, or a user's heuristic."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -8,8 +9,11 @@ from netdesign.errors import InputError
 from netdesign.options import check_options
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from netdesign.result import Progress, Result
-from validation.heuristics import Heuristic, find_heuristic, run_heuristic
+from netdesign.result import Result
+from validation.arguments import kind_of
+from validation.crashes import MethodError, describe_crash
+from validation.heuristics import Heuristic, run_heuristic
+from validation.importing import find_method
 
 if TYPE_CHECKING:
     from netdesign import StepRule
@@ -19,8 +23,8 @@ LAGRANGIAN_METHODS = ("auto", "lagrangian", "subgradient", "asgm")
 EXACT_METHODS = ("enumerated", "linearized", "conic")
 METHODS = LAGRANGIAN_METHODS + EXACT_METHODS
 
-#: One of `METHODS`, a step rule, a heuristic, or a heuristic's "module:function".
-Method: TypeAlias = "str | StepRule | Heuristic"
+#: One of `METHODS`, a step rule or its class, a heuristic, or "module:name" of any of those.
+Method: TypeAlias = "str | StepRule | type[StepRule] | Heuristic"
 
 
 def run(
@@ -32,14 +36,13 @@ def run(
     seed: int = 0,
     threads: int = 1,
     scenarios: int = 64,
-    progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve `instance` by `method`. The result is the method's own claim, not yet checked.
 
     A user's heuristic gets the instance with its scenarios made explicit, and no option. If it
-    crashes or gives a malformed answer, `validation.heuristics.HeuristicError` is raised.
+    or a step rule crashes, or its answer is malformed, `MethodError` is raised.
     """
-    check_method(method)
+    found, name = resolve(method), method_name(method)
     options: dict[str, Any] = {
         "gap": gap,
         "time_limit": time_limit,
@@ -47,29 +50,45 @@ def run(
         "threads": threads,
         "scenarios": scenarios,
     }
-    if heuristic := _heuristic(method):
+    if not (isinstance(found, str) or _is_step_rule(found)):
         check_options(**options)
-        explicit = with_scenarios(instance, scenarios, seed)
-        return run_heuristic(explicit, heuristic, method_name(method), seed)
+        return run_heuristic(with_scenarios(instance, scenarios, seed), found, name, seed)
     solve: Callable[..., Result]
     if method in EXACT_METHODS:
         from formulations import solve
     else:
         solve = netdesign.solve
-    return solve(instance, method, **options, progress=progress)
+    try:
+        return solve(instance, found, **options)
+    except Exception as error:
+        if isinstance(error, InputError) or isinstance(found, str):
+            raise
+        raise MethodError(f"{name}: it crashed with {describe_crash(error)}") from error
 
 
-def check_method(method: Method) -> None:
-    """Refuse a method that is unknown or cannot be imported, before any long run."""
-    if isinstance(method, str):
-        known = method in METHODS or _heuristic(method) is not None
-    else:
-        known = _heuristic(method) is not None or _is_step_rule(method)
-    if not known:
-        raise InputError(
-            f'method: "{method}" is unknown; give one of {", ".join(METHODS)}, '
-            "or your own heuristic as module:function"
-        )
+def resolve(method: Method) -> Any:
+    """A built-in method's name, a step rule or a heuristic. Anything else is refused."""
+    found = find_method(method) if isinstance(method, str) and ":" in method else method
+    if isinstance(found, type) and issubclass(found, netdesign.StepRule):
+        try:
+            return found()
+        except TypeError as error:
+            raise InputError(
+                f"method: {found.__name__}() fails with {error}; give the rule a method `steps`, "
+                "and a default for each parameter"
+            ) from error
+    if (isinstance(found, str) and found in METHODS) or callable(found) or _is_step_rule(found):
+        return found
+    fault = f'"{found}" is unknown' if isinstance(found, str) else f"{kind_of(found)} cannot be run"
+    raise InputError(
+        f"method: {fault}; give one of {', '.join(METHODS)}, a step rule, "
+        "or your own function, itself or as module:function"
+    )
+
+
+def is_lagrangian(method: Method) -> bool:
+    """Whether it runs on the compiled kernels."""
+    return method in LAGRANGIAN_METHODS or _is_step_rule(resolve(method))
 
 
 def listed_methods(method: "Method | Sequence[Method]") -> list[Method]:
@@ -78,7 +97,7 @@ def listed_methods(method: "Method | Sequence[Method]") -> list[Method]:
     if not methods:
         raise InputError("method: the list is empty; name at least one method")
     for each in methods:
-        check_method(each)
+        resolve(each)
     return list({each if isinstance(each, str) else id(each): each for each in methods}.values())
 
 
@@ -89,7 +108,7 @@ def method_name(method: Method) -> str:
     if hasattr(method, "__qualname__"):
         return f"{method.__module__}:{method.__qualname__.rpartition('<locals>.')[2]}"
     if _is_step_rule(method):
-        return repr(method)
+        return _rule_name(method)
     return method_name(getattr(method, "func", type(method)))  # A partial, or a callable object.
 
 
@@ -102,10 +121,14 @@ def named_methods(methods: Sequence[Method]) -> dict[str, Method]:
     return named
 
 
-def _heuristic(method: Method) -> Heuristic | None:
-    if isinstance(method, str):
-        return find_heuristic(method) if ":" in method else None
-    return method if callable(method) and not _is_step_rule(method) else None
+def _rule_name(rule: Any) -> str:
+    """With only the parameters that are not at their default, so that it fits in a table."""
+    changed = [
+        f"{field.name}={getattr(rule, field.name)!r}"
+        for field in dataclasses.fields(rule)
+        if repr(getattr(rule, field.name)) != repr(field.default)
+    ]
+    return f"{type(rule).__name__}({', '.join(changed)})"
 
 
 def _is_step_rule(method: object) -> bool:

@@ -1,9 +1,8 @@
-"""Cross-checks, campaigns and verifications, in words and as plain data."""
+"""Cross-checks, campaigns and verifications, in words."""
 
-import dataclasses
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from netdesign.problem.instance import Instance
 from netdesign.reports.sections import Section
@@ -65,21 +64,6 @@ def _conclusion(check: "CrossCheck") -> list[str]:
     return lines + ["This speaks of the sampled scenarios."] * check.instance.sampled
 
 
-def cross_check_data(check: "CrossCheck", name: str) -> dict[str, Any]:
-    """For `--json`. `optimum` is null if it was not proved, or if the instance is infeasible."""
-    fields = ("method", "status", "stopped_by", "cost", "lower_bound", "root_bound", "seconds")
-    return {
-        "instance": name,
-        "verdict": check.verdict,
-        "optimum": _plain(check.optimum),
-        "infeasible": check.optimum == math.inf,
-        "lp_bound": _plain(check.lp_bound),
-        "results": [{f: _plain(getattr(r, f)) for f in fields} for r in check.results],
-        "references": [{f: _plain(getattr(r, f)) for f in fields} for r in check.references],
-        "findings": list(map(dataclasses.asdict, check.findings)),
-    }
-
-
 def campaign_summary(campaign: "Campaign") -> list[Section]:
     """How each method fared, any failure, and the verdict."""
     seeds, tallies = campaign.seeds, campaign.tallies.values()
@@ -117,25 +101,6 @@ def _failure(failure: "Failure") -> list[Section]:
     return [Section(title, _lines(failure.findings) + saved), *commands]
 
 
-def campaign_data(campaign: "Campaign") -> dict[str, Any]:
-    """For `--json`."""
-    failure = campaign.failure
-    return {
-        "verdict": campaign.verdict,
-        "seed": campaign.seeds[0],
-        "instances": len(campaign.seeds),
-        "infeasible": campaign.infeasible,
-        "methods": [{"method": name, **vars(tally)} for name, tally in campaign.tallies.items()],
-        "failure": failure
-        and {
-            "seed": failure.seed,
-            "file": failure.file and str(failure.file),
-            "commands": list(failure.commands),
-            "findings": list(map(dataclasses.asdict, failure.findings)),
-        },
-    }
-
-
 def verification_summary(verification: "Verification") -> list[Section]:
     """The checks, the verdict, and how much of the bound is confirmed."""
     lines, cost = [verification.bound_note], verification.cost
@@ -148,18 +113,6 @@ def verification_summary(verification: "Verification") -> list[Section]:
     return [checks, Section(f"Verdict: {verification.verdict}", lines)]
 
 
-def verification_data(verification: "Verification") -> dict[str, Any]:
-    """For `--json`."""
-    return {
-        "verdict": verification.verdict,
-        "cost": verification.cost,
-        "claimed_bound": verification.result.lower_bound,
-        "confirmed_bound": _plain(verification.confirmed_bound),
-        "bound_note": verification.bound_note,
-        "findings": list(map(dataclasses.asdict, verification.findings)),
-    }
-
-
 def _lines(findings: Iterable[Finding]) -> list[str]:
     marks = {"passed": "ok    ", "failed": "FAILED", "inconclusive": "open  "}
     return [f"{marks[f.verdict]} {f.method}: {f.message}" for f in findings]
@@ -170,9 +123,3 @@ def _size(instance: Instance) -> str:
     counts = {noun: len(getattr(instance, f"{noun}s")) for noun in nouns}
     shown = {"zone": 1, "site": 1, "supplier": 2, "product": 2, "scenario": 1}
     return ", ".join(counted(n, noun) for noun, n in counts.items() if n >= shown[noun])
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from netdesign.errors import InputError
 from netdesign.files.solution import load_result, read_solution
 from netdesign.options import check_options
 from netdesign.problem.instance import Instance
@@ -15,7 +16,8 @@ from netdesign.problem.outages import with_scenarios
 from netdesign.reports.wording import percent
 from netdesign.result import OPTIMAL_GAP, Result
 from validation import claims
-from validation.findings import ROUNDING, Finding, Verdict, exceeds, money, overall
+from validation.arguments import check_instance, kind_of
+from validation.findings import ROUNDING, Finding, Judged, Verdict, exceeds, money, overall
 from validation.independent.checker import check_design, site_violations
 from validation.independent.exhaustive import can_exhaust, exhaust
 from validation.independent.stages import stages_of
@@ -24,7 +26,7 @@ _WITHOUT_BRANCHING = ("lagrangian", "subgradient", "asgm")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification:
+class Verification(Judged):
     """What `verify` found.
 
     Attributes
@@ -48,11 +50,6 @@ class Verification:
         return overall(finding.verdict for finding in self.findings)
 
     @property
-    def passed(self) -> bool:
-        """Whether all that can be checked without a search holds."""
-        return self.verdict == "passed"
-
-    @property
     def bound_note(self) -> str:
         """Which part of the claimed lower bound is confirmed, and on what the rest depends."""
         result, confirmed = self.result, self.confirmed_bound
@@ -74,9 +71,6 @@ class Verification:
             f"The other {percent(1 - confirmed / claimed)} {rest}."
         )
 
-    def __bool__(self) -> bool:
-        return self.passed
-
     def __str__(self) -> str:
         from netdesign.reports.sections import as_text
         from validation.summaries import verification_summary
@@ -95,6 +89,12 @@ def verify(
     `solution` is a `Result` or a solution file. None of the solver's code is used. If
     `time_limit` passes, a weaker bound is confirmed.
     """
+    check_instance(instance)
+    if not isinstance(solution, Result | str | os.PathLike):
+        raise InputError(
+            f"solution: {kind_of(solution)} is not allowed; give a Result or a solution file, "
+            "or check a design alone with check_design"
+        )
     check_options(gap=0, time_limit=time_limit, seed=0, threads=1, scenarios=1)
     if isinstance(solution, Result):
         status, gap = solution.status, solution.gap

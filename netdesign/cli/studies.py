@@ -12,7 +12,7 @@ from netdesign.cli.jobs import progress_bar
 from netdesign.errors import InputError
 
 if TYPE_CHECKING:
-    from validation.studies import Study
+    from validation import Study
 
 _MOST_POINTS = 10_000
 _log = logging.getLogger("netdesign")

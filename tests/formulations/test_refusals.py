@@ -61,6 +61,14 @@ def test_a_bad_option_is_named(network, option):
         formulations.solve(network, **option)
 
 
+@pytest.mark.parametrize("name", ["solve", "build", "lp_bound", "column_count"])
+def test_what_is_not_an_instance(network, name):
+    with pytest.raises(InputError, match=r"read one with netdesign\.load"):
+        getattr(formulations, name)("france-10")
+    with pytest.raises(InputError, match="give a built model to solve_model"):
+        getattr(formulations, name)(formulations.build(network))
+
+
 def test_importing_the_package_loads_no_solver():
     code = "import sys, formulations; print({'pyomo', 'highspy', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -122,7 +122,7 @@ def test_references_that_disagree(monkeypatch):
     monkeypatch.setattr(formulations, "solve", wrong)
     check = cross_check(TRIANGLE, lambda _: HONEST, references=["exhaustive", "linearized"])
     assert {method for method, _ in failed(check)} == {"linearized", "references"}
-    options = {"gap", "time_limit", "seed", "threads", "scenarios", "progress"}
+    options = {"gap", "time_limit", "seed", "threads", "scenarios"}
     assert calls == [((TRIANGLE, "linearized"), options)]
 
 

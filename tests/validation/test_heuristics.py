@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from netdesign import Design, InputError, Instance
+from netdesign import Design, InputError, Instance, StepRule, Subgradient
 from validation import cross_check
 
 #: Site 1 alone costs 500 + 250·3 = 1,250.
@@ -48,7 +48,10 @@ def test_each_form_of_answer(answer, bound):
         ([0, 0], "is not a design; return a Design"),
         ((BEST, 1, 2, 3), "is not a design"),
         ({"1": "1", "2": "9"}, "site '9' is unknown"),
-        ({0: 0, 1: 0}, "zone 0 is unknown"),
+        ({0: 0, 1: 0}, "holds a position; give names"),
+        ({"1": np.int64(0), "2": np.int64(0)}, "holds a position; give names"),
+        ({"1": ["1", "2"]}, "is not a zone with its one site"),
+        ({"design": BEST, "cost": 1250}, "is not a zone with its one site"),
         ((BEST, "cheap"), "the cost is 'cheap'"),
         ((BEST, np.nan), "the cost is nan"),
         ((BEST, np.inf), "the cost is inf"),
@@ -83,6 +86,7 @@ def test_a_crash_is_a_finding(tmp_path, name, line):
     [
         ("absent:solve", "", 'no module "absent"; put absent.py in'),
         ("mine:solve", "solve = 3", 'has no function "solve"'),
+        ("mine:solve", "def solver(i): ...\ndef cost(i): ...", "such as solver"),
         ("mine:solve", "import absent", "importing mine raised ModuleNotFoundError"),
         ("mine:solve", "def solve(", "importing mine raised SyntaxError"),
         ("mine:", "", "give module:function"),
@@ -101,3 +105,60 @@ def test_two_heuristics_of_one_name_are_told_apart():
     good, bad = (result.method for result in check.results)
     assert good != bad
     assert {f.method for f in check.findings if f.verdict == "failed"} == {bad}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"suppliers": ["F", "G"]}, "who supplies each site"),
+        ({"site_availability": [1, 0.5]}, "who serves in an outage"),
+    ],
+)
+def test_a_mapping_that_cannot_say_enough(change, words):
+    """The finding names the flags that keep a campaign to what a mapping can say."""
+    instance = Instance(demand_mean=[1, 2], fixed_cost=[500, 900], outbound_cost=1, **change)
+    fault = cross_check(instance, lambda _: BEST, references="exhaustive").findings[0]
+    assert fault.verdict == "failed"
+    assert words in fault.message
+    assert "--model constant-lead" in fault.message
+
+
+class Returns(StepRule):
+    def steps(self, ascent):
+        return 1.0
+
+
+@pytest.mark.parametrize(
+    ("method", "cure"),
+    [
+        (lambda: BEST, "it must take one argument, the Instance"),
+        (lambda instance, k: BEST, "it must take one argument, the Instance"),
+        (lambda instance: instance.fixed_cost.fill(0), "work on a .copy() of the array"),
+        (lambda instance: instance.fixed_costs, "did you mean fixed_cost"),
+        (Returns(), "must `yield` its steps"),
+    ],
+)
+def test_the_usual_crashes_come_with_their_cure(method, cure):
+    assert cure in checked(method).findings[0].message
+
+
+@pytest.mark.parametrize(("name", "iterations"), [("mine:Still", 3), ("mine:short", 2)])
+def test_a_step_rule_by_name(tmp_path, name, iterations):
+    """A class runs with its defaults. Steps this short never close the gap."""
+    (tmp_path / "mine.py").write_text(
+        "import dataclasses, itertools, netdesign\n"
+        "@dataclasses.dataclass(frozen=True, kw_only=True)\n"
+        "class Still(netdesign.StepRule):\n"
+        "    max_iterations: int = 3\n"
+        "    def steps(self, ascent):\n"
+        "        return itertools.repeat(0.01)\n"
+        "short = Still(max_iterations=2)\n"
+    )
+    check = checked(name)
+    assert check.passed
+    assert (check.results[0].method, check.results[0].iterations) == (name, iterations)
+
+
+def test_a_step_rule_is_named_by_what_sets_it_apart():
+    check = checked([Subgradient(), Subgradient(theta=1)])
+    assert [result.method for result in check.results] == ["Subgradient()", "Subgradient(theta=1)"]

@@ -1,7 +1,5 @@
 """Run a campaign, and count what it checked."""
 
-import hashlib
-import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,10 +13,10 @@ from netdesign.result import OPTIMAL_GAP
 from validation.campaigns.failure import Failure, explain
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.trial import Trial
-from validation.findings import Verdict
-from validation.heuristics import find_heuristic
+from validation.findings import Judged, Verdict
+from validation.identity import identity
 from validation.jobs import Runner
-from validation.solvers import Method, listed_methods, method_name
+from validation.solvers import Method, listed_methods
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Tally:
 
 
 @dataclass(frozen=True, repr=False)
-class Campaign:
+class Campaign(Judged):
     """What `campaign` found. It checked the `seeds`, and stopped at any `failure`."""
 
     seeds: range
@@ -63,14 +61,6 @@ class Campaign:
             return "failed"
         silent = any(tally.missed and not tally.designs for tally in self.tallies.values())
         return "inconclusive" if silent else "passed"
-
-    @property
-    def passed(self) -> bool:
-        """Whether there were claims to check, and all were true."""
-        return self.verdict == "passed"
-
-    def __bool__(self) -> bool:
-        return self.passed
 
     def __str__(self) -> str:
         from netdesign.reports.sections import as_text
@@ -117,14 +107,17 @@ def campaign(
         Called with the number of finished instances and the number of all.
     """
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=1)
-    if not isinstance(instances, int) or instances < 1:
-        raise InputError(f"instances: {instances!r} is not allowed; give a whole number from 1")
     methods = [] if method is None else listed_methods(method)
+    if not isinstance(instances, int) or instances < 1:
+        raise InputError(
+            f"instances: {instances!r} is not allowed; give a whole number from 1, "
+            "or check one Instance with cross_check"
+        )
     trial = Trial(methods, chosen_models(models), side_rules, gap, time_limit, threads)
     folder = None if failures is None else Path(failures)
     if folder:
         check_writable(folder / "failure.json")
-    settings = {"study": "validate", **vars(trial), "methods": list(map(_identity, methods))}
+    settings = {"study": "validate", **vars(trial), "methods": list(map(identity, methods))}
     seeds = range(seed, seed + instances)
     with Runner(settings, file=file, jobs=jobs, scheduler=scheduler, progress=progress) as runner:
         todo = [trial.job(str(seed), seed) for seed in seeds]
@@ -137,17 +130,6 @@ def campaign(
     names = dict.fromkeys(name for row in rows for name in row["runs"])
     tallies = {name: _tally(name, [row for row in rows if name in row["runs"]]) for name in names}
     return Campaign(seeds, sum(row["infeasible"] for row in rows), tallies, failure)
-
-
-def _identity(method: Method) -> str:
-    """The name, with a digest of a heuristic's file: an edited one must not resume old passes."""
-    name = method_name(method)
-    source: Any = find_heuristic(method) if isinstance(method, str) and ":" in method else method
-    try:
-        text = Path(inspect.getfile(getattr(source, "func", source))).read_bytes()
-    except (TypeError, OSError):
-        return name
-    return f"{name} (source {hashlib.sha256(text).hexdigest()[:12]})"
 
 
 def _tally(name: str, rows: list[dict[str, Any]]) -> Tally:

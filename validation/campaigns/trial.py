@@ -14,7 +14,7 @@ from validation.crosscheck import cross_check
 from validation.findings import Finding
 from validation.jobs import Job, Outcome
 from validation.references import fitting_models
-from validation.solvers import LAGRANGIAN_METHODS, Method, method_name
+from validation.solvers import LAGRANGIAN_METHODS, Method, is_lagrangian, method_name
 
 #: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.
 _CHEAP = {"linearized": 100, "enumerated": 2_000, "conic": 24}
@@ -37,7 +37,7 @@ class Trial:
 
     def job(self, key: str, seed: int, instance: Instance | None = None) -> Job:
         """The job that checks the seed's instance, or another one in its place."""
-        compiled = not self.methods or any(m in LAGRANGIAN_METHODS for m in self.methods)
+        compiled = not self.methods or any(map(is_lagrangian, self.methods))
         deadline = (len(self.methods) or 8) * self.time_limit + 10
         return Job(key, partial(self._check, seed, instance), deadline, _warm if compiled else None)
 

@@ -10,6 +10,7 @@ from netdesign.errors import InputError
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
+from validation.arguments import kind_of
 from validation.independent.stages import Stage, stages_of, stock_cost
 
 
@@ -37,6 +38,11 @@ def check_design(design: Design) -> DesignCheck:
     >>> check_design(Design.from_assignments(network, {"1": "1"})).violations
     ('zone "2" has no site, and no unserved_cost',)
     """
+    if not isinstance(design, Design):
+        raise InputError(
+            f"design: {kind_of(design)} is not a Design; give a result's `design`, "
+            "or Design.from_assignments(instance, {zone: site})"
+        )
     instance = design.instance
     fallible = min(instance.site_availability.min(), instance.supplier_availability.min()) < 1
     if fallible and not instance.scenarios:

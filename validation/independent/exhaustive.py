@@ -11,6 +11,7 @@ from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import Result
+from validation.arguments import check_instance
 from validation.independent.checker import site_violations
 from validation.independent.stages import Stage, stages_of, stock_cost, subset_sums
 
@@ -36,6 +37,7 @@ def exhaust(instance: Instance, *, scenarios: int = 64, seed: int = 0) -> Result
     >>> exhaust(network)
     Result(optimal, cost=13900.0, lower_bound=13900.0)
     """
+    check_instance(instance)
     instance = with_scenarios(instance, scenarios, seed)
     if not can_exhaust(instance):
         raise InputError(

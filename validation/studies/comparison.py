@@ -12,10 +12,11 @@ from netdesign.options import check_options
 from netdesign.problem.instance import Instance
 from netdesign.result import OPTIMAL_GAP
 from validation import solvers
+from validation.arguments import kind_of
+from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import comparison_report
-from validation.studies.identity import identity
 from validation.studies.judging import measured, proof
 from validation.studies.solves import outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
@@ -58,13 +59,16 @@ def compare(
         Instances, paths, or functions such as `partial(netdesign.generate, zones=40)` that draw a
         new instance for each seed. A mapping gives them names.
     methods
-        Anything that `validation.solvers.run` takes. A mapping gives them names.
+        Names of methods, step rules or heuristics, as in `cross_check`. A mapping gives them names.
     out
         A folder for the tables, the plots and the study file, from which a study resumes.
     plots
         Any of "png", "svg" and "pdf".
-    jobs, scheduler, progress
-        As in `validation.jobs.Runner`.
+    jobs, scheduler
+        How many processes to spawn, or the address of a Dask scheduler. With 0 the study runs in
+        this process, where a debugger works but a hard crash or an overrun is not caught.
+    progress
+        Called with the number of finished jobs and the number of all.
 
     Returns
     -------
@@ -73,6 +77,8 @@ def compare(
         "time_ratio" is the geometric mean of its times over those of the first method.
     """
     options = {"gap": gap, "time_limit": time_limit, "threads": threads, "scenarios": scenarios}
+    if not isinstance(seeds, Iterable):
+        raise InputError(f"seeds: {seeds!r} is not allowed; list them, as in [0, 7] or range(5)")
     seeds = list(seeds)
     for seed in seeds:
         check_options(**options, seed=seed)  # type: ignore[arg-type]
@@ -110,10 +116,9 @@ def compare(
 
 
 def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int]) -> list[_Case]:
-    if not isinstance(instances, Mapping | Instance | str | os.PathLike) and not callable(
-        instances
-    ):
-        listed = list(instances)
+    if not isinstance(instances, Mapping):
+        alone = isinstance(instances, str) or not isinstance(instances, Iterable)
+        listed: list[Any] = [instances] if alone else list(instances)
         names = [
             os.fspath(source) if isinstance(source, str | os.PathLike) else f"instance {n}"
             for n, source in enumerate(listed, 1)
@@ -127,7 +132,7 @@ def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int])
             instance = maker() if callable(maker) else maker
             if not isinstance(instance, Instance):
                 raise InputError(
-                    f'instances, "{name}": a {type(instance).__name__} is not an Instance; '
+                    f'instances, "{name}": {kind_of(instance)} is not an Instance; '
                     "give one, a path, or a function of `seed` that returns one"
                 )
             # Workers can repeat our own seeded draws; a user's function may not be repeatable.

@@ -20,10 +20,11 @@ from netdesign.errors import InputError
 from netdesign.options import check_options
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.outages import with_scenarios
+from validation.arguments import check_instance
+from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import sampling_report
-from validation.studies.identity import identity
 from validation.studies.pricing import Pricer, Sample, outages
 from validation.studies.solves import outcome_row, solve_job, solve_row, without
 from validation.studies.stats import estimate, too_skewed
@@ -69,6 +70,7 @@ def saa(
     Study
         With the tables "estimates" (one row, of the figures) and "replications".
     """
+    check_instance(instance)
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
     options["scenarios"] = scenarios
     check_options(**options, seed=seed)

@@ -17,10 +17,11 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import Result
 from validation import solvers
+from validation.arguments import check_instance
+from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method
 from validation.studies import changes, sensitivity_report
-from validation.studies.identity import identity
 from validation.studies.solves import outcome_row, result_row, solve_job, without
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
@@ -64,6 +65,7 @@ def sweep(
     Study
         With the tables "sweep" (a row for each point, in rising order) and "components".
     """
+    check_instance(instance)
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
     options |= {"threads": threads, "scenarios": scenarios}
     check_options(**options)

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COMPONENTS = [field.name for field in dataclasses.fields(Costs)]
-_HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "++")
+#: By component. Black goes to one that few networks have.
+_COLOURS = [plots.COLOURS[n] for n in (0, 1, 3, 7, 4, 5, 2, 6)]
+_HATCHES = ("", "//", "xx", "\\\\", "..", "--", "", "++")
 _MOST_SITES = 40
 _MOST_NAMES = 4
 
@@ -62,7 +64,7 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner) -> Study:
 
 def _findings(rows: list[Row], solved: list[Row], axis: str) -> list[str]:
     proved = sum(row["status"] == "optimal" for row in rows)
-    found = [f"Points: {len(rows)}, of which {proved} are proved optimal."]
+    found = [f"Points: {len(rows)}. Proved optimal: {proved}."]
     if len(solved) > 1:
         always = [s for s in solved[0]["open_sites"] if all(s in r["open_sites"] for r in solved)]
         found.append(
@@ -100,7 +102,7 @@ def _plot(
     _stack(costs, rows, components)
     for level, site in enumerate(shown):
         at = np.flatnonzero(table[site])
-        grid.barh(level, 0.8, 0.7, at - 0.4, color=plots.COLOURS[0])
+        grid.barh(level, 0.8, 0.7, at - 0.4, color="#555555")
     left_out = np.count_nonzero(counts) - len(shown)
     plots.label(costs, axis, "cost per year", "Cost by component")
     plots.label(grid, axis, "site", "Open sites" + (f" ({left_out} not shown)" if left_out else ""))
@@ -111,7 +113,8 @@ def _plot(
         axes.set_xticks(ticks, [f"{rows[n]['value']:.6g}" for n in ticks])
         axes.set_xlim(-0.6, len(rows) - 0.4)
         axes.grid(False, axis="x")
-    plots.legend(figure)
+    if components:  # Beside its own panel, and in the order of the stack.
+        costs.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
 
 
 def _stack(axes: "Axes", rows: list[Row], components: list[str]) -> None:
@@ -122,7 +125,7 @@ def _stack(axes: "Axes", rows: list[Row], components: list[str]) -> None:
             range(len(rows)),
             heights,
             bottom=below,
-            color=plots.COLOURS[style],
+            color=_COLOURS[style],
             hatch=_HATCHES[style],
             edgecolor="white",
             linewidth=0.5,

@@ -11,6 +11,7 @@ from netdesign.problem.design import NONE
 from netdesign.problem.instance import Instance
 from netdesign.result import Result
 from validation import solvers
+from validation.findings import ROUNDING, SOLVER
 from validation.independent.checker import check_design
 from validation.jobs import Job, Outcome
 from validation.solvers import Method
@@ -18,8 +19,6 @@ from validation.studies.tables import Row
 
 #: The statuses of a run whose job failed, or whose claims were refuted.
 FAILURES = ("error", "died", "overran", "invalid")
-#: Two costs this close, relatively, differ only by rounding.
-ROUNDING = 1e-9
 #: A job is killed this long after twice its time limit.
 GRACE_SECONDS = 5
 _HISTORY_POINTS = 150
@@ -66,7 +65,7 @@ def result_row(result: Result) -> Row:
         row["suppliers"] = len(set(design.supplier_of[0].ravel().tolist()) - {NONE})
         if check.cost is None or result.cost is None:
             reject(row, "invalid", "; ".join(check.violations[:1]))
-        elif abs(check.cost - result.cost) > 1e-6 * check.cost:
+        elif abs(check.cost - result.cost) > SOLVER * check.cost:
             reject(row, "invalid", f"it claims {result.cost:.10g}, but costs {check.cost:.10g}")
         elif exceeds(result.lower_bound, check.cost):
             reject(row, "invalid", f"its lower bound is above its own cost, {check.cost:.10g}")
@@ -93,7 +92,7 @@ def reject(row: Row, status: str, note: str) -> None:
 
 def exceeds(bound: float | None, cost: float | None) -> bool:
     """Whether a lower bound is above a cost by more than a solver's tolerance."""
-    return bound is not None and cost is not None and bound - cost > 1e-6 * abs(cost)
+    return bound is not None and cost is not None and bound - cost > SOLVER * abs(cost)
 
 
 def share(part: float | None, whole: float | None) -> float | None:

@@ -72,7 +72,7 @@ def command(
 ) -> None:
     """Compare methods on instances and seeds: bounds, true errors, times and their profiles."""
     from netdesign.generators import generate
-    from validation.studies import compare
+    from validation import compare
 
     if not models and (families or sizes):
         raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")

@@ -38,7 +38,7 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Bound the true gap of a design made for sampled outages, and what planning for them saves."""
-    from validation.studies import saa
+    from validation import saa
 
     study = partial(
         saa,

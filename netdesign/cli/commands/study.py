@@ -35,7 +35,7 @@ def thesis(
     scheduler: Scheduler = None,
 ) -> None:
     """The tables and figures of Tanonkou's 2007 thesis, beside the published ones."""
-    from validation.studies import thesis_study
+    from validation import thesis_study
 
     study = partial(
         thesis_study,

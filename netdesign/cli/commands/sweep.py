@@ -49,7 +49,7 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Solve over a range of one field: how the costs change, and which sites open and close."""
-    from validation.studies import sweep
+    from validation import sweep
 
     if (scale is None) == (values is None):
         raise InputError("--scale and --values: give one of them, as in --scale 0.5,1,2")

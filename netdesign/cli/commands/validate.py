@@ -41,7 +41,7 @@ Methods = Annotated[
 ]
 Solvers = Annotated[
     list[str] | None,
-    _flag("solver", "MODULE:FUNCTION", _TESTED, "Your own heuristic, which takes an Instance."),
+    _flag("solver", "MODULE:FUNCTION", _TESTED, "Your own heuristic, or a step rule."),
 ]
 References = Annotated[
     list[str] | None,
@@ -187,7 +187,7 @@ def _write_report(check: "CrossCheck", path: Path) -> None:
 def _conclude(checks: list[tuple[str, "CrossCheck"]], drawn: "Campaign | None", json: bool) -> int:
     from netdesign.files.solution import to_json
     from validation.findings import EXIT_STATUS, overall
-    from validation.summaries import campaign_data, cross_check_data
+    from validation.json_data import campaign_data, cross_check_data
 
     parts = [check for _, check in checks] + ([] if drawn is None else [drawn])
     verdict = overall(part.verdict for part in parts)

@@ -32,7 +32,8 @@ def command(inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLi
     from netdesign.files.solution import to_json
     from validation import verify
     from validation.findings import EXIT_STATUS
-    from validation.summaries import verification_data, verification_summary
+    from validation.json_data import verification_data
+    from validation.summaries import verification_summary
 
     *sources, solution = files
     if len(sources) > 1 or not (sources or inputs.files):

@@ -14,8 +14,8 @@ import pytest
 
 import netdesign
 from netdesign import InputError
+from validation import compare
 from validation.jobs import Job, Runner
-from validation.studies import compare
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the tests send signals")

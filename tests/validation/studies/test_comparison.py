@@ -11,8 +11,7 @@ import pytest
 
 import netdesign
 from netdesign import InputError, Instance, Result
-from validation import exhaust
-from validation.studies import compare
+from validation import compare, exhaust
 
 #: Site 1 alone costs 23,000, site 2 alone 18,400, and both 13,900.
 NETWORK = Instance(demand_mean=[10, 20], fixed_cost=[500, 900], outbound_cost=[[1, 4], [3, 2]])
@@ -46,6 +45,7 @@ def test_a_users_solver_is_measured_against_an_optimum_that_it_did_not_give():
     methods = {"honest": second_site, "auto": lambda i: (second_site(i), 18400, 18400)}
     rows = by_method(compare(NETWORK, methods, jobs=0))
     assert (rows["honest"]["cost"], rows["honest"]["optimum"]) == (18400, 13900)
+    assert rows["honest"]["instance"] == "instance 1"
     assert rows["honest"]["error"] == pytest.approx(4500 / 13900)
     assert (rows["auto"]["status"], rows["auto"]["cost"]) == ("invalid", None)
     assert "but a design costs 13900" in rows["auto"]["note"]
@@ -154,6 +154,7 @@ def test_a_study_file_of_format_1_opens_with_no_job_run_again(tmp_path):
         ({"methods": ["auto", "auto"]}, "more than once"),
         ({"methods": ["simplex"]}, '"simplex" is unknown'),
         ({"seeds": []}, "seeds: there are none"),
+        ({"seeds": 3}, "seeds: 3 is not allowed; list them"),
         ({"seeds": [-1]}, "seed: -1"),
         ({"plots": ["gif"]}, '"gif" is unknown'),
         ({"jobs": -1}, "jobs: -1"),

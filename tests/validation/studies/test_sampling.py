@@ -7,8 +7,7 @@ import pytest
 
 import netdesign
 from netdesign import InputError, Instance
-from validation import exhaust
-from validation.studies import saa
+from validation import exhaust, saa
 from validation.studies.stats import estimate, t_quantile
 
 #: Each zone has a cheap site that can fail and a standby that may pay, so samples often mislead.

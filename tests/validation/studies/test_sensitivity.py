@@ -5,8 +5,7 @@ import pytest
 
 import netdesign
 from netdesign import InputError, Instance
-from validation import exhaust
-from validation.studies import sweep
+from validation import exhaust, sweep
 
 NETWORK = netdesign.generate("suppliers", "pooling", zones=5, seed=2)
 #: With the factor t on transport, site 1 costs 500 + 22500t, 2 costs 900 + 17500t, and both

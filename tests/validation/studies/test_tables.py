@@ -10,7 +10,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from netdesign import Instance
-from validation.studies import compare, sweep
+from validation import compare, sweep
 from validation.studies.tables import Column, Table
 
 NAMES = [

@@ -8,8 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from netdesign import InputError
-from validation import exhaust
-from validation.studies import thesis_study
+from validation import exhaust, thesis_study
 from validation.studies.thesis import questions
 from validation.studies.thesis.cases import EXPERIMENTS, Case, Plan, plan, published
 

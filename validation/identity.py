@@ -1,4 +1,4 @@
-"""Tell one method from another, so that a study never resumes with an edited solver."""
+"""Tell one method from another, so that no study or campaign resumes with edited code."""
 
 import contextlib
 import dataclasses
@@ -6,22 +6,21 @@ import functools
 import hashlib
 import inspect
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
 from validation import solvers
-from validation.heuristics import find_heuristic
 from validation.solvers import Method
 
 
 def identity(method: Method) -> str:
     """A method's name and, unless it is built in, a digest of its code and its parameters."""
-    solvers.check_method(method)
-    name = solvers.method_name(method)
-    if isinstance(method, str) and method in solvers.METHODS:
+    found, name = solvers.resolve(method), solvers.method_name(method)
+    if isinstance(found, str):
         return name
-    code, parameters = _parts(find_heuristic(method) if isinstance(method, str) else method)
-    text = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(parameters)) + _source(code)
+    code, parameters = _parts(found)
+    text = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(parameters)) + _source(code, set())
     return f"{name} {hashlib.sha256(text.encode()).hexdigest()[:12]}"
 
 
@@ -36,17 +35,22 @@ def _parts(method: Any) -> tuple[Any, object]:
         used = inspect.getclosurevars(method)
         values = sorted({**used.globals, **used.nonlocals}.items())
         return method, [pair for pair in values if isinstance(pair[1], int | float | str)]
-    return type(method), method if dataclasses.is_dataclass(method) else getattr(
-        method, "__dict__", 0
-    )
+    fields = method if dataclasses.is_dataclass(method) else None
+    return type(method), (fields, getattr(method, "__dict__", None))
 
 
-def _source(code: Any) -> str:
+def _source(code: Any, seen: set[str]) -> str:
+    """Its whole module; or, of a script, only what it names, so that the study there can change."""
     text = ""
     if not code.__module__.startswith(("netdesign.", "formulations.")):
         with contextlib.suppress(OSError, TypeError):
             text = inspect.getsource(code)
-            # A module's other functions count too, but not the rest of the study's own script.
             if code.__module__ != "__main__":
-                text += Path(inspect.getfile(code)).read_text(errors="replace")
+                return text + Path(inspect.getfile(code)).read_text(errors="replace")
+    for word in re.findall(r"\w+", text):
+        named = getattr(sys.modules["__main__"], word, None)
+        is_code = inspect.isfunction(named) or inspect.isclass(named)
+        if is_code and named.__module__ == "__main__" and word not in seen:
+            seen.add(word)
+            text += _source(named, seen)
     return text
