@@ -167,10 +167,8 @@ def column_count(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> i
 
 
 def _explicit(instance: Instance, scenarios: int, seed: int) -> Instance:
-    if not isinstance(instance, Instance):
-        built = hasattr(instance, "formulation")
-        cure = "give a built model to solve_model" if built else "read one with netdesign.load"
-        raise InputError(f"instance: this {type(instance).__name__} is not an Instance; {cure}")
+    if hasattr(instance, "formulation"):
+        raise InputError("instance: this is not an Instance; give a built model to solve_model")
     return with_scenarios(instance, scenarios, seed)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from netdesign.errors import InputError, Interrupted
 from netdesign.options import check_options
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
@@ -82,6 +83,7 @@ def solve(
     ('optimal', 13900.0, ('1', '2'))
     """
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
+    check_instance(instance)
     rule = _step_rule(method)
     if rule and warm_start:
         raise InputError(f"warm_start: {rule.name} starts from zero; use auto or lagrangian")
@@ -145,6 +147,8 @@ def warm_up() -> None:
 def _step_rule(method: str | StepRule) -> StepRule | None:
     if isinstance(method, StepRule):
         return method
+    if isinstance(method, type):
+        raise InputError(f"method: {method.__name__} is a class; give {method.__name__}()")
     if method not in METHODS:
         raise InputError(
             f"method: {method!r} is not one of {', '.join(METHODS)}; "

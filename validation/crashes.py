@@ -9,7 +9,6 @@ from netdesign.problem.instance import Instance
 
 _CURES = {
     "is read-only": "an Instance cannot be changed, so work on a .copy() of the array",
-    "object is not an iterator": "a step rule must `yield` its steps",
 }
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from netdesign.errors import InputError
 from netdesign.options import check_options
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import OPTIMAL_GAP, Result
 from validation import claims
-from validation.arguments import check_instance
 from validation.crashes import MethodError, describe_crash
 from validation.findings import SOLVER, Finding, Judged, Verdict, exceeds, money, overall
 from validation.independent.checker import check_design

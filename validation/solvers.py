@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import netdesign
 from netdesign.errors import InputError
 from netdesign.options import check_options
+from netdesign.problem.arguments import kind_of
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import Result
-from validation.arguments import kind_of
 from validation.crashes import MethodError, describe_crash
 from validation.heuristics import Heuristic, run_heuristic
 from validation.importing import find_method

@@ -11,12 +11,12 @@ import numpy as np
 from netdesign.errors import InputError
 from netdesign.files.solution import load_result, read_solution
 from netdesign.options import check_options
+from netdesign.problem.arguments import check_instance, kind_of
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.reports.wording import percent
 from netdesign.result import OPTIMAL_GAP, Result
 from validation import claims
-from validation.arguments import check_instance, kind_of
 from validation.findings import ROUNDING, Finding, Judged, Verdict, exceeds, money, overall
 from validation.independent.checker import check_design, site_violations
 from validation.independent.exhaustive import can_exhaust, exhaust

@@ -11,6 +11,7 @@ from netdesign.files.sheets import write_folder, write_workbook
 from netdesign.files.sources import table_files
 from netdesign.files.tables.flattening import flatten
 from netdesign.files.tables.vocabulary import table_named
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.instance import Instance
 
 
@@ -24,6 +25,7 @@ def save(instance: Instance, path: str | os.PathLike[str], *, note: str | None =
     note
         Text for whoever opens the file, such as where its data came from.
     """
+    check_instance(instance)
     target = Path(path)
     kind = "" if target.is_dir() or str(path).endswith(("/", os.sep)) else target.suffix.lower()
     if kind not in (".json", ".xlsx", ""):

@@ -85,7 +85,7 @@ def _unreachable(instance: Instance, period: Period, worst: bool, product: int, 
             "Add an inbound lane from a supplier that works then"
         )
     return (
-        f'zones, row {zone + 1}: zone "{instance.zones[zone]}" cannot be served{what}{when}: '
+        f'zones: zone "{instance.zones[zone]}" cannot be served{what}{when}: '
         f"{cause}, or give the zone an unserved_cost."
     )
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netdesign.errors import InputError
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.limits import check_size
@@ -39,6 +40,7 @@ def with_scenarios(instance: Instance, scenarios: int = 64, seed: int = 0) -> In
     >>> [(s.probability, s.sites_down) for s in with_scenarios(network).scenarios]
     [(0.75, ()), (0.25, ('2',))]
     """
+    check_instance(instance)
     chance = np.concatenate([instance.site_availability, instance.supplier_availability])
     if instance.scenarios or (chance == 1).all():
         return instance

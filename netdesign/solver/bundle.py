@@ -20,7 +20,7 @@ from netdesign.solver.relaxation import Relaxation
 #: The most columns kept for each site and stage.
 _COLUMNS = 16
 #: The pace scales every stride: at the root's start, at a node's start, and at its limits.
-_ROOT_PACE, _NODE_PACE, _LEAST_PACE, _MOST_PACE = 0.3, 0.1, 0.03, 1000.0
+_ROOT_PACE, _NODE_PACE, _LEAST_PACE, _MOST_PACE = 0.3, 0.1, 0.03, 1e30
 #: A step ends after this many sweeps, or when one gains under this fraction of the last promise.
 _SWEEPS, _ACCURACY = 30, 1e-3
 
@@ -85,7 +85,7 @@ class Bundle:
         self.bound = -math.inf
         self.site_values, self.stage_values = np.zeros(sites), np.zeros((sites, stages))
         self.promise = self.misfit = math.inf
-        self._pace = _ROOT_PACE
+        self._pace, self._unit_strides = _ROOT_PACE, (np.ones(shape), 1.0)
 
     def start(self, guess: Floats | None = None) -> None:
         """Centre on the better of `guess` and each zone's cheapest cost plus a common mark-up."""
@@ -104,13 +104,17 @@ class Bundle:
             markup *= factor
         if guess is not None:
             self._try(guess)
-        self.master.stride[:] = self._pace * markup * size
-        self.master.toll[1] = self._pace * markup / 10
+        self._unit_strides = markup * size, markup / 10
+        self._set_pace(_ROOT_PACE)
         self.promise = markup
 
     def advance(self) -> None:
         """One round."""
         relaxation, master = self.relaxation, self.master
+        # A multiplier may have grown far beyond the first guess that its stride was made for, as
+        # where a high unserved_cost has to be paid.
+        np.maximum(master.stride, 1e-3 * np.abs(master.centre), out=master.stride)
+        master.toll[1] = max(master.toll[1], 1e-3 * abs(master.toll[0]))
         forecast, self.misfit = next_multipliers(
             relaxation.stages,
             relaxation.choices,
@@ -144,11 +148,15 @@ class Bundle:
             array[snapshot.sites] = saved
         self.pool.skipped[:] = snapshot.skipped
         mend_pool(self.relaxation.stages, self.relaxation.choices, self.pool)
-        self.master.stride[:] *= _NODE_PACE / self._pace / self.master.boost
-        self.master.toll[:2] = snapshot.toll, self.master.toll[1] * _NODE_PACE / self._pace
-        self.master.boost[:], self.master.drift[:], self._pace = 1, 0, _NODE_PACE
+        self.master.toll[0] = snapshot.toll
+        self._set_pace(_NODE_PACE)
         self.bound, self.promise = -math.inf, promise
         self._try(snapshot.centre)
+
+    def _set_pace(self, pace: float) -> None:
+        master, (zones, toll) = self.master, self._unit_strides
+        master.stride[:], master.toll[1] = pace * zones, pace * toll
+        master.boost[:], master.drift[:], self._pace = 1, 0, pace
 
     def _try(self, multipliers: Floats) -> bool:
         value = self.relaxation.value(multipliers)

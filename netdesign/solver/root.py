@@ -43,9 +43,17 @@ def solve_root(
             return
         bounds.append(bundle.bound)
         calm = calm + 1 if search.is_calm(patience) else 0
-        if calm == 3 or (turn > 16 and bounds[-1] - bounds[-8] < patience * search.shortfall / 2):
+        if calm == 3 or _has_stalled(bounds, patience * search.shortfall / 2):
             break
     _improve_design(search, rng)
+
+
+def _has_stalled(bounds: list[float], little: float) -> bool:
+    """Whether the last rounds gained little, and the ascent is not just gathering speed."""
+    if len(bounds) < 18:
+        return False
+    before, lately = bounds[-8] - bounds[-15], bounds[-1] - bounds[-8]
+    return lately < little and lately <= 4 * before
 
 
 def _improve_design(search: Search, rng: np.random.Generator) -> None:

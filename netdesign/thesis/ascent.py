@@ -1,6 +1,7 @@
 """The thesis's main algorithm (2.1, 3.1, 4.4.2, 5.2.3.6), on stages."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class ThesisAscent:
     def run(self, gap: float) -> Stop:
         """Ascend from π = 0 until the multipliers come to rest, or the gap is closed."""
         steps = self._rule.steps(self)
+        if not isinstance(steps, Iterator):
+            raise InputError(f"{self._rule.name}: a step rule must `yield` its steps")
         for _ in range(int(self._rule.max_iterations)):
             self._monitor.iterations += 1
             self.value = self._value(self._pi)  # Steps 1 and 2.

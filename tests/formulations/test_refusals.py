@@ -63,7 +63,7 @@ def test_a_bad_option_is_named(network, option):
 
 @pytest.mark.parametrize("name", ["solve", "build", "lp_bound", "column_count"])
 def test_what_is_not_an_instance(network, name):
-    with pytest.raises(InputError, match=r"read one with netdesign\.load"):
+    with pytest.raises(InputError, match=r"read it with netdesign\.load"):
         getattr(formulations, name)("france-10")
     with pytest.raises(InputError, match="give a built model to solve_model"):
         getattr(formulations, name)(formulations.build(network))

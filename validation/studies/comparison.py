@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import netdesign
 from netdesign.errors import InputError
 from netdesign.options import check_options
+from netdesign.problem.arguments import kind_of
 from netdesign.problem.instance import Instance
 from netdesign.result import OPTIMAL_GAP
 from validation import solvers
-from validation.arguments import kind_of
 from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method

@@ -18,9 +18,9 @@ import numpy as np
 
 from netdesign.errors import InputError
 from netdesign.options import check_options
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.outages import with_scenarios
-from validation.arguments import check_instance
 from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method

@@ -12,12 +12,12 @@ import numpy as np
 import netdesign
 from netdesign.errors import InputError
 from netdesign.options import check_options
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.result import Result
 from validation import solvers
-from validation.arguments import check_instance
 from validation.identity import identity
 from validation.jobs import Job, fingerprint
 from validation.solvers import Method

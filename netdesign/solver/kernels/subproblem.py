@@ -66,7 +66,7 @@ def best_set(
                 best, best_tilt = true, own
                 bits.copy(found, zones)
             reached = max(reached, value)
-            if reached >= best - 4 * ROUNDING * (abs(sums.b) + true - sums.b):
+            if reached >= best - 4 * ROUNDING * (abs(sums.b) + value - sums.b):
                 break
             bits.copy(found, scratch.sets[int(own < tilt)])
             if own < tilt:

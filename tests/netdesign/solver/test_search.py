@@ -143,7 +143,15 @@ def test_a_bound_above_a_design_is_raised_not_clipped():
 
 
 @pytest.mark.parametrize(
-    "option", [{"method": "simplex"}, {"gap": -1}, {"time_limit": 0}, {"threads": 0}, {"seed": 0.5}]
+    "option",
+    [
+        {"method": "simplex"},
+        {"method": netdesign.Asgm},
+        {"gap": -1},
+        {"time_limit": 0},
+        {"threads": 0},
+        {"seed": 0.5},
+    ],
 )
 def test_a_bad_option_is_named(option):
     with pytest.raises(netdesign.InputError, match=f"^{next(iter(option))}: "):
@@ -156,3 +164,9 @@ def test_variance_in_a_few_zones_leaves_the_root_bound_tight():
     erratic = np.where(np.arange(30) % 7 == 0, 40 * instance.demand_mean, 0)
     instance = instance.replace(demand_std=erratic, lead_time_std=8 * instance.lead_time_std)
     assert netdesign.solve(instance, "lagrangian").gap < 0.01
+
+
+@pytest.mark.parametrize("function", [netdesign.solve, netdesign.with_scenarios])
+def test_a_name_in_place_of_an_instance_is_refused(function):
+    with pytest.raises(netdesign.InputError, match=r"read it with netdesign\.load"):
+        function("france-10")
