@@ -50,7 +50,7 @@ class ThesisAscent:
         """Ascend from π = 0 until the multipliers come to rest, or the gap is closed."""
         steps = self._rule.steps(self)
         if not isinstance(steps, Iterator):
-            raise InputError(f"{self._rule.name}: a step rule must `yield` its steps")
+            raise TypeError(f"{self._rule.name}: a step rule must `yield` its steps")
         for _ in range(int(self._rule.max_iterations)):
             self._monitor.iterations += 1
             self.value = self._value(self._pi)  # Steps 1 and 2.
