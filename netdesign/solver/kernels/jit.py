@@ -16,6 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so they go without numba's reference counts, which would otherwise be
 # updated for each array of a named tuple at each call. fastmath would break tests for infinity.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+#: The latest numba whose `core/caching.py` is known to allow the shortcut in `kernel`.
+_LAST_CHECKED = (0, 68)
 
 
 def kernel(function: Function) -> Function:
@@ -24,9 +26,14 @@ def kernel(function: Function) -> Function:
     # numba reads its cache folder once, as a function is decorated.
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        compiled = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = before
+    if folder and numba.version_info.short <= _LAST_CHECKED and not numba.config.DISABLE_JIT:
+        # Before it reads its cache, numba imports all that it needs to compile, which is a quarter
+        # of a small solve's time. These kernels use none of it, and a miss imports it anyway.
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
