@@ -39,11 +39,11 @@ def test_every_model_of_the_thesis(model, method):
 @pytest.mark.parametrize(
     ("method", "largest"), [("enumerated", 100), ("linearized", 80), ("conic", 24)]
 )
-@pytest.mark.parametrize(("first", "money"), [(100, 1), (124, 1e-6), (148, 1e6)])
+@pytest.mark.parametrize(("first", "money"), [(100, 1), (140, 1e-6), (180, 1e6)])
 def test_zeros_ties_wide_ranges_and_rules_in_any_currency(method, largest, first, money):
-    drawn = [random_instance(seed) for seed in range(first, first + 24)]
+    drawn = [random_instance(seed) for seed in range(first, first + 40)]
     chosen = [instance for instance in drawn if lanes(instance) <= largest]
-    assert len(chosen) >= 3
+    assert len(chosen) >= 5
     for instance in chosen:
         assert_solves(instance.replace(**scaled_money(instance, money)), method)
 
