@@ -59,7 +59,8 @@ def race(
     note = "Seconds to prove the optimum. > marks a run that ended without proof."
     table = Table("Times", columns, [_row(name, found) for name, found in runs.items()], note)
     tables = {"times": table, **study.tables}
-    return saved(dataclasses.replace(study, title="Benchmark", tables=tables), out, plots)
+    # `compare` has drawn the plots already.
+    return saved(dataclasses.replace(study, title="Benchmark", tables=tables), out, plots=())
 
 
 def _suite() -> dict[str, Source]:
