@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from netdesign.errors import InputError
-from netdesign.problem.arguments import check_instance
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
@@ -37,7 +36,6 @@ def exhaust(instance: Instance, *, scenarios: int = 64, seed: int = 0) -> Result
     >>> exhaust(network)
     Result(optimal, cost=13900.0, lower_bound=13900.0)
     """
-    check_instance(instance)
     instance = with_scenarios(instance, scenarios, seed)
     if not can_exhaust(instance):
         raise InputError(
