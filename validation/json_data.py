@@ -4,6 +4,8 @@ import dataclasses
 import math
 from typing import Any
 
+from netdesign.files.solution import finite
+from netdesign.result import Result
 from validation.campaigns.running import Campaign
 from validation.crosscheck import CrossCheck
 from validation.verification import Verification
@@ -11,15 +13,14 @@ from validation.verification import Verification
 
 def cross_check_data(check: CrossCheck, name: str) -> dict[str, Any]:
     """`optimum` is null if it was not proved, or if the instance is infeasible."""
-    fields = ("method", "status", "stopped_by", "cost", "lower_bound", "root_bound", "seconds")
     return {
         "instance": name,
         "verdict": check.verdict,
-        "optimum": _plain(check.optimum),
+        "optimum": finite(check.optimum),
         "infeasible": check.optimum == math.inf,
-        "lp_bound": _plain(check.lp_bound),
-        "results": [{f: _plain(getattr(r, f)) for f in fields} for r in check.results],
-        "references": [{f: _plain(getattr(r, f)) for f in fields} for r in check.references],
+        "lp_bound": finite(check.lp_bound),
+        "results": list(map(_run_data, check.results)),
+        "references": list(map(_run_data, check.references)),
         "findings": list(map(dataclasses.asdict, check.findings)),
     }
 
@@ -49,13 +50,15 @@ def verification_data(verification: Verification) -> dict[str, Any]:
         "verdict": verification.verdict,
         "cost": verification.cost,
         "claimed_bound": verification.result.lower_bound,
-        "confirmed_bound": _plain(verification.confirmed_bound),
+        "confirmed_bound": finite(verification.confirmed_bound),
         "bound_note": verification.bound_note,
         "findings": list(map(dataclasses.asdict, verification.findings)),
     }
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+def _run_data(result: Result) -> dict[str, Any]:
+    words = ("method", "status", "stopped_by")
+    numbers = ("cost", "lower_bound", "root_bound", "seconds")
+    return {name: getattr(result, name) for name in words} | {
+        name: finite(getattr(result, name)) for name in numbers
+    }

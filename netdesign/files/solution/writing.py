@@ -26,10 +26,10 @@ def solution(result: Result) -> dict[str, Any]:
         "status": result.status,
         "stopped_by": result.stopped_by,
         "explanation": result.explanation,
-        "cost": _finite(result.cost),
-        "lower_bound": _finite(result.lower_bound),
-        "gap": _finite(result.gap),
-        "root_bound": _finite(result.root_bound),
+        "cost": finite(result.cost),
+        "lower_bound": finite(result.lower_bound),
+        "gap": finite(result.gap),
+        "root_bound": finite(result.root_bound),
         "seconds": float(result.seconds),
         "iterations": int(result.iterations),
         "nodes": int(result.nodes),
@@ -37,7 +37,7 @@ def solution(result: Result) -> dict[str, Any]:
         "sampled": bool(result.sampled),
         "versions": _versions(),
         "open_sites": list(design.open_sites) if design else [],
-        "breakdown": {name: _finite(c) for name, c in asdict(costs).items()} if costs else None,
+        "breakdown": {name: finite(c) for name, c in asdict(costs).items()} if costs else None,
         "stock_policies": [
             vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
         ],
@@ -56,8 +56,8 @@ def solution(result: Result) -> dict[str, Any]:
                 "seconds": float(step.seconds),
                 "iteration": int(step.iteration),
                 "nodes": int(step.nodes),
-                "lower_bound": _finite(step.lower_bound),
-                "cost": _finite(step.cost),
+                "lower_bound": finite(step.lower_bound),
+                "cost": finite(step.cost),
             }
             for step in result.history
         ],
@@ -87,7 +87,8 @@ def to_json(content: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 
-def _finite(number: float | None) -> float | None:
+def finite(number: float | None) -> float | None:
+    """A number as JSON can hold it: None if it is infinite or NaN."""
     return float(number) if number is not None and math.isfinite(number) else None
 
 
