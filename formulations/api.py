@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from formulations.clock import Clock
 from formulations.record import Record
 from formulations.sizes import check_size, columns
-from netdesign.errors import InputError
-from netdesign.options import check_options
+from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.result import Progress, Result
+from netdesign.problem.result import Progress, Result
 
 if TYPE_CHECKING:
     from formulations.search import Search

@@ -7,7 +7,7 @@ from formulations.clock import Clock
 from formulations.stages import design_cost
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
-from netdesign.result import Progress, Result, Stop
+from netdesign.problem.result import Progress, Result, Stop
 
 #: A bound may pass the cost of a design by this share through the solvers' rounding alone.
 ROUNDING = 1e-7

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from formulations.adapter.highs import Highs
-from formulations.adapter.program import translate
-from formulations.adapter.solver import Settings
+from formulations.backends.highs import Highs
+from formulations.backends.program import translate
+from formulations.backends.solver import Settings
 from formulations.clock import Clock
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, OBJECTIVE

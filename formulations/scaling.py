@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from formulations.adapter.program import Program, translate
+from formulations.backends.program import Program, translate
 from formulations.clock import Clock
 from formulations.models.network import Formulation
 

@@ -6,9 +6,9 @@ from itertools import compress
 
 import numpy as np
 
-from formulations.adapter.highs import Highs, Relaxation
-from formulations.adapter.program import Program, Row
-from formulations.adapter.solver import Report, Settings, Solver
+from formulations.backends.highs import Highs, Relaxation
+from formulations.backends.program import Program, Row
+from formulations.backends.solver import Report, Settings, Solver
 from formulations.models.assignment import Assignment
 from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation

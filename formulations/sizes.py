@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from formulations.stages import stages
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
 MAX_COLUMNS = 500_000

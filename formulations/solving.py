@@ -7,8 +7,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.adapter.program import Program
-from formulations.adapter.solver import Settings, Solver
+from formulations.backends.program import Program
+from formulations.backends.solver import Settings, Solver
 from formulations.clock import OutOfTime
 from formulations.models.assignment import Assignment
 from formulations.models.conic import Conic
@@ -18,8 +18,8 @@ from formulations.models.linearized import Linearized
 from formulations.models.network import Formulation
 from formulations.record import Record
 from formulations.search import Search
-from netdesign.errors import InputError, Interrupted
-from netdesign.result import Result
+from netdesign.problem.errors import InputError, Interrupted
+from netdesign.problem.result import Result
 
 MODELS: dict[str, Callable[..., Formulation]] = {
     "enumerated": Enumerated,
@@ -37,7 +37,7 @@ def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings],
             )
         return None
     if name not in (None, "scip"):
-        from formulations.adapter.named import Named, find
+        from formulations.backends.named import Named, find
 
         return partial(Named, find(str(name)))
     if find_spec("pyscipopt") is None:
@@ -45,7 +45,7 @@ def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings],
             "the conic model needs a conic solver: install SCIP with `pip install pyscipopt`, "
             'or use the method "linearized", which gives the same optimum with HiGHS'
         )
-    from formulations.adapter.scip import Scip
+    from formulations.backends.scip import Scip
 
     return Scip
 

@@ -12,8 +12,8 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
-from netdesign.atomic import check_writable, replacing
-from netdesign.errors import InputError
+from netdesign.files.atomic import check_writable, replacing
+from netdesign.problem.errors import InputError
 
 #: Of each part of a name. Five parts stay well within the 255 characters that readers allow.
 _LONGEST = 32

@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netdesign.errors import InputError, Interrupted
-    from netdesign.evaluation import evaluate
+    from netdesign.analysis.evaluation import evaluate
     from netdesign.files import load, load_result, save
-    from netdesign.generators import generate
     from netdesign.methods import solve
     from netdesign.problem.design import Design
+    from netdesign.problem.errors import InputError, Interrupted
+    from netdesign.problem.generators import generate
     from netdesign.problem.instance import Instance, Scenario
     from netdesign.problem.outages import with_scenarios
-    from netdesign.result import Progress, Result
+    from netdesign.problem.result import Progress, Result
     from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
 __version__ = "0.1.0"
@@ -38,15 +38,15 @@ __all__ = [
 
 # Names are imported on first use, so that `netdesign --help` loads neither NumPy nor numba.
 _HOMES = {
-    "errors": ("InputError", "Interrupted"),
-    "evaluation": ("evaluate",),
+    "problem.errors": ("InputError", "Interrupted"),
+    "analysis.evaluation": ("evaluate",),
     "files": ("load", "load_result", "save"),
-    "generators": ("generate",),
+    "problem.generators": ("generate",),
     "methods": ("solve",),
     "problem.design": ("Design",),
     "problem.instance": ("Instance", "Scenario"),
     "problem.outages": ("with_scenarios",),
-    "result": ("Progress", "Result"),
+    "problem.result": ("Progress", "Result"),
     "thesis.steps": ("Asgm", "StepRule", "Subgradient"),
 }
 

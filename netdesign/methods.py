@@ -9,23 +9,23 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from netdesign.errors import InputError, Interrupted
-from netdesign.options import check_options
 from netdesign.problem.arguments import check_instance
+from netdesign.problem.errors import InputError, Interrupted
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
+from netdesign.problem.monitor import Monitor, TimeUp
+from netdesign.problem.options import check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.result import Progress, Result, Stop
+from netdesign.problem.result import Progress, Result, Stop
 from netdesign.solver import translation
-from netdesign.solver.branching import split_zones
-from netdesign.solver.kernels.jit import cache_folder
-from netdesign.solver.monitor import Monitor, TimeUp
-from netdesign.solver.relaxation import Workers
-from netdesign.solver.root import lagrangian
-from netdesign.solver.search import Search
+from netdesign.solver.dual.relaxation import Workers
+from netdesign.solver.jit import cache_folder
 from netdesign.solver.stages import Network, build_network
-from netdesign.solver.tree import auto
+from netdesign.solver.tree.branch_and_bound import auto
+from netdesign.solver.tree.branching import split_zones
+from netdesign.solver.tree.root import lagrangian
+from netdesign.solver.tree.search import Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 

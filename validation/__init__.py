@@ -4,11 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from validation.assertions import assert_valid
+    from validation.campaigns.assertions import assert_valid
     from validation.campaigns.instances import random_instance
     from validation.campaigns.running import Campaign, campaign
-    from validation.crosscheck import CrossCheck, cross_check
-    from validation.findings import Finding
+    from validation.checks.crosscheck import CrossCheck, cross_check
+    from validation.checks.findings import Finding
+    from validation.checks.verification import Verification, verify
     from validation.independent.checker import check_design
     from validation.independent.exhaustive import exhaust
     from validation.studies.comparison import compare
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from validation.studies.sensitivity import sweep
     from validation.studies.study import Study
     from validation.studies.thesis import thesis_study
-    from validation.verification import Verification, verify
 
 __all__ = [
     "Campaign",
@@ -39,11 +39,11 @@ __all__ = [
 
 # Names are imported on first use, so that a worker process loads only what its jobs need.
 _HOMES = {
-    "assertions": ("assert_valid",),
+    "campaigns.assertions": ("assert_valid",),
     "campaigns.instances": ("random_instance",),
     "campaigns.running": ("Campaign", "campaign"),
-    "crosscheck": ("CrossCheck", "cross_check"),
-    "findings": ("Finding",),
+    "checks.crosscheck": ("CrossCheck", "cross_check"),
+    "checks.findings": ("Finding",),
     "independent.checker": ("check_design",),
     "independent.exhaustive": ("exhaust",),
     "studies.comparison": ("compare",),
@@ -51,7 +51,7 @@ _HOMES = {
     "studies.sensitivity": ("sweep",),
     "studies.study": ("Study",),
     "studies.thesis": ("thesis_study",),
-    "verification": ("Verification", "verify"),
+    "checks.verification": ("Verification", "verify"),
 }
 
 if not TYPE_CHECKING:

@@ -11,8 +11,8 @@ from pyomo.core.expr import LinearExpression
 
 from formulations.clock import Clock
 from formulations.stages import Source, Stage, stages
-from netdesign.errors import InputError
 from netdesign.problem.design import NONE, Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import worst_case

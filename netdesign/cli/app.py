@@ -8,7 +8,7 @@ from importlib import import_module
 
 import typer
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 _COMMANDS = {
     "Design": ("solve", "evaluate", "example", "generate"),

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from netdesign.reports.wording import amount, counted, percent
-from netdesign.result import Progress
+from netdesign.problem.result import Progress
+from netdesign.reports.formatting import amount, counted, percent
 
 
 @contextmanager

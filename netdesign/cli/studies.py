@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netdesign.cli.jobs import progress_bar
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from validation import Study

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.solution import load_result
 from netdesign.files.sources import open_table
 from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
@@ -16,6 +15,7 @@ from netdesign.files.tables.problems import Problems, notices, quoted
 from netdesign.files.tables.table import Column, Grid
 from netdesign.files.tables.vocabulary import meanings, plain
 from netdesign.problem.design import Assignment, Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
 #: For each key of an assignment, the instance's table whose words for it are recognised.

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.tables.problems import quoted
+from netdesign.problem.errors import InputError
 
 
 def parse_json(text: str, place: str) -> Any:

@@ -1,6 +1,6 @@
 """The largest files accepted. problem/limits.py bounds the instance that they describe."""
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 #: Of one file, or of a workbook once unpacked.
 MAX_BYTES = 500_000_000

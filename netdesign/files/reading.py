@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.files.sources import Found, open_source, open_table
 from netdesign.files.tables.assembling import assemble
 from netdesign.files.tables.headers import Headers
@@ -15,6 +14,7 @@ from netdesign.files.tables.problems import Problems, quoted
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import Table
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
 

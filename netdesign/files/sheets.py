@@ -11,8 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from netdesign.atomic import check_writable, replacing
-from netdesign.errors import InputError
+from netdesign.files.atomic import check_writable, replacing
+from netdesign.problem.errors import InputError
 
 #: Rows of text, numbers, booleans and None. The first row is the header.
 Rows = Iterable[Sequence[object]]

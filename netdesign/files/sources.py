@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 
 from netdesign import examples
-from netdesign.errors import InputError
 from netdesign.files.containers.benchmarks import is_benchmark, read_benchmark
 from netdesign.files.containers.delimited import read_csv
 from netdesign.files.containers.document import read_json
@@ -21,6 +20,7 @@ from netdesign.files.tables.problems import Problems, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, allowed
 from netdesign.files.tables.table import Grid, Table
 from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
+from netdesign.problem.errors import InputError
 
 Found = list[tuple[str, Grid | Table]]
 

@@ -3,8 +3,7 @@
 import os
 from pathlib import Path
 
-from netdesign.atomic import write_text
-from netdesign.errors import InputError
+from netdesign.files.atomic import write_text
 from netdesign.files.containers.document import write_json
 from netdesign.files.limits import check_bytes
 from netdesign.files.sheets import write_folder, write_workbook
@@ -12,6 +11,7 @@ from netdesign.files.sources import table_files
 from netdesign.files.tables.flattening import flatten
 from netdesign.files.tables.vocabulary import table_named
 from netdesign.problem.arguments import check_instance
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
 

@@ -2,7 +2,7 @@
 
 import os
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
 

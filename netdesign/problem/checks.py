@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import LARGEST, Field, numbers
 from netdesign.problem.geometry import EARTH_RADIUS
 from netdesign.problem.limits import check_size

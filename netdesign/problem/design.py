@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.instance import Instance
 

@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

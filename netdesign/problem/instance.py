@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.problem import checks
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import LARGEST, Bools, Field, Floats, compact
 from netdesign.problem.geometry import EARTH_RADIUS, distances
 

@@ -1,6 +1,6 @@
 """The largest problems accepted, checked before anything of that size is allocated."""
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 #: Products x sites x zones, or x suppliers. A lane takes 8 bytes in each of a few arrays.
 MAX_LANES = 50_000_000

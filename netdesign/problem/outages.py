@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.problem.arguments import check_instance
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.limits import check_size

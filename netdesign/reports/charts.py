@@ -10,10 +10,10 @@ import numpy as np
 from netdesign.problem.costs import breakdown, period_costs
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
+from netdesign.problem.result import Result
+from netdesign.reports.formatting import COMPONENTS, amount, column, percent, printable
 from netdesign.reports.layout import INK, PALETTE
 from netdesign.reports.tables import lane_lengths
-from netdesign.reports.wording import COMPONENTS, amount, column, percent, printable
-from netdesign.result import Result
 
 Figure = dict[str, Any]
 

@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from netdesign.problem.design import Design
+from netdesign.problem.result import OPTIMAL_GAP, Result
+from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
 from netdesign.reports.summary import label, outcome, year_with_outages
-from netdesign.reports.wording import COMPONENTS, amount, column, listed, percent
-from netdesign.result import OPTIMAL_GAP, Result
 
 if TYPE_CHECKING:
-    from netdesign.evaluation import Evaluation
+    from netdesign.analysis.evaluation import Evaluation
 
 _MEANINGS = {
     "Reassigned": "the given sites, each zone served in the best way",

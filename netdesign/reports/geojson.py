@@ -8,8 +8,8 @@ import numpy as np
 
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Floats
+from netdesign.problem.result import Result
 from netdesign.reports.tables import lane_lengths, site_loads
-from netdesign.result import Result
 
 Json = dict[str, Any]
 

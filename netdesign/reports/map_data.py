@@ -11,8 +11,8 @@ from netdesign.problem.fields import Floats
 from netdesign.problem.outages import periods
 from netdesign.reports import layout as drawing
 from netdesign.reports.charts import distance_unit
+from netdesign.reports.formatting import percent, printable
 from netdesign.reports.tables import lane_lengths
-from netdesign.reports.wording import percent, printable
 
 _MOST_UNUSED = 300
 

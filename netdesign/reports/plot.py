@@ -10,13 +10,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from netdesign.errors import InputError
 from netdesign.problem.design import NONE
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.outages import periods
+from netdesign.problem.result import Result
+from netdesign.reports.formatting import listed, printable
 from netdesign.reports.layout import ALARM, BORDER, INK, LAND, PALETTE, SEA, Layout, layout
-from netdesign.reports.wording import listed, printable
-from netdesign.result import Result
 
 _LABELS = 40
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from netdesign.atomic import check_writable, write_text
-from netdesign.errors import InputError
+from netdesign.files.atomic import check_writable, write_text
 from netdesign.files.sheets import write_folder, write_workbook
 from netdesign.files.solution import solution, to_json
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from netdesign.problem.result import Result
 from netdesign.reports.geojson import geojson
 from netdesign.reports.tables import HEADERS, tables
-from netdesign.result import Result
 
 _CHOICES = "end the name in .json, .xlsx or .geojson, or name a folder for CSV files"
 

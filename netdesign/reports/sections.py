@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from html import escape
 from itertools import zip_longest
 
-from netdesign.reports.wording import printable
+from netdesign.reports.formatting import printable
 
 #: The longest line of text, in columns, and the least room that a wrapped cell is given.
 WIDTH, _NARROWEST = 100, 10

@@ -11,8 +11,8 @@ from netdesign.problem.costs import period_costs
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.outages import periods
-from netdesign.reports.wording import COMPONENTS
-from netdesign.result import Result
+from netdesign.problem.result import Result
+from netdesign.reports.formatting import COMPONENTS
 
 Row = tuple[Any, ...]
 

@@ -8,7 +8,7 @@ from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
 from netdesign.problem.outages import required_periods
-from netdesign.solver.kernels.arrays import Choices, Stages
+from netdesign.solver.arrays import Choices, Stages
 
 
 @dataclass(frozen=True, eq=False)

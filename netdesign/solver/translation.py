@@ -7,8 +7,8 @@ import numpy as np
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
-from netdesign.result import Result
-from netdesign.solver.designs import Candidate
+from netdesign.problem.result import Result
+from netdesign.solver.primal.heuristics import Candidate
 from netdesign.solver.stages import Network
 
 

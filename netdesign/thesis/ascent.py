@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
-from netdesign.result import Stop
-from netdesign.solver.designs import Designer
-from netdesign.solver.kernels.arrays import Choices, Stages
-from netdesign.solver.kernels.relaxed import read_relaxed
-from netdesign.solver.monitor import Monitor
-from netdesign.solver.relaxation import Relaxation, Workers
+from netdesign.problem.monitor import Monitor
+from netdesign.problem.result import Stop
+from netdesign.solver.arrays import Choices, Stages
+from netdesign.solver.dual.relaxation import Relaxation, Workers
+from netdesign.solver.primal.heuristics import Designer
 from netdesign.solver.stages import ceiling
+from netdesign.thesis.kernels import read_relaxed
 from netdesign.thesis.steps import StepRule
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Protocol
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 
 class Ascent(Protocol):

@@ -5,7 +5,7 @@ import pyscipopt
 import pytest
 
 import formulations
-from netdesign.generators import generate
+from netdesign.problem.generators import generate
 
 
 @pytest.fixture(params=formulations.METHODS)

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 import formulations
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from validation import exhaust
 
 

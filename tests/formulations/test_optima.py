@@ -8,9 +8,9 @@ import pytest
 import formulations
 import netdesign
 from formulations.search import Search
-from netdesign.generators import MODELS, generate
+from netdesign.problem.generators import MODELS, generate
 from validation import check_design, exhaust, random_instance
-from validation.campaigns.twists import scaled_money
+from validation.campaigns.perturbations import scaled_money
 
 
 def lanes(instance):

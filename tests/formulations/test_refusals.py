@@ -7,8 +7,8 @@ import pytest
 
 import formulations
 import netdesign
-from netdesign.errors import InputError
-from netdesign.generators import generate
+from netdesign.problem.errors import InputError
+from netdesign.problem.generators import generate
 
 
 @pytest.fixture

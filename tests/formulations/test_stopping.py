@@ -7,7 +7,7 @@ import pytest
 
 import formulations
 from formulations.clock import Clock
-from netdesign.errors import Interrupted
+from netdesign.problem.errors import Interrupted
 from validation import check_design, exhaust
 
 

@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 import pytest
 
 import formulations
-from netdesign.errors import InputError
-from netdesign.generators import generate
+from netdesign.problem.errors import InputError
+from netdesign.problem.generators import generate
 from netdesign.problem.instance import Scenario
 from validation import exhaust
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign.generators import FAMILIES, MODELS
+from netdesign.problem.generators import FAMILIES, MODELS
 from netdesign.problem.instance import FIELDS
 from validation import random_instance
 

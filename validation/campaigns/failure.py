@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import netdesign
-from netdesign.atomic import write_text
+from netdesign.files.atomic import write_text
 from netdesign.problem.instance import Instance
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.shrinking import shrink
 from validation.campaigns.trial import Trial
-from validation.findings import Finding
+from validation.checks.findings import Finding
+from validation.checks.solvers import METHODS, method_name, named_methods
 from validation.independent.exhaustive import exhaust
 from validation.jobs import Outcome, Runner, fingerprint
-from validation.solvers import METHODS, method_name, named_methods
 
 #: Seconds after which shrinking settles for what it has.
 _PATIENCE = 120

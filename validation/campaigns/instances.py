@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from netdesign.errors import InputError
-from netdesign.generators import FAMILIES, MODELS, generate
+from netdesign.problem.errors import InputError
+from netdesign.problem.generators import FAMILIES, MODELS, generate
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from validation.campaigns import twists
+from validation.campaigns import perturbations
 
 #: The share of instances that are built to leave a gap at the root, so that `auto` must branch.
 _TANGLED = 0.45
@@ -46,12 +46,14 @@ def random_instance(
     )
     if tangled:
         instance = instance.replace(**_tangle(rng, instance))
-    for twist, chance in (twists.NUMBERS | (twists.SIDE_RULES if side_rules else {})).items():
+    for twist, chance in (
+        perturbations.NUMBERS | (perturbations.SIDE_RULES if side_rules else {})
+    ).items():
         if rng.random() < (chance / 2 if tangled else chance):
             instance = instance.replace(**twist(rng, instance))
     if instance.scenarios:
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
-        instance = instance.replace(**twists.outages(rng, instance, *fallible))
+        instance = instance.replace(**perturbations.outages(rng, instance, *fallible))
     return with_scenarios(instance, int(rng.integers(1, 5)), seed)
 
 

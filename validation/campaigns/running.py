@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from netdesign.atomic import check_writable
-from netdesign.errors import InputError
-from netdesign.options import check_options
-from netdesign.result import OPTIMAL_GAP
+from netdesign.files.atomic import check_writable
+from netdesign.problem.errors import InputError
+from netdesign.problem.options import check_options
+from netdesign.problem.result import OPTIMAL_GAP
 from validation.campaigns.failure import Failure, explain
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.trial import Trial
-from validation.findings import Judged, Verdict
-from validation.identity import identity
+from validation.checks.findings import Judged, Verdict
+from validation.checks.identity import identity
+from validation.checks.solvers import Method, listed_methods
 from validation.jobs import Runner
-from validation.solvers import Method, listed_methods
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Campaign(Judged):
 
     def __str__(self) -> str:
         from netdesign.reports.sections import as_text
-        from validation.summaries import campaign_summary
+        from validation.checks.summaries import campaign_summary
 
         return as_text(campaign_summary(self))
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
-from validation.campaigns.twists import AMOUNTS, MONEY, Changes
+from validation.campaigns.perturbations import AMOUNTS, MONEY, Changes
 from validation.jobs import fingerprint
 
 _GEOGRAPHY = [name for name in FIELDS if name.endswith(("_rate", "_distance", "_coordinates"))]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.problem.arguments import kind_of
 from netdesign.problem.design import Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
 from validation.independent.stages import Stage, stages_of, stock_cost

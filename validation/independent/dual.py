@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from validation.independent.stages import Stage, stages_of

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.problem.design import Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from netdesign.result import Result
+from netdesign.problem.result import Result
 from validation.independent.checker import site_violations
 from validation.independent.stages import Stage, stages_of, stock_cost, subset_sums
 

@@ -13,7 +13,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from validation.jobs.job import Job, Outcome
 from validation.jobs.records import environment
 from validation.jobs.worker import Parcel, Worker, pack

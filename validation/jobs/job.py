@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 Failure = Literal["error", "died", "overran"]
 

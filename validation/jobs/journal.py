@@ -13,8 +13,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from netdesign.atomic import check_writable
-from netdesign.errors import InputError
+from netdesign.files.atomic import check_writable
+from netdesign.problem.errors import InputError
 from validation.jobs.job import Outcome
 
 FORMAT = "netdesign-study/1"

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from numbers import Integral
 from typing import Any, Self
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from validation.jobs.cluster import Cluster
 from validation.jobs.job import Job, Outcome, plain
 from validation.jobs.journal import Journal

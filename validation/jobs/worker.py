@@ -14,7 +14,7 @@ import sys
 import threading
 from typing import IO, NamedTuple, cast
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from validation.jobs.job import Job, Outcome, failed, perform
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from validation.jobs.worker import serve; serve()"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import FIELDS, Instance
 

@@ -7,17 +7,17 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import netdesign
-from netdesign.errors import InputError
-from netdesign.options import check_options
 from netdesign.problem.arguments import kind_of
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.result import OPTIMAL_GAP
-from validation import solvers
-from validation.identity import identity
+from netdesign.problem.options import check_options
+from netdesign.problem.result import OPTIMAL_GAP
+from validation.checks import solvers
+from validation.checks.identity import identity
+from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
-from validation.solvers import Method
 from validation.studies import comparison_report
-from validation.studies.judging import measured, proof
+from validation.studies.accuracy import measured, proof
 from validation.studies.solves import outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 

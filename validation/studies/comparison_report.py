@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from netdesign.result import OPTIMAL_GAP, relative_gap
+from netdesign.problem.result import OPTIMAL_GAP, relative_gap
 from validation.jobs import Runner
 from validation.studies import plots
 from validation.studies.solves import FAILURES, without

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from netdesign.atomic import replacing
-from netdesign.reports.wording import printable
+from netdesign.files.atomic import replacing
+from netdesign.reports.formatting import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,16 +16,16 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.errors import InputError
-from netdesign.options import check_options
 from netdesign.problem.arguments import check_instance
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.options import check_options
 from netdesign.problem.outages import with_scenarios
-from validation.identity import identity
+from validation.checks.identity import identity
+from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
-from validation.solvers import Method
 from validation.studies import sampling_report
-from validation.studies.pricing import Pricer, Sample, outages
+from validation.studies.recourse import Pricer, Sample, outages
 from validation.studies.solves import outcome_row, solve_job, solve_row, without
 from validation.studies.stats import estimate, too_skewed
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from netdesign.result import OPTIMAL_GAP
+from netdesign.problem.result import OPTIMAL_GAP
 from validation.jobs import Runner
 from validation.studies import plots
-from validation.studies.pricing import Pricer
+from validation.studies.recourse import Pricer
 from validation.studies.solves import exceeds, share
 from validation.studies.study import Study
 from validation.studies.tables import Column, Row, Table

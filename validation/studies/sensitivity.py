@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 import netdesign
-from netdesign.errors import InputError
-from netdesign.options import check_options
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.design import Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.result import Result
-from validation import solvers
-from validation.identity import identity
+from netdesign.problem.result import Result
+from validation.checks import solvers
+from validation.checks.identity import identity
+from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
-from validation.solvers import Method
 from validation.studies import changes, sensitivity_report
 from validation.studies.solves import outcome_row, result_row, solve_job, without
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.generators import generate
 from netdesign.problem.design import NONE
+from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
-from netdesign.result import Result
-from validation import solvers
-from validation.findings import ROUNDING, SOLVER
+from netdesign.problem.result import Result
+from validation.checks import solvers
+from validation.checks.findings import ROUNDING, SOLVER
+from validation.checks.solvers import Method
 from validation.independent.checker import check_design
 from validation.jobs import Job, Outcome
-from validation.solvers import Method
 from validation.studies.tables import Row
 
 #: The statuses of a run whose job failed, or whose claims were refuted.

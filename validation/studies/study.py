@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from netdesign.atomic import write_text
-from netdesign.errors import InputError
+from netdesign.files.atomic import write_text
+from netdesign.problem.errors import InputError
 from netdesign.reports.sections import Section, as_html, as_text
 from validation.jobs import Runner
 from validation.jobs.runner import check_placement

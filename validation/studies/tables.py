@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from netdesign.reports.formatting import printable
 from netdesign.reports.sections import Section
-from netdesign.reports.wording import printable
 
 Row = dict[str, Any]
 

@@ -9,7 +9,7 @@ from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler
 from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit
 from netdesign.cli.studies import Folder, Plots, run_study, whole_numbers, words
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 
 def _drawn(flag: str, metavar: str, text: str, default: str | bool = False) -> Any:
@@ -71,7 +71,7 @@ def command(
     scheduler: Scheduler = None,
 ) -> None:
     """Compare methods on instances and seeds: bounds, true errors, times and their profiles."""
-    from netdesign.generators import generate
+    from netdesign.problem.generators import generate
     from validation import compare
 
     if not models and (families or sizes):

@@ -11,7 +11,7 @@ from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Report, check_targets
 
 if TYPE_CHECKING:
-    from netdesign.evaluation import Evaluation
+    from netdesign.analysis.evaluation import Evaluation
     from netdesign.problem.instance import Instance
 
 OpenSites = Annotated[
@@ -49,11 +49,11 @@ def command(
     scenarios: Scenarios = 64,
 ) -> None:
     """Price today's network beside the optimum, and beside choosing sites before stock."""
+    from netdesign.analysis.evaluation import evaluate
     from netdesign.cli.progress import live_progress
-    from netdesign.evaluation import evaluate
     from netdesign.files.assignments import load_assignments
     from netdesign.methods import warm_up
-    from netdesign.options import check_options
+    from netdesign.problem.options import check_options
     from netdesign.problem.outages import with_scenarios
 
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from netdesign.cli.targets import InstanceOut
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 
 def command(

@@ -39,7 +39,7 @@ def command(
     from netdesign.files.containers.document import write_json
     from netdesign.files.tables.flattening import flatten
     from netdesign.files.writing import save
-    from netdesign.generators import generate
+    from netdesign.problem.generators import generate
 
     instance = generate(
         model,

@@ -11,11 +11,11 @@ import typer
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.options import Gap, Json, Method, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Out, Report, check_targets
-from netdesign.errors import InputError, Interrupted
+from netdesign.problem.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance
-    from netdesign.result import Result
+    from netdesign.problem.result import Result
 
 # Named here, so that choosing between them loads neither numba nor Pyomo.
 _LAGRANGIAN = ("auto", "lagrangian", "subgradient", "asgm")
@@ -64,7 +64,7 @@ def command(
     Ctrl-C stops the search, and prints and saves the best design so far.
     """
     from netdesign.files.solution import load_warm_start
-    from netdesign.options import check_options
+    from netdesign.problem.options import check_options
 
     _check_method(method, warm_start, solver)
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}

@@ -9,7 +9,7 @@ from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler
 from netdesign.cli.options import Gap, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.studies import AnyMethod, Folder, Plots, numbers, run_study
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 Field = Annotated[
     str,

@@ -13,7 +13,7 @@ from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler, progress_bar
 from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Report, check_targets
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from validation import Campaign, CrossCheck
@@ -103,8 +103,9 @@ def command(
     Exits with 0 if every claim is confirmed, 1 if one is false, and 3 if it is inconclusive.
     """
     from netdesign.cli.printing import print_sections
-    from validation import campaign, cross_check, summaries
-    from validation.solvers import listed_methods
+    from validation import campaign, cross_check
+    from validation.checks import summaries
+    from validation.checks.solvers import listed_methods
 
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:
@@ -173,8 +174,8 @@ def _running() -> Iterator[Callable[[str], None] | None]:
 
 def _write_report(check: "CrossCheck", path: Path) -> None:
     """Map the first feasible design: a tested method's, or else a reference's."""
-    from netdesign.result import Result
-    from validation.summaries import verdict_lines
+    from netdesign.problem.result import Result
+    from validation.checks.summaries import verdict_lines
 
     false = {f.method for f in check.findings if (f.check, f.verdict) == ("feasibility", "failed")}
     results = [r for r in (*check.results, *check.references) if r.method not in false]
@@ -185,9 +186,9 @@ def _write_report(check: "CrossCheck", path: Path) -> None:
 
 
 def _conclude(checks: list[tuple[str, "CrossCheck"]], drawn: "Campaign | None", json: bool) -> int:
+    from netdesign.cli.json_data import campaign_data, cross_check_data
     from netdesign.files.solution import to_json
-    from validation.findings import EXIT_STATUS, overall
-    from validation.json_data import campaign_data, cross_check_data
+    from validation.checks.findings import EXIT_STATUS, overall
 
     parts = [check for _, check in checks] + ([] if drawn is None else [drawn])
     verdict = overall(part.verdict for part in parts)

@@ -6,7 +6,7 @@ import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.options import Json
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 Files = Annotated[
     list[str],
@@ -28,12 +28,12 @@ def command(inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLi
 
     Exits with 0 if all that can be checked holds, 1 if not, and 3 if it is inconclusive.
     """
+    from netdesign.cli.json_data import verification_data
     from netdesign.cli.printing import print_sections
     from netdesign.files.solution import to_json
     from validation import verify
-    from validation.findings import EXIT_STATUS
-    from validation.json_data import verification_data
-    from validation.summaries import verification_summary
+    from validation.checks.findings import EXIT_STATUS
+    from validation.checks.summaries import verification_summary
 
     *sources, solution = files
     if len(sources) > 1 or not (sources or inputs.files):

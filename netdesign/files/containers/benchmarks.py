@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.files.tables.problems import notices, quoted
 from netdesign.files.tables.table import Column, Table, single
+from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_size
 
 _START = re.compile(

@@ -7,11 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from netdesign.errors import InputError
 from netdesign.files.limits import check_cells
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.table import Grid
 from netdesign.files.tables.vocabulary import is_header
+from netdesign.problem.errors import InputError
 
 # Commas come last, as they also stand in names and numbers.
 _SEPARATORS = "\t;|,"

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.json_object import parse_json
 from netdesign.files.limits import check_cells
 from netdesign.files.tables import schema
@@ -13,6 +12,7 @@ from netdesign.files.tables.schema import FORMAT, KEYS
 from netdesign.files.tables.settings import misplaced, settings_table
 from netdesign.files.tables.table import Column, Table
 from netdesign.files.tables.vocabulary import table_named
+from netdesign.problem.errors import InputError
 
 
 def read_json(text: str, place: str, problems: Problems) -> list[Table]:

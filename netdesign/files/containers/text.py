@@ -5,9 +5,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from netdesign.errors import InputError
 from netdesign.files.limits import MAX_BYTES, check_bytes
 from netdesign.files.tables.problems import notices, quoted
+from netdesign.problem.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

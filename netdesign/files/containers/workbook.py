@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.containers import formats, inspection
 from netdesign.files.limits import check_bytes, check_cells
 from netdesign.files.tables.problems import notices, printable
 from netdesign.files.tables.table import Grid
+from netdesign.problem.errors import InputError
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

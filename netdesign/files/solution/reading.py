@@ -10,15 +10,15 @@ from unicodedata import normalize
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.json_object import JsonObject, parse_json, shown
 from netdesign.files.solution.writing import FORMAT, ROW
 from netdesign.problem.design import Assignment, Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance, Scenario
 from netdesign.problem.outages import required_periods, with_scenarios
-from netdesign.result import Progress, Result, Stop
+from netdesign.problem.result import Progress, Result, Stop
 
 
 def load_result(path: str | os.PathLike[str], instance: Instance) -> Result:

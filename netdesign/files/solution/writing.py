@@ -9,7 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from netdesign import __version__
-from netdesign.result import Result
+from netdesign.problem.result import Result
 
 FORMAT = "netdesign-solution/1"
 ROW = ("scenario", "product", "zone", "site", "supplier")

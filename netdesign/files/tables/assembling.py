@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.files.tables import gaps, schema, slips
+from netdesign.files.tables import missing_values, plausibility, schema
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.resolving import Resolved, Rows, resolve
@@ -33,14 +33,14 @@ def assemble(index: Index, problems: Problems) -> Instance:
         codes = np.broadcast_to(np.nan_to_num(arrays.pop("status")), len(given["sites"]))
         given["status"] = [SPECS["status"].words[int(code)] for code in codes]
     given["scenarios"] = _scenarios(index, problems)
-    gaps.apply_missing_rows(index, arrays)
-    gaps.refuse_missing(index, arrays, problems)
+    missing_values.apply_missing_rows(index, arrays)
+    missing_values.refuse_missing(index, arrays, problems)
     problems.stop_if_any()
-    slips.warn_of_defaults(index, arrays)
+    plausibility.warn_of_defaults(index, arrays)
     for name, values in arrays.items():
         given[name] = np.where(np.isnan(values), FIELDS[name].default or 0, values)
     instance = Instance(**given)
-    slips.warn_of_slips(index, instance, set(arrays))
+    plausibility.warn_of_slips(index, instance, set(arrays))
     return instance
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from netdesign.errors import InputError
 from netdesign.files.tables import schema
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.layout import long_table, settings_in
@@ -17,6 +16,7 @@ from netdesign.files.tables.resolving import Rows, refuse_repeats
 from netdesign.files.tables.schema import AXES, KEYS, SPECS
 from netdesign.files.tables.table import Grid, Table
 from netdesign.files.tables.tidying import data_rows, without_totals
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Ints
 from netdesign.problem.limits import check_size
 

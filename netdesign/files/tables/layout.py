@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.names import Names
 from netdesign.files.tables.numbers import rough_number
@@ -14,6 +13,7 @@ from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import Column, Grid, Percentage, Table
 from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
+from netdesign.problem.errors import InputError
 
 #: The header is looked for among this many rows that are not blank.
 TOP = 30

@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from netdesign.errors import InputError
 from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, body, check_widths, header_row
 from netdesign.files.tables.names import Names, is_total
@@ -13,6 +12,7 @@ from netdesign.files.tables.problems import Problems, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS, allowed
 from netdesign.files.tables.settings import misplaced
 from netdesign.files.tables.table import Column, Grid, Table
+from netdesign.problem.errors import InputError
 
 _DEMANDS = ("demand_mean", "annual_demand")
 _DISTANCE = re.compile(r"dist(ance|(?![a-z]))|(?<![a-z])(km|miles?)(?![a-z])", re.IGNORECASE)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from netdesign.errors import InputError
+from netdesign.problem.errors import InputError
 
 notices = logging.getLogger("netdesign")
 

@@ -93,7 +93,7 @@ def test_ctrl_c_exits_130_and_says_how_to_resume(monkeypatch, caplog):
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("validation.solvers.run", interrupt)
+    monkeypatch.setattr("validation.checks.solvers.run", interrupt)
     assert run("compare network.json --method auto").exit_code == 130
     assert "The same command resumes from out." in caplog.text
     assert '"job"' not in Path("out/study.jsonl").read_text()

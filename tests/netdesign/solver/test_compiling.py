@@ -1,22 +1,30 @@
 """Kernels compile once, before the clock starts, into a folder that can be written."""
 
+import os
 import pkgutil
+import subprocess
+import sys
 from importlib import import_module
 
 import numba
+import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
 import netdesign
+from netdesign import solver, thesis
 from netdesign.methods import warm_up
-from netdesign.solver import kernels
-from netdesign.solver.kernels import jit
+from netdesign.solver import jit
+from netdesign.solver.dual.kernels.pricing import cheapest_costs
+from netdesign.solver.stages import build_network
 from validation import random_instance
 
 
 def entry_points():
-    names = (module.name for module in pkgutil.iter_modules(kernels.__path__))
-    members = (vars(import_module(f"{kernels.__name__}.{name}")).values() for name in names)
+    found = (
+        m for p in (solver, thesis) for m in pkgutil.walk_packages(p.__path__, f"{p.__name__}.")
+    )
+    members = [vars(import_module(module.name)).values() for module in found]
     return {
         member
         for each in members
@@ -36,9 +44,10 @@ def test_the_warm_up_compiles_all_that_any_solve_needs():
 @pytest.fixture
 def read_only_install(tmp_path, monkeypatch):
     """A file stands where each folder should be, which stops even root from writing there."""
-    (tmp_path / "__pycache__").touch()
+    (tmp_path / "solver").mkdir()
+    (tmp_path / "solver" / "__pycache__").touch()
     (tmp_path / "blocked").touch()
-    monkeypatch.setattr(jit, "__file__", str(tmp_path / "jit.py"))
+    monkeypatch.setattr(jit, "__file__", str(tmp_path / "solver" / "jit.py"))
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     return jit.cache_folder.__wrapped__
 
@@ -57,8 +66,50 @@ def test_with_no_home_only_a_private_folder_will_do(read_only_install, tmp_path,
     assert read_only_install() is None
 
 
-def test_a_change_to_any_kernel_file_changes_the_folder(read_only_install, tmp_path, monkeypatch):
+@pytest.mark.parametrize("file", ["solver/bits.py", "solver/dual/kernels/pool.py", "thesis/a.py"])
+def test_a_change_to_any_file_changes_the_folder(read_only_install, tmp_path, monkeypatch, file):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     before = read_only_install()
-    (tmp_path / "roots.py").write_text("changed")
+    (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / file).write_text("changed")
     assert read_only_install() != before
+
+
+OVERRUN = """
+import numpy as np
+from netdesign.solver.jit import inline, kernel
+
+@inline
+def read(values, n):
+    return values[n]
+
+@kernel
+def last(values):
+    return read(values, len(values))
+
+try:
+    print(last(np.arange(3)[:2]))
+except IndexError:
+    print("caught")
+"""
+
+
+def test_bounds_checking_catches_an_overrun_even_after_an_unchecked_run(tmp_path):
+    """The array is a slice of a longer one, so the unchecked read does no harm."""
+    script = tmp_path / "overrun.py"
+    script.write_text(OVERRUN)
+
+    def run(checked):
+        settings = {"NUMBA_BOUNDSCHECK": checked, "NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output(
+            [sys.executable, script], env=os.environ | settings, text=True
+        )
+
+    assert [run("0"), run("1")] == ["2\n", "caught\n"]
+
+
+@pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="bounds checking is off")
+def test_this_run_checks_bounds_in_the_solver_s_own_kernels():
+    network = build_network(netdesign.Instance(demand_mean=1, fixed_cost=[1, 2], outbound_cost=1))
+    with pytest.raises(IndexError):
+        cheapest_costs(network.stages, network.rules, np.zeros((1, 1))[:0])

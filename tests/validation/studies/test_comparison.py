@@ -93,7 +93,7 @@ def test_time_ratios_are_geometric_means_against_the_first_method(monkeypatch):
         seconds = float(times[method][seed])
         return Result(instance=instance, method=method, stopped_by="time_limit", seconds=seconds)
 
-    monkeypatch.setattr("validation.solvers.run", run)
+    monkeypatch.setattr("validation.checks.solvers.run", run)
     rows = compare(NETWORK, list(times), seeds=range(3), jobs=0).tables["summary"].rows
     assert [(row["time_ratio"], row["time_ratio_runs"]) for row in rows] == [
         (pytest.approx(1), 3),

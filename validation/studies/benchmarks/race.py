@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from netdesign.generators import generate
+from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
 from validation.studies.comparison import Source, compare
 from validation.studies.study import Folder, ProgressCallback, Study, saved

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import netdesign
-from netdesign.options import check_options
+from netdesign.problem.options import check_options
 from validation.studies.solves import solve_job
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Column, Row, Table

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from netdesign.generators import generate
+from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
 from validation.studies import changes
 from validation.studies.tables import Row

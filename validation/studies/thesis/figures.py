@@ -5,7 +5,7 @@ from functools import partial
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from netdesign.result import OPTIMAL_GAP, relative_gap
+from netdesign.problem.result import OPTIMAL_GAP, relative_gap
 from validation.studies.plots import Plot, label, legend, line, panels
 from validation.studies.stats import known
 from validation.studies.tables import Row

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from statistics import fmean
 
-from netdesign.result import OPTIMAL_GAP
+from netdesign.problem.result import OPTIMAL_GAP
 from validation.studies.solves import share
 from validation.studies.stats import geometric_ratio, known, largest, middle, sign_test
 from validation.studies.tables import Column, Row, Table

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 import netdesign
-from netdesign.errors import InputError
-from netdesign.options import check_options
-from validation.studies.judging import measured
+from netdesign.problem.errors import InputError
+from netdesign.problem.options import check_options
+from validation.studies.accuracy import measured
 from validation.studies.solves import outcome_row, result_row, solve_job
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row

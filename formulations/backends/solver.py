@@ -1,0 +1,79 @@
+"""What every solver offers, and how one runs without blocking Ctrl-C."""
+
+import contextlib
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from formulations.backends.program import Row
+from netdesign.problem.fields import Floats
+
+
+class Report(NamedTuple):
+    """News from a solver. The bound is in money, and infinite for a program proved infeasible."""
+
+    bound: float | None = None
+    point: Floats | None = None
+    nodes: int = 0
+
+
+Listener = Callable[[Report], None]
+
+
+class Settings(NamedTuple):
+    """What a solver is told. It sees the objective divided by `money`.
+
+    `rounded` gives a whole point near an LP's, which need not be feasible.
+    """
+
+    money: float
+    gap: float
+    seed: int
+    threads: int
+    rounded: Callable[[Floats], Floats] = np.round
+
+
+class Solver(Protocol):
+    """Holds a program between solves."""
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Add linear rows."""
+
+    def solve(self, seconds: float, start: Floats | None, listener: Listener) -> None:
+        """Solve the integer program, and report bounds and points as they come and at the end."""
+
+
+def run_aside(work: Callable[[Listener], None], stop: Callable[[], None], hear: Listener) -> None:
+    """Run a solver on a thread of its own, and hear its reports on this one.
+
+    Python raises KeyboardInterrupt only between its own instructions, so the calling thread must
+    stay out of the solver. After any exception there, the solver is stopped and waited for.
+    """
+    news: queue.SimpleQueue[Report | BaseException | None] = queue.SimpleQueue()
+
+    def run() -> None:
+        try:
+            work(news.put)
+        except BaseException as error:
+            news.put(error)
+        news.put(None)
+
+    thread = threading.Thread(target=run)
+    try:
+        thread.start()
+        while True:
+            with contextlib.suppress(queue.Empty):  # An endless wait is deaf to Ctrl-C on Windows.
+                item = news.get(timeout=0.2)
+                if item is None:
+                    return thread.join()
+                if isinstance(item, BaseException):
+                    raise item
+                hear(item)
+    finally:
+        while thread.is_alive():
+            stop()
+            with contextlib.suppress(KeyboardInterrupt):
+                thread.join(0.05)

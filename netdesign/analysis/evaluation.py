@@ -1,0 +1,192 @@
+"""Price a given network beside the optimum, and beside choosing sites before stock."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from netdesign.analysis.partial_design import (
+    Assignments,
+    Given,
+    obstacles,
+    read_given,
+    with_best_suppliers,
+)
+from netdesign.problem.costs import breakdown
+from netdesign.problem.design import Design
+from netdesign.problem.errors import Interrupted
+from netdesign.problem.instance import Instance
+from netdesign.problem.options import check_options
+from netdesign.problem.outages import with_scenarios
+from netdesign.problem.result import Progress, Result
+from netdesign.reports.comparison import comparison, rivals
+from netdesign.reports.sections import as_html, as_text
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Evaluation:
+    """Up to four designs for one instance, priced alike. What does not apply is None.
+
+    The instance of `given` and `reassigned` has the given sites forced open and the others
+    closed: their status and bound speak of those sites alone.
+
+    Attributes
+    ----------
+    given
+        The given assignment, or else the given sites with their best assignment. One that cannot
+        work has the status "infeasible", an `explanation` and no cost.
+    reassigned
+        The sites of a given assignment, with their best assignment.
+    sites_first
+        The usual practice: sites and zones chosen as if stock were free, then each site's best
+        supplier and stock policy.
+    optimum
+        The best design found; its status says whether that is proved.
+    """
+
+    given: Result | None
+    reassigned: Result | None
+    sites_first: Result | None
+    optimum: Result
+
+    @property
+    def saving(self) -> float | None:
+        """What the optimum saves a year against the given network."""
+        return self._saved(self.given)
+
+    @property
+    def saving_over_sites_first(self) -> float | None:
+        """What deciding sites and stock together saves a year."""
+        return self._saved(self.sites_first)
+
+    def summary(self) -> str:
+        """The designs side by side, as `netdesign evaluate` prints them."""
+        return as_text(comparison(self))
+
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write the optimum's HTML report, with the other designs beside it."""
+        from netdesign.reports.report import write_report
+
+        beside = {name: result.design for name, result in rivals(self).items() if result.design}
+        write_report(self.optimum, path, opening=comparison(self), beside=beside)
+
+    def _saved(self, other: Result | None) -> float | None:
+        if other is None or other.cost is None or self.optimum.cost is None:
+            return None
+        return other.cost - self.optimum.cost
+
+    def _repr_html_(self) -> str:
+        return as_html(comparison(self))
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"Evaluation(given={self.given!r}, optimum={self.optimum!r})"
+
+
+def evaluate(
+    instance: Instance,
+    open_sites: Iterable[str] | None = None,
+    *,
+    assignments: Assignments | None = None,
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int = 1,
+    scenarios: int = 64,
+    progress: Callable[[Progress], None] | None = None,
+) -> Evaluation:
+    """Price today's network beside the optimum, and beside choosing sites first and stock after.
+
+    The options are those of `solve`, and hold for each of up to three solves.
+
+    Parameters
+    ----------
+    open_sites
+        The sites in use. By default, those that `assignments` names; with neither, only the
+        optimum and the usual practice are compared.
+    assignments
+        Who serves whom: a mapping from zone to site, or a `Design`. Suppliers and outage
+        scenarios that it leaves open are decided in the cheapest way.
+
+    Examples
+    --------
+    >>> network = Instance(
+    ...     sites=["A", "B"], demand_mean=[1, 1], fixed_cost=100, outbound_cost=[[1, 3], [2, 1]]
+    ... )
+    >>> evaluation = evaluate(network, ["A"])
+    >>> evaluation.given.cost, evaluation.optimum.cost, evaluation.saving
+    (1100.0, 700.0, 400.0)
+    """
+    from netdesign import methods
+
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
+    instance = with_scenarios(instance, scenarios, seed)
+    solve = partial(
+        methods.solve, gap=gap, time_limit=time_limit, seed=seed, threads=threads, progress=progress
+    )
+    given = reassigned = None
+    try:
+        if open_sites is not None or assignments is not None:
+            decided = read_given(instance, open_sites, assignments)
+            given, reassigned = _price(instance, decided, solve)
+        sites_first = _sites_first(instance, solve)
+        # Starting from the best of these, even a solve that is cut short does no worse.
+        known = [r.design for r in (given, reassigned, sites_first) if r and r.design]
+        start = min((_priced(instance, d, "given") for d in known), key=_cost, default=None)
+        optimum = solve(instance, warm_start=start)
+    except Interrupted:
+        raise KeyboardInterrupt from None  # Its result may be of one of the altered instances.
+    return Evaluation(given=given, reassigned=reassigned, sites_first=sites_first, optimum=optimum)
+
+
+def _price(
+    instance: Instance, given: Given, solve: Callable[[Instance], Result]
+) -> tuple[Result, Result | None]:
+    """The given network and, where its assignment is given too, its sites at their best."""
+    fixed = instance.replace(status=np.where(given.is_open, "open", "closed").tolist())
+    if why := obstacles(instance, given):
+        return Result(
+            instance=fixed, method="given", stopped_by="infeasible", explanation=why
+        ), None
+    best = solve(fixed)
+    if not given.assigned.any():
+        return best, None
+    site_of, supplier_of = given.site_of.copy(), given.supplier_of.copy()
+    if (rest := ~given.assigned).any():
+        if best.design is None:
+            return best, None
+        # With the sites fixed, periods are independent: the best design is best in each.
+        site_of[rest], supplier_of[rest] = best.design.site_of[rest], best.design.supplier_of[rest]
+    design = with_best_suppliers(fixed, given.is_open, site_of, supplier_of)
+    priced = _priced(fixed, design, "given")
+    if best.design is None or _cost(priced) < _cost(best):  # The solve stopped short of this one.
+        best = replace(best, design=priced.design, cost=priced.cost)
+    return priced, best
+
+
+def _sites_first(instance: Instance, solve: Callable[[Instance], Result]) -> Result | None:
+    """None where holding stock is free, since the optimum then is the usual practice."""
+    if not instance.holding_cost.any():
+        return None
+    first = solve(instance.replace(holding_cost=0))
+    if first.design is None:
+        return None
+    design = with_best_suppliers(instance, first.design.is_open, first.design.site_of)
+    priced = _priced(instance, design, "sites first")
+    return replace(priced, stopped_by=first.stopped_by, seconds=first.seconds, seed=first.seed)
+
+
+def _priced(instance: Instance, design: Design, method: str) -> Result:
+    design = replace(design, instance=instance)
+    cost = breakdown(design).total
+    return Result(
+        instance=instance, method=method, stopped_by="converged", design=design, cost=cost
+    )
+
+
+def _cost(result: Result) -> float:
+    return result.cost or 0.0

@@ -1,0 +1,1 @@
+"""Lower bounds: the Lagrangian relaxation, and the ascent of its dual function."""

@@ -1,0 +1,1 @@
+"""The compiled loops of pricing and of the bundle method."""

@@ -1,0 +1,174 @@
+"""The site subproblem: min over sets of b(S) + A·sqrt(m(S)) + sqrt(B²·v(S) + E²·m(S)²).
+
+For any tilt t in [0, 1], sqrt(x² + y²) ≥ sqrt(1 − t²)·x + t·y, with equality at
+t = y / sqrt(x² + y²). So a fixed t (the thesis's β / sqrt(e)) gives a lower bound by the case of
+a constant lead time, and that bound is exact if its best set has this very t. Mostly it does, at
+once or after moving t there. The bound is concave in t. If it peaks where two sets cross, short of
+either's value, the search branches on a zone in which they differ.
+"""
+
+from math import inf, sqrt
+from typing import NamedTuple
+
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver import bits
+from netdesign.solver.arrays import Scratch
+from netdesign.solver.dual.kernels.roots import ROUNDING, Sums, least_two_roots, slope
+from netdesign.solver.jit import inline, inner
+
+#: The subproblem holds subset sum. After this many branchings, it settles for a lower bound.
+MAX_BRANCHINGS = 200
+_TILTS_PER_NODE = 30
+
+
+class Terms(NamedTuple):
+    """One supplier's coefficients: what it adds to b per unit of m, and A, B and E."""
+
+    extra: float
+    a: float
+    b: float
+    e: float
+
+
+class Curve(NamedTuple):
+    """A set's value at the tilt t: rest + sqrt(1 − t²)·x + t·y."""
+
+    rest: float
+    x: float
+    y: float
+
+
+@inner
+def best_set(
+    scratch: Scratch, count: int, terms: Terms, tilt: float, held: bool, best: float, zones: Ints
+) -> tuple[float, float, float]:
+    """Search the first `count` candidates for a set whose value is below `best`.
+
+    Return the best value, a lower bound on it, and the best set's tilt. A better set is written to
+    `zones`. If the tilt is `held`, values are those at that tilt, as in the thesis.
+    """
+    candidates, stack, found = scratch.candidates, scratch.nodes, scratch.sets[2]
+    bound, best_tilt, waiting, branchings = inf, tilt, 0, 0
+    # The candidates from `free` on are decided, as `scratch.taken` says.
+    free = count
+    while True:
+        lower = upper = Curve(inf, 0.0, 0.0)  # The latest sets that pull the tilt up, and down.
+        reached, low, high, split = -inf, 0.0, 1.0, -1
+        for attempt in range(_TILTS_PER_NODE):
+            value, sums = _at_tilt(scratch, count, free, terms, tilt, best, found)
+            if value >= best:
+                break
+            curve = Curve(sums.b + terms.a * sqrt(sums.m), terms.b * sqrt(sums.v), terms.e * sums.m)
+            safety = sqrt(curve.x**2 + curve.y**2)
+            true = value if held else curve.rest + safety
+            own = min(1.0, curve.y / safety) if safety > 0 and not held else tilt
+            if true < best:
+                best, best_tilt = true, own
+                bits.copy(found, zones)
+            reached = max(reached, value)
+            if reached >= best - 4 * ROUNDING * (abs(sums.b) + value - sums.b):
+                break
+            bits.copy(found, scratch.sets[int(own < tilt)])
+            if own < tilt:
+                upper, high = curve, tilt
+            else:
+                lower, low = curve, tilt
+            bracketed = lower.rest < inf and upper.rest < inf
+            tilt, peak = _peak(lower, upper, low, high) if bracketed else (own, inf)
+            if attempt == _TILTS_PER_NODE - 1 or peak - reached < 0.05 * (best - peak):
+                if bracketed and branchings < MAX_BRANCHINGS:
+                    split = _largest_difference(candidates, free, scratch.sets[0], scratch.sets[1])
+                if split < 0:
+                    bound = min(bound, reached)
+                break
+        if split >= 0:
+            free, branchings = free - 1, branchings + 1
+            for column in range(4):
+                kept = candidates[free, column]
+                candidates[free, column], candidates[split, column] = (
+                    candidates[split, column],
+                    kept,
+                )
+            scratch.taken[free], stack[waiting] = True, free
+            waiting += 1
+        elif waiting:
+            waiting -= 1
+            free = stack[waiting]
+            scratch.taken[free] = False
+        else:
+            return best, min(bound, best), best_tilt
+
+
+@inline
+def _at_tilt(
+    scratch: Scratch, count: int, free: int, terms: Terms, tilt: float, best: float, found: Ints
+) -> tuple[float, Sums]:
+    """The least value at this tilt, if below `best`, and the sums of the set put in `found`."""
+    candidates, rows = scratch.candidates, scratch.rows
+    extra, b = terms.extra + tilt * terms.e, terms.b * sqrt(1 - tilt * tilt)
+    in_b = in_m = in_v = 0.0
+    for n in range(free, count):
+        if scratch.taken[n]:
+            in_b += candidates[n, 0] + extra * candidates[n, 1]
+            in_m, in_v = in_m + candidates[n, 1], in_v + candidates[n, 2]
+    all_b, all_m, all_v, kept = in_b, in_m, in_v, 0
+    for n in range(free):
+        row_b, m, v = (
+            candidates[n, 0] + extra * candidates[n, 1],
+            candidates[n, 1],
+            candidates[n, 2],
+        )
+        rows[kept, 0], rows[kept, 1], rows[kept, 2] = row_b, m, v
+        pays = row_b < 0
+        all_b, all_m, all_v, kept = (
+            all_b + pays * row_b,
+            all_m + pays * m,
+            all_v + pays * v,
+            kept + pays,
+        )
+    taken, total = Sums(in_b, in_m, in_v), Sums(all_b, all_m, all_v)
+    if all_b >= best:
+        return best, total
+    value, root_m, root_v = least_two_roots(
+        rows, kept, taken, total, terms.a, b, best, scratch.boxes
+    )
+    if root_m < 0:
+        return best, total
+
+    # The tangent set at the best sums is at least as good as the set that had them.
+    p, q = slope(terms.a, root_m), slope(b, root_v)
+    bits.clear(found)
+    in_b = in_m = in_v = 0.0
+    for n in range(count):
+        row_b, m, v = candidates[n, 0], candidates[n, 1], candidates[n, 2]
+        if row_b + extra * m + p * m + q * v < 0 if n < free else scratch.taken[n]:
+            bits.add(found, int(candidates[n, 3]))
+            in_b, in_m, in_v = in_b + row_b + terms.extra * m, in_m + m, in_v + v
+    return value, Sums(in_b, in_m, in_v)
+
+
+@inline
+def _peak(first: Curve, second: Curve, low: float, high: float) -> tuple[float, float]:
+    """Where the lesser of two curves is highest, and how high. Both are concave, so bisect."""
+    tilt = height = 0.0
+    for _ in range(36):
+        tilt = (low + high) / 2
+        rest = sqrt(1 - tilt * tilt)
+        one, other = (
+            first.rest + rest * first.x + tilt * first.y,
+            second.rest + rest * second.x + tilt * second.y,
+        )
+        lesser, height = (first, one) if one < other else (second, other)
+        low, high = (tilt, high) if lesser.y * rest > lesser.x * tilt else (low, tilt)
+    return tilt, height
+
+
+@inline
+def _largest_difference(candidates: Floats, free: int, first: Ints, second: Ints) -> int:
+    """The row of the largest undecided zone that is in just one of two sets, or -1."""
+    largest, row = -1.0, -1
+    for n in range(free):
+        zone = int(candidates[n, 3])
+        if bits.holds(first, zone) != bits.holds(second, zone) and candidates[n, 1] > largest:
+            largest, row = candidates[n, 1], n
+    return row

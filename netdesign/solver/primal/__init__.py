@@ -1,0 +1,1 @@
+"""Upper bounds: the primal heuristics, and the incumbent."""

@@ -1,0 +1,1 @@
+"""Branch and bound: the root, fixing, branching and the order of the nodes."""

@@ -1,0 +1,1 @@
+"""Run any method on one instance, and check what it claims."""

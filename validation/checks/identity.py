@@ -1,0 +1,56 @@
+"""Tell one method from another, so that no study or campaign resumes with edited code."""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import inspect
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from validation.checks import solvers
+from validation.checks.solvers import Method
+
+
+def identity(method: Method) -> str:
+    """A method's name and, unless it is built in, a digest of its code and its parameters."""
+    found, name = solvers.resolve(method), solvers.method_name(method)
+    if isinstance(found, str):
+        return name
+    code, parameters = _parts(found)
+    text = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(parameters)) + _source(code, set())
+    return f"{name} {hashlib.sha256(text.encode()).hexdigest()[:12]}"
+
+
+def _parts(method: Any) -> tuple[Any, object]:
+    """The function or class behind a method, and the values that it was given."""
+    if isinstance(method, functools.partial):
+        code, inner = _parts(method.func)
+        return code, (inner, method.args, method.keywords)
+    if inspect.ismethod(method):
+        return _parts(method.__self__)
+    if inspect.isfunction(method):
+        used = inspect.getclosurevars(method)
+        values = sorted({**used.globals, **used.nonlocals}.items())
+        return method, [pair for pair in values if isinstance(pair[1], int | float | str)]
+    fields = method if dataclasses.is_dataclass(method) else None
+    return type(method), (fields, getattr(method, "__dict__", None))
+
+
+def _source(code: Any, seen: set[str]) -> str:
+    """Its whole module; or, of a script, only what it names, so that the study there can change."""
+    text = ""
+    if not code.__module__.startswith(("netdesign.", "formulations.")):
+        with contextlib.suppress(OSError, TypeError):
+            text = inspect.getsource(code)
+            if code.__module__ != "__main__":
+                return text + Path(inspect.getfile(code)).read_text(errors="replace")
+    for word in re.findall(r"\w+", text):
+        named = getattr(sys.modules["__main__"], word, None)
+        is_code = inspect.isfunction(named) or inspect.isclass(named)
+        if is_code and named.__module__ == "__main__" and word not in seen:
+            seen.add(word)
+            text += _source(named, seen)
+    return text

@@ -1,0 +1,135 @@
+"""One way to run any method: netdesign's, an exact model, or a user's heuristic."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import netdesign
+from netdesign.problem.arguments import kind_of
+from netdesign.problem.errors import InputError
+from netdesign.problem.instance import Instance
+from netdesign.problem.options import check_options
+from netdesign.problem.outages import with_scenarios
+from netdesign.problem.result import Result
+from validation.checks.crashes import MethodError, describe_crash
+from validation.checks.heuristics import Heuristic, run_heuristic
+from validation.checks.importing import find_method
+
+if TYPE_CHECKING:
+    from netdesign import StepRule
+
+# The names are repeated here so that naming a method loads neither numba nor Pyomo.
+LAGRANGIAN_METHODS = ("auto", "lagrangian", "subgradient", "asgm")
+EXACT_METHODS = ("enumerated", "linearized", "conic")
+METHODS = LAGRANGIAN_METHODS + EXACT_METHODS
+
+#: One of `METHODS`, a step rule or its class, a heuristic, or "module:name" of any of those.
+Method: TypeAlias = "str | StepRule | type[StepRule] | Heuristic"
+
+
+def run(
+    instance: Instance,
+    method: Method = "auto",
+    *,
+    gap: float = 1e-6,
+    time_limit: float = 60,
+    seed: int = 0,
+    threads: int = 1,
+    scenarios: int = 64,
+) -> Result:
+    """Solve `instance` by `method`. The result is the method's own claim, not yet checked.
+
+    A user's heuristic gets the instance with its scenarios made explicit, and no option. If it
+    or a step rule crashes, or its answer is malformed, `MethodError` is raised.
+    """
+    found, name = resolve(method), method_name(method)
+    options: dict[str, Any] = {
+        "gap": gap,
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+        "scenarios": scenarios,
+    }
+    if not (isinstance(found, str) or _is_step_rule(found)):
+        check_options(**options)
+        return run_heuristic(with_scenarios(instance, scenarios, seed), found, name, seed)
+    solve: Callable[..., Result]
+    if method in EXACT_METHODS:
+        from formulations import solve
+    else:
+        solve = netdesign.solve
+    try:
+        return solve(instance, found, **options)
+    except Exception as error:
+        if isinstance(error, InputError) or isinstance(found, str):
+            raise
+        raise MethodError(f"{name}: it crashed with {describe_crash(error)}") from error
+
+
+def resolve(method: Method) -> Any:
+    """A built-in method's name, a step rule or a heuristic. Anything else is refused."""
+    found = find_method(method) if isinstance(method, str) and ":" in method else method
+    if isinstance(found, type) and issubclass(found, netdesign.StepRule):
+        try:
+            return found()
+        except TypeError as error:
+            raise InputError(
+                f"method: {found.__name__}() fails with {error}; give the rule a method `steps`, "
+                "and a default for each parameter"
+            ) from error
+    if (isinstance(found, str) and found in METHODS) or callable(found) or _is_step_rule(found):
+        return found
+    fault = f'"{found}" is unknown' if isinstance(found, str) else f"{kind_of(found)} cannot be run"
+    raise InputError(
+        f"method: {fault}; give one of {', '.join(METHODS)}, a step rule, "
+        "or your own function, itself or as module:function"
+    )
+
+
+def is_lagrangian(method: Method) -> bool:
+    """Whether it runs on the compiled kernels."""
+    return method in LAGRANGIAN_METHODS or _is_step_rule(resolve(method))
+
+
+def listed_methods(method: "Method | Sequence[Method]") -> list[Method]:
+    """One method or several as a list, each of them checked."""
+    methods: list[Any] = list(method) if isinstance(method, list | tuple) else [method]
+    if not methods:
+        raise InputError("method: the list is empty; name at least one method")
+    for each in methods:
+        resolve(each)
+    return list({each if isinstance(each, str) else id(each): each for each in methods}.values())
+
+
+def method_name(method: Method) -> str:
+    """What to call a method in tables. A function is called "module:function"."""
+    if isinstance(method, str):
+        return method
+    if hasattr(method, "__qualname__"):
+        return f"{method.__module__}:{method.__qualname__.rpartition('<locals>.')[2]}"
+    if _is_step_rule(method):
+        return _rule_name(method)
+    return method_name(getattr(method, "func", type(method)))  # A partial, or a callable object.
+
+
+def named_methods(methods: Sequence[Method]) -> dict[str, Method]:
+    """The methods by name. Namesakes, such as two lambdas, are numbered from the second on."""
+    named: dict[str, Method] = {}
+    for number, method in enumerate(methods, 1):
+        name = method_name(method)
+        named[f"{name} ({number})" if name in named else name] = method
+    return named
+
+
+def _rule_name(rule: Any) -> str:
+    """With only the parameters that are not at their default, so that it fits in a table."""
+    changed = [
+        f"{field.name}={getattr(rule, field.name)!r}"
+        for field in dataclasses.fields(rule)
+        if repr(getattr(rule, field.name)) != repr(field.default)
+    ]
+    return f"{type(rule).__name__}({', '.join(changed)})"
+
+
+def _is_step_rule(method: object) -> bool:
+    return not hasattr(method, "__qualname__") and isinstance(method, netdesign.StepRule)

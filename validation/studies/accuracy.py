@@ -1,0 +1,34 @@
+"""Measure several methods' runs on one instance against its proved optimum."""
+
+from collections.abc import Mapping
+
+from validation.checks import solvers
+from validation.studies.solves import exceeds, reject, share
+from validation.studies.tables import Row
+
+#: Whose proof of an optimum is believed, in order. A user's solver is judged, and never a judge.
+_JUDGES = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
+
+
+def proof(rows: Mapping[str, Row]) -> str | None:
+    """The built-in method that settled the instance, if one did."""
+    settled = {name for name, row in rows.items() if row["status"] in ("optimal", "infeasible")}
+    return next((name for name in _JUDGES if name in settled), None)
+
+
+def measured(rows: dict[str, Row], judges: Mapping[str, Row]) -> dict[str, Row]:
+    """The rows, with their errors. A checked design refutes any higher bound."""
+    everyone = [*rows.values(), *judges.values()]
+    best = min((row["cost"] for row in everyone if row["cost"] is not None), default=None)
+    for row in everyone:
+        if exceeds(row["lower_bound"], best):
+            claim = f"its lower bound is {row['lower_bound']:.10g}"
+            reject(row, "invalid", f"{claim}, but a design costs {best:.10g}")
+        elif row["status"] == "infeasible" and best is not None:
+            reject(row, "invalid", f"it claims that no design exists, but one costs {best:.10g}")
+    judge = proof(judges)
+    optimum = best if judge else None  # Within the proof's tolerance of the judge's own cost.
+    for row in rows.values():
+        error = None if optimum is None or row["cost"] is None else row["cost"] - optimum
+        row.update(optimum=optimum, proved_by=judge, error=share(error, optimum))
+    return rows
