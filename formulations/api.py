@@ -16,7 +16,7 @@ from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import Progress, Result
 
 if TYPE_CHECKING:
-    from formulations.search import Search
+    from formulations.search import ModelSearch
 
 METHODS = ("enumerated", "linearized", "conic")
 
@@ -59,7 +59,7 @@ def solve(
         On Ctrl-C, with the best design so far.
     """
     from formulations import solving
-    from formulations.search import Search
+    from formulations.search import ModelSearch
 
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
     _check_method(method)
@@ -72,7 +72,7 @@ def solve(
 
     def work() -> None:
         formulation = solving.MODELS[method](instance, seed, record.clock)
-        Search(formulation, record, threads, conic_solver).run()
+        ModelSearch(formulation, record, threads, conic_solver).run()
 
     return solving.conclude(record, work, too_few_sites(instance))
 
@@ -184,9 +184,9 @@ def _solve_model(
     threads: int,
     solver: str | None,
     progress: Callable[[Progress], None] | None,
-) -> tuple[Result, "Search"]:
+) -> tuple[Result, "ModelSearch"]:
     from formulations import solving
-    from formulations.search import Search
+    from formulations.search import ModelSearch
 
     formulation = solving.formulation_of(model)
     instance, method, seed = formulation.instance, formulation.method, formulation.seed
@@ -194,7 +194,7 @@ def _solve_model(
     solving.check_objective(formulation)
     conic_solver = solving.conic_solver(method, solver)
     record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
-    search = Search(formulation, record, threads, conic_solver)
+    search = ModelSearch(formulation, record, threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
     result = solving.conclude(record, search.run, why)

@@ -6,10 +6,10 @@ from itertools import compress
 
 import numpy as np
 
-from formulations.backends.highs import Highs, Relaxation
+from formulations.backends.highs import Highs, LpSolution
 from formulations.backends.program import Program, Row
 from formulations.backends.solver import Report, Settings, Solver
-from formulations.models.assignment import Assignment
+from formulations.models.assignment import AssignmentModel
 from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.record import Record
@@ -22,7 +22,7 @@ _PROMISING = 1e-4
 _PATIENCE = 5
 
 
-class Search:
+class ModelSearch:
     """One solve of a model. What it finds goes to the record.
 
     Attributes
@@ -87,7 +87,7 @@ class Search:
             )
             self._branch(highs, min(ceiling, value + abs(reduced[held]).min(initial=math.inf)))
 
-    def _tighten(self, highs: Highs) -> Relaxation:
+    def _tighten(self, highs: Highs) -> LpSolution:
         """Cut the LP until more cuts would do little for the gap."""
         record, ceiling = self.record, self.scaled.ceiling
         idle = np.zeros(0, int)
@@ -125,7 +125,7 @@ class Search:
                 return
             record.clock.check()
             cuts = [cut for point in points for cut in self._separate(point)[0]]
-            if not (isinstance(self.formulation, Assignment) and self._new(cuts)):
+            if not (isinstance(self.formulation, AssignmentModel) and self._new(cuts)):
                 return
             cuts += [cut for point in points for cut in nearby_cuts(self.formulation, point)]
             points.clear()
@@ -146,7 +146,7 @@ class Search:
         record.note()
 
     def _separate(self, point: Floats) -> tuple[list[Cut], float]:
-        if not isinstance(self.formulation, Assignment):
+        if not isinstance(self.formulation, AssignmentModel):
             return [], 0.0
         self._usual = 0.7 * self._usual + 0.3 * point
         return separate(self.formulation, point, self._usual)

@@ -10,14 +10,14 @@ import pyomo.core as pyo
 from formulations.backends.program import Program
 from formulations.backends.solver import Settings, Solver
 from formulations.clock import OutOfTime
-from formulations.models.assignment import Assignment
+from formulations.models.assignment import AssignmentModel
 from formulations.models.conic import Conic
 from formulations.models.cuts import state
 from formulations.models.enumerated import Enumerated
 from formulations.models.linearized import Linearized
 from formulations.models.network import Formulation
 from formulations.record import Record
-from formulations.search import Search
+from formulations.search import ModelSearch
 from netdesign.problem.errors import InputError, Interrupted
 from netdesign.problem.result import Result
 
@@ -90,10 +90,10 @@ def conclude(record: Record, work: Callable[[], None], why_infeasible: str) -> R
     return record.result("gap")
 
 
-def store(search: Search) -> None:
+def store(search: ModelSearch) -> None:
     """Leave the best design in the model's variables, and the cuts in `model.cuts`."""
     formulation = search.formulation
-    if isinstance(formulation, Assignment):
+    if isinstance(formulation, AssignmentModel):
         for cut in search.cuts:
             state(formulation, cut)
     if search.best is not None:

@@ -162,14 +162,14 @@ def _take_up(
 ) -> Floats | None:
     """Offer an earlier result's design, and return its multipliers if they fit."""
     if earlier.design:
-        search.designer.offer(*translation.earlier_design(instance, network, earlier.design))
+        search.primal.offer(*translation.earlier_design(instance, network, earlier.design))
     return translation.earlier_multipliers(instance, network, earlier)
 
 
 def _finish(
     result: Result, stop: Stop, engine: Search | ThesisAscent, network: Network, monitor: Monitor
 ) -> Result:
-    best, root, instance = engine.designer.best, engine.root, result.instance
+    best, root, instance = engine.primal.incumbent, engine.root, result.instance
     if not best and stop == "gap":  # The bound has passed the cost of any design.
         now = monitor.now()
         why = too_few_sites(instance)

@@ -17,7 +17,7 @@ _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt)
 
 
-class Relaxation(NamedTuple):
+class LpSolution(NamedTuple):
     """The optimum of an LP, in money. Without a point, the value is infinite or unknown."""
 
     value: float | None
@@ -70,17 +70,17 @@ class Highs:
         """Change the bounds of the columns."""
         self.highs.changeColsBounds(len(self._columns), self._columns, lower, upper)
 
-    def relax(self, seconds: float) -> Relaxation:
+    def relax(self, seconds: float) -> LpSolution:
         """Solve the LP. Call this before `solve` only, which makes the columns whole."""
         highs = self.highs
         # An LP's time limit counts from the first run of this object; a MIP's from its own start.
         self._set(time_limit=highs.getRunTime() + seconds, presolve="off")
         status = self._run(highs.cbSimplexInterrupt, lambda _: None, lambda _: None)
         if status != _STATUS.kOptimal:
-            return Relaxation(math.inf if status in _INFEASIBLE else None)
+            return LpSolution(math.inf if status in _INFEASIBLE else None)
         solution = highs.getSolution()
         value, point = highs.getObjectiveValue() * self._money, np.array(solution.col_value)
-        return Relaxation(value, point, np.array(solution.col_dual) * self._money)
+        return LpSolution(value, point, np.array(solution.col_dual) * self._money)
 
     def solve(self, seconds: float, start: Floats | None, listener: Listener) -> None:
         """Solve the integer program, and report bounds and points as they come and at the end."""

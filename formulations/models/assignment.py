@@ -37,7 +37,7 @@ class Block:
     cone: tuple[int, int, int] | None = None
 
 
-class Assignment(Formulation):
+class AssignmentModel(Formulation):
     """Single sourcing with the stock costs as variables.
 
     With s = (t, j, k) a stage, a site and a supplier, this adds to the rows of `Formulation`

@@ -4,13 +4,13 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.models.assignment import Assignment, Block
+from formulations.models.assignment import AssignmentModel, Block
 
 
-class Conic(Assignment):
+class Conic(AssignmentModel):
     """The conic model (Atamtürk, Berenguer and Shen, Operations Research 60(2), 2012).
 
-    A binary equals its square, so each root of `Assignment` is a Euclidean norm:
+    A binary equals its square, so each root of `AssignmentModel` is a Euclidean norm:
 
         Σ cycle_si·assign[s,i]² / unit²  ≤ cycle[s]²                      cone["cycle",s]
         Σ spread_si·assign[s,i]² / unit² ≤ spread[s]²                     cone["spread",s]

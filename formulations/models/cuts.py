@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formulations.models.assignment import Assignment, Block
+from formulations.models.assignment import AssignmentModel, Block
 from formulations.models.network import weighted
 from netdesign.problem.fields import Floats, Ints
 
@@ -44,7 +44,7 @@ def first_cuts(block: Block) -> Iterator[Cut]:
             yield _tangent(block.cone, angle)
 
 
-def separate(formulation: Assignment, point: Floats, usual: Floats) -> tuple[list[Cut], float]:
+def separate(formulation: AssignmentModel, point: Floats, usual: Floats) -> tuple[list[Cut], float]:
     """The cuts that a point violates most, and the money by which its stock falls short.
 
     Any order that sorts the point downwards gives the deepest cut. Ties go to the zones that are
@@ -71,7 +71,7 @@ def separate(formulation: Assignment, point: Floats, usual: Floats) -> tuple[lis
     return cuts, shortfall * unit
 
 
-def nearby_cuts(formulation: Assignment, point: Floats) -> Iterator[Cut]:
+def nearby_cuts(formulation: AssignmentModel, point: Floats) -> Iterator[Cut]:
     """Cuts for the designs next to a whole point, to which a solver would otherwise turn next.
 
     They are exact for each site's zones with any supplier, and without its nearest or farthest.
@@ -91,11 +91,11 @@ def nearby_cuts(formulation: Assignment, point: Floats) -> Iterator[Cut]:
                 yield _tangent(block.cone, np.arctan2(lead, spread))
 
 
-def state(formulation: Assignment, cut: Cut) -> None:
+def state(formulation: AssignmentModel, cut: Cut) -> None:
     """Add a cut to the Pyomo model."""
     model, variables = formulation.model, formulation.variables
-    floor = weighted(cut.slopes.tolist(), [variables[n] for n in cut.positions.tolist()])
-    model.cuts.add(variables[cut.stock] >= (floor / model.unit if cut.in_money else floor))
+    lower = weighted(cut.slopes.tolist(), [variables[n] for n in cut.positions.tolist()])
+    model.cuts.add(variables[cut.stock] >= (lower / model.unit if cut.in_money else lower))
 
 
 def _polymatroid(stock: int, lanes: Ints, weights: Floats) -> Cut:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from formulations.models.assignment import Assignment, Block
+from formulations.models.assignment import AssignmentModel, Block
 from formulations.models.cuts import first_cuts, state
 
 
-class Linearized(Assignment):
+class Linearized(AssignmentModel):
     """The conic model with linear cuts in the place of its cones.
 
     The root of a sum of non-negative weights w is submodular. So for any order of the zones, with

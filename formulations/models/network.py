@@ -60,12 +60,12 @@ class Formulation(ABC):
             model.unserved = pyo.Var(model.optional, within=pyo.Binary, dense=False)
             model.one_site = pyo.Constraint(pyo.Any)
             model.serves = pyo.Expression(pyo.Any, rule=_serves)
-            floor = sum(self._add_stage(stage, clock) for stage in stages(instance))
+            lower = sum(self._add_stage(stage, clock) for stage in stages(instance))
             self._add_worst_case()
             model.cost = pyo.Objective(expr=self._objective())
         self.objective = model.cost.expr
         least = min(filter(None, self.prices), default=1.0)
-        self.estimate = max(self.estimate, floor, least)
+        self.estimate = max(self.estimate, lower, least)
         self.rescale(self.estimate)
 
     @abstractmethod

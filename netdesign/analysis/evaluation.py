@@ -9,9 +9,9 @@ import numpy as np
 
 from netdesign.analysis.partial_design import (
     Assignments,
-    Given,
+    PartialDesign,
     obstacles,
-    read_given,
+    read_partial_design,
     with_best_suppliers,
 )
 from netdesign.problem.costs import breakdown
@@ -131,7 +131,7 @@ def evaluate(
     given = reassigned = None
     try:
         if open_sites is not None or assignments is not None:
-            decided = read_given(instance, open_sites, assignments)
+            decided = read_partial_design(instance, open_sites, assignments)
             given, reassigned = _price(instance, decided, solve)
         sites_first = _sites_first(instance, solve)
         # Starting from the best of these, even a solve that is cut short does no worse.
@@ -144,7 +144,7 @@ def evaluate(
 
 
 def _price(
-    instance: Instance, given: Given, solve: Callable[[Instance], Result]
+    instance: Instance, given: PartialDesign, solve: Callable[[Instance], Result]
 ) -> tuple[Result, Result | None]:
     """The given network and, where its assignment is given too, its sites at their best."""
     fixed = instance.replace(status=np.where(given.is_open, "open", "closed").tolist())

@@ -20,7 +20,7 @@ _SHOWN = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class PartialDesign:
     """The part of a design that the user has decided.
 
     `site_of` and `supplier_of` are as in `Design`, but hold only in the periods that are
@@ -33,9 +33,9 @@ class Given:
     supplier_of: Ints
 
 
-def read_given(
+def read_partial_design(
     instance: Instance, open_sites: Iterable[str] | None, assignments: Assignments | None
-) -> Given:
+) -> PartialDesign:
     """Turn names into positions. Without `open_sites`, the sites that serve someone are open."""
     if isinstance(assignments, Design):
         open_sites = assignments.open_sites if open_sites is None else open_sites
@@ -55,7 +55,7 @@ def read_given(
     assigned = np.array([period.scenario in named for period in periods(instance)])
     is_open = sites.is_open if open_sites is None else _chosen(instance, open_sites)
     site_of = np.where(instance.has_demand, sites.site_of, NONE)
-    return Given(is_open, assigned, site_of, suppliers.supplier_of)
+    return PartialDesign(is_open, assigned, site_of, suppliers.supplier_of)
 
 
 def _chosen(instance: Instance, names: Iterable[str]) -> Bools:
@@ -70,7 +70,7 @@ def _chosen(instance: Instance, names: Iterable[str]) -> Bools:
     return np.array([site in chosen for site in instance.sites])
 
 
-def obstacles(instance: Instance, given: Given) -> str | None:
+def obstacles(instance: Instance, given: PartialDesign) -> str | None:
     """Why no design can keep what is given; None if one can."""
     found = list(_broken_rules(instance, given.is_open))
     waiting = instance.has_demand.copy()  # A zone is named once, at its first fault.
@@ -120,7 +120,7 @@ def _out_of_reach(
 
 
 def _bad_assignments(
-    instance: Instance, given: Given, number: int, period: Period
+    instance: Instance, given: PartialDesign, number: int, period: Period
 ) -> Iterator[tuple[int, int, str]]:
     usable = np.isfinite(instance.supply_cost) & period.suppliers_up
     for product, zone in np.argwhere(instance.has_demand).tolist():

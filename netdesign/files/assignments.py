@@ -12,7 +12,7 @@ from netdesign.files.sources import open_table
 from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
 from netdesign.files.tables.names import Names
 from netdesign.files.tables.problems import Problems, notices, quoted
-from netdesign.files.tables.table import Column, Grid
+from netdesign.files.tables.table import Grid, InputColumn
 from netdesign.files.tables.vocabulary import meanings, plain
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.errors import InputError
@@ -61,7 +61,7 @@ def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
     for key, position in chosen.items():
         names = getattr(instance, f"{key}s")
         names = [scenario.name for scenario in names] if key == "scenario" else names
-        column = Column(cells[position], where)
+        column = InputColumn(cells[position], where)
         at = Names(key, names, "the instance").positions(column, True, problems)
         found[key] = [names[n] if n >= 0 else None for n in at.tolist()]
     blank = [n for n, cell in enumerate(cells[chosen["zone"]]) if cell is None]

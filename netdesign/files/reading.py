@@ -13,7 +13,7 @@ from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.problems import Problems, quoted
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
-from netdesign.files.tables.table import Table
+from netdesign.files.tables.table import InputTable
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
@@ -27,7 +27,7 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """Read an instance. Guesses and likely slips go to the logger "netdesign".
+    """Read an instance. Guesses and likely mistakes go to the logger "netdesign".
 
     Parameters
     ----------
@@ -123,7 +123,7 @@ def _gather(
     return found
 
 
-def _overrides(settings: Mapping[str, Any], problems: Problems) -> Table:
+def _overrides(settings: Mapping[str, Any], problems: Problems) -> InputTable:
     def cell(value: Any) -> Any:
         return NONE if value is None else value.item() if isinstance(value, np.generic) else value
 

@@ -18,11 +18,11 @@ from netdesign.files.containers.workbook import Workbook, is_workbook
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices, printable, quoted, suggestion
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, allowed
-from netdesign.files.tables.table import Grid, Table
+from netdesign.files.tables.table import Grid, InputTable
 from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
 from netdesign.problem.errors import InputError
 
-Found = list[tuple[str, Grid | Table]]
+Found = list[tuple[str, Grid | InputTable]]
 
 _TEXT = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -37,8 +37,8 @@ class Stages(NamedTuple):
     max_sites: int
 
 
-class Choices(NamedTuple):
-    """What a design may still do. Rules, outages, fixing and branching all just strike choices."""
+class Domains(NamedTuple):
+    """What a design may still do. Rules, outages, fixing and branching all just narrow these."""
 
     opening: Bools  # [j] the site may be open
     closing: Bools  # [j] the site may be closed
@@ -47,7 +47,7 @@ class Choices(NamedTuple):
     skips: Bools  # [s, i] the zone may go unserved
 
 
-class Offers(NamedTuple):
+class PricingSolution(NamedTuple):
     """Each site's answer to the multipliers: the zones that it would serve, were it open."""
 
     value: Floats  # [j] the fixed cost plus the stages' values
@@ -85,7 +85,7 @@ class Pool(NamedTuple):
     skipped: Floats  # [s, i]
 
 
-class Plan(NamedTuple):
+class WorkingDesign(NamedTuple):
     """A design by stages, with the running sums that make a move cheap to price."""
 
     is_open: Bools  # [j]

@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from netdesign.solver.arrays import Choices, Stages
+from netdesign.solver.arrays import Domains, Stages
 from netdesign.solver.jit import inline
 
 
@@ -19,12 +19,12 @@ def source_cost(stages: Stages, s: int, j: int, k: int, mean: float, variance: f
 
 @inline
 def best_source(
-    stages: Stages, choices: Choices, s: int, j: int, mean: float, variance: float
+    stages: Stages, domains: Domains, s: int, j: int, mean: float, variance: float
 ) -> tuple[float, int]:
     """The least `source_cost` and its supplier; infinity and -1 if the site has none."""
     best, supplier = inf, -1
-    for k in range(choices.sources.shape[2]):
-        if choices.sources[j, s, k]:
+    for k in range(domains.sources.shape[2]):
+        if domains.sources[j, s, k]:
             cost = source_cost(stages, s, j, k, mean, variance)
             if cost < best:
                 best, supplier = cost, k

@@ -8,15 +8,15 @@ from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
 from netdesign.problem.outages import required_periods
-from netdesign.solver.arrays import Choices, Stages
+from netdesign.solver.arrays import Domains, Stages
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The stages, the choices that the rules leave, and the way back to periods."""
+    """The stages, the domains that the rules leave, and the way back to periods."""
 
     stages: Stages
-    rules: Choices
+    rules: Domains
     stage_of: Ints  # [period, product]
     part: Floats  # [period] the period's part in its stages, where equal periods have merged
 
@@ -78,7 +78,7 @@ def build_network(instance: Instance) -> Network:
     sources = np.ascontiguousarray(sources.swapaxes(0, 1))
     usable: Bools = np.ascontiguousarray(lanes.swapaxes(0, 1)[:, product])
     usable &= sources.any(axis=2, keepdims=True)
-    rules = Choices(status != "closed", status != "open", sources, usable, skips)
+    rules = Domains(status != "closed", status != "open", sources, usable, skips)
     stage_of = kind[:, None] * products + np.arange(products)
     return Network(stages, rules, stage_of, shares / np.bincount(kind, shares)[kind])
 
@@ -88,7 +88,7 @@ def _own(array: Floats) -> Floats:
     return np.array(array, order="C")
 
 
-def single_stage(stages: Stages, choices: Choices, stage: int) -> tuple[Stages, Choices]:
+def single_stage(stages: Stages, domains: Domains, stage: int) -> tuple[Stages, Domains]:
     """One stage as a problem of its own, for sites that are all decided and already paid for."""
     at = slice(stage, stage + 1)
     part = stages._replace(
@@ -96,11 +96,11 @@ def single_stage(stages: Stages, choices: Choices, stage: int) -> tuple[Stages, 
         weight=stages.weight[at],
         days=stages.days[at],
         volume=stages.volume[at],
-        unserved=np.where(choices.skips[at], stages.unserved[at], np.inf),
+        unserved=np.where(domains.skips[at], stages.unserved[at], np.inf),
         fixed=np.zeros_like(stages.fixed),
     )
-    opening, closing, sources, lanes, skips = choices
-    return part, Choices(opening, closing, sources[:, at].copy(), lanes[:, at].copy(), skips[at])
+    opening, closing, sources, lanes, skips = domains
+    return part, Domains(opening, closing, sources[:, at].copy(), lanes[:, at].copy(), skips[at])
 
 
 def ceiling(stages: Stages) -> float:

@@ -8,15 +8,15 @@ from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
-from netdesign.solver.primal.heuristics import Candidate
+from netdesign.solver.primal.heuristics import Incumbent
 from netdesign.solver.stages import Network
 
 
-def to_design(instance: Instance, network: Network, candidate: Candidate) -> Design:
+def to_design(instance: Instance, network: Network, incumbent: Incumbent) -> Design:
     """The design by periods. The worst case of a sample has no assignments of its own."""
     stage_of = network.stage_of[: 1 + len(instance.scenarios)]
     return Design(
-        instance, candidate.is_open, candidate.site_of[stage_of], candidate.supplier[stage_of]
+        instance, incumbent.is_open, incumbent.site_of[stage_of], incumbent.supplier[stage_of]
     )
 
 

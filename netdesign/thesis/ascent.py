@@ -9,9 +9,9 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.monitor import Monitor
 from netdesign.problem.result import Stop
-from netdesign.solver.arrays import Choices, Stages
+from netdesign.solver.arrays import Domains, Stages
 from netdesign.solver.dual.relaxation import Relaxation, Workers
-from netdesign.solver.primal.heuristics import Designer
+from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.stages import ceiling
 from netdesign.thesis.kernels import read_relaxed
 from netdesign.thesis.steps import StepRule
@@ -25,11 +25,11 @@ class ThesisAscent:
     """
 
     def __init__(
-        self, stages: Stages, rules: Choices, rule: StepRule, monitor: Monitor, workers: Workers
+        self, stages: Stages, rules: Domains, rule: StepRule, monitor: Monitor, workers: Workers
     ) -> None:
         self._stages, self._rules, self._rule, self._monitor = stages, rules, rule, monitor
         self._relaxation = Relaxation(stages, rules, workers)
-        self.designer = Designer(stages, rules, lambda cost: monitor.report(cost=cost))
+        self.primal = PrimalHeuristics(stages, rules, lambda cost: monitor.report(cost=cost))
         self.root: tuple[float, Floats] | None = None
         # sqrt(e), and α per unit of variance, by site, stage and supplier.
         weight = stages.weight[:, None]
@@ -57,7 +57,7 @@ class ThesisAscent:
             self._keep_best_bound()
             self._read_relaxed_solution()
             self._repair()  # Steps 3 and 4.
-            if self._monitor.bound >= min(self.designer.cost * (1 - gap), self._ceiling):
+            if self._monitor.bound >= min(self.primal.cost * (1 - gap), self._ceiling):
                 return "gap"
             step = next(steps, None) if self.squared_norm else None  # Step 5.
             if step is None:
@@ -84,20 +84,20 @@ class ThesisAscent:
 
     def _value(self, pi: Floats) -> float:
         multipliers, scaled = self._split(pi)
-        beta, tilt = (scaled / self._unit)[..., None], self._relaxation.offers.tilt
+        beta, tilt = (scaled / self._unit)[..., None], self._relaxation.priced.tilt
         tilt[:] = 0
         np.divide(beta, self._root_e, out=tilt, where=self._root_e > beta)
         return self._relaxation.value(multipliers, held=True)
 
     def _read_relaxed_solution(self) -> None:
-        """Work out the subgradient (2.20, 3.2.3.2), and leave the repair's start in the plan."""
-        offers, plan = self._relaxation.offers, self.designer.plan
+        """Work out the subgradient (2.20, 3.2.3.2), and leave the repair's start in the design."""
+        priced, design = self._relaxation.priced, self.primal.design
         shortage, excess = self._split(self._direction)
         variance = np.empty_like(excess)
-        plan.is_open[:] = self._relaxation.opened
-        read_relaxed(self._stages, self._rules, offers, plan, shortage, excess, variance)
-        at = (*(variance > 0).nonzero(), offers.supplier[variance > 0])
-        tilt, root_e = offers.tilt[at], self._root_e[at]
+        design.is_open[:] = self._relaxation.opened
+        read_relaxed(self._stages, self._rules, priced, design, shortage, excess, variance)
+        at = (*(variance > 0).nonzero(), priced.supplier[variance > 0])
+        tilt, root_e = priced.tilt[at], self._root_e[at]
         demand = tilt * np.sqrt(self._alpha[at] * variance[at[:2]] / (1 - tilt**2))  # 3.36
         excess[at[:2]] -= demand / np.where(root_e > 0, root_e, 1)
         excess /= self._unit
@@ -106,16 +106,16 @@ class ThesisAscent:
 
     def _repair(self) -> None:
         """Section 2.4.3. With no site open, each is tried alone, which is the same each time."""
-        designer, opened = self.designer, self._relaxation.opened
+        primal, opened = self.primal, self._relaxation.opened
         if opened.any():
-            designer.offer(opened, designer.plan.site_of, improve=False)
+            primal.offer(opened, primal.design.site_of, improve=False)
         elif not self._tried_single_sites:
             self._tried_single_sites = True
-            designer.offer(opened, -1, improve=False)
+            primal.offer(opened, -1, improve=False)
             for site in self._rules.opening.nonzero()[0]:
                 self._monitor.check_time()
-                designer.offer(np.arange(len(opened)) == site, -1, improve=False)
-        self.target = min(designer.cost, 2 * self._ceiling)
+                primal.offer(np.arange(len(opened)) == site, -1, improve=False)
+        self.target = min(primal.cost, 2 * self._ceiling)
 
     def _keep_best_bound(self) -> None:
         self.stalled += 1

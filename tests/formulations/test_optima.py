@@ -7,7 +7,7 @@ import pytest
 
 import formulations
 import netdesign
-from formulations.search import Search
+from formulations.search import ModelSearch
 from netdesign.problem.generators import MODELS, generate
 from validation import check_design, exhaust, random_instance
 from validation.campaigns.perturbations import scaled_money
@@ -50,7 +50,7 @@ def test_zeros_ties_wide_ranges_and_rules_in_any_currency(method, largest, first
 
 def test_linearized_cuts_off_designs_that_it_undercosts(monkeypatch):
     """With no cuts for its LP, every cut has to come from a round of the integer program."""
-    monkeypatch.setattr(Search, "_tighten", lambda self, highs: highs.relax(math.inf))
+    monkeypatch.setattr(ModelSearch, "_tighten", lambda self, highs: highs.relax(math.inf))
     network = generate("suppliers", "pooling", zones=6, sites=3, suppliers=2, seed=1)
     assert_solves(network.replace(holding_cost=30 * network.holding_cost), "linearized")
 

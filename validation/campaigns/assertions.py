@@ -6,7 +6,7 @@ from typing import Any
 from netdesign.problem.instance import Instance
 from validation.campaigns.running import campaign
 from validation.checks.crosscheck import cross_check
-from validation.checks.findings import Judged
+from validation.checks.findings import Checked
 from validation.checks.solvers import Method, listed_methods
 
 
@@ -25,7 +25,7 @@ def assert_valid(
     __tracebackhide__ = True
     methods = listed_methods(method)
     if isinstance(on, int):
-        check: Judged = campaign(methods, on, **options)
+        check: Checked = campaign(methods, on, **options)
     else:
         check = cross_check(on, methods, **options)
     if not check:

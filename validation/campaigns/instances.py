@@ -46,11 +46,11 @@ def random_instance(
     )
     if tangled:
         instance = instance.replace(**_tangle(rng, instance))
-    for twist, chance in (
+    for perturb, chance in (
         perturbations.NUMBERS | (perturbations.SIDE_RULES if side_rules else {})
     ).items():
         if rng.random() < (chance / 2 if tangled else chance):
-            instance = instance.replace(**twist(rng, instance))
+            instance = instance.replace(**perturb(rng, instance))
     if instance.scenarios:
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
         instance = instance.replace(**perturbations.outages(rng, instance, *fallible))

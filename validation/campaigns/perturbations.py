@@ -166,7 +166,7 @@ def outages(rng: Generator, instance: Instance, sites: bool, suppliers: bool) ->
     return changes
 
 
-#: Each twist with its chance, in the order in which they apply.
+#: Each perturb with its chance, in the order in which they apply.
 NUMBERS: dict[Twist, float] = {
     _geography: 0.12,
     _much_stock: 0.3,

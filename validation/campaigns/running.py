@@ -13,7 +13,7 @@ from netdesign.problem.result import OPTIMAL_GAP
 from validation.campaigns.failure import Failure, explain
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.trial import Trial
-from validation.checks.findings import Judged, Verdict
+from validation.checks.findings import Checked, Verdict
 from validation.checks.identity import identity
 from validation.checks.solvers import Method, listed_methods
 from validation.jobs import Runner
@@ -46,7 +46,7 @@ class Tally:
 
 
 @dataclass(frozen=True, repr=False)
-class Campaign(Judged):
+class Campaign(Checked):
     """What `campaign` found. It checked the `seeds`, and stopped at any `failure`."""
 
     seeds: range

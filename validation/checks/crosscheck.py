@@ -15,7 +15,7 @@ from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from validation.checks import claims
 from validation.checks.crashes import MethodError, describe_crash
-from validation.checks.findings import SOLVER, Finding, Judged, Verdict, exceeds, money, overall
+from validation.checks.findings import SOLVER, Checked, Finding, Verdict, exceeds, money, overall
 from validation.checks.references import chosen_references, fitting_references, run_reference
 from validation.checks.solvers import EXACT_METHODS, Method, listed_methods, named_methods, run
 from validation.independent.checker import check_design
@@ -26,7 +26,7 @@ _log = logging.getLogger("netdesign")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CrossCheck(Judged):
+class CrossCheck(Checked):
     """What `cross_check` found.
 
     Attributes

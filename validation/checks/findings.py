@@ -32,7 +32,7 @@ class Finding:
     message: str
 
 
-class Judged(ABC):
+class Checked(ABC):
     """The outcome of some checks. It is true only if they passed, so a bare `assert` can fail."""
 
     @property

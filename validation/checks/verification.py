@@ -17,7 +17,7 @@ from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import percent
 from validation.checks import claims
-from validation.checks.findings import ROUNDING, Finding, Judged, Verdict, exceeds, money, overall
+from validation.checks.findings import ROUNDING, Checked, Finding, Verdict, exceeds, money, overall
 from validation.independent.checker import check_design, site_violations
 from validation.independent.exhaustive import can_exhaust, exhaust
 from validation.independent.stages import stages_of
@@ -26,7 +26,7 @@ _WITHOUT_BRANCHING = ("lagrangian", "subgradient", "asgm")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verification(Judged):
+class Verification(Checked):
     """What `verify` found.
 
     Attributes

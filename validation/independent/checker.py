@@ -11,7 +11,7 @@ from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
-from validation.independent.stages import Stage, stages_of, stock_cost
+from validation.independent.stages import ReferenceStage, stages_of, stock_cost
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def site_violations(instance: Instance, is_open: Bools) -> Iterator[str]:
         yield f"{count} site(s) are open, but max_sites is {instance.max_sites}"
 
 
-def _groups(design: Design, stage: Stage) -> Iterator[tuple[int, int, list[int]]]:
+def _groups(design: Design, stage: ReferenceStage) -> Iterator[tuple[int, int, list[int]]]:
     """Each site with its supplier and its zones. Site -1 holds the zones that have none."""
     site_of = design.site_of[stage.period, stage.product]
     for site in np.unique(site_of[stage.wanted]).tolist():
@@ -80,7 +80,7 @@ def _groups(design: Design, stage: Stage) -> Iterator[tuple[int, int, list[int]]
         yield site, supplier, np.flatnonzero(stage.wanted & (site_of == site)).tolist()
 
 
-def _stage_violations(design: Design, stage: Stage) -> Iterator[str]:
+def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
     instance, place = stage.instance, stage.place
     if stage.is_worst_case:
         for zone in stage.stranded(design.is_open):
@@ -111,7 +111,7 @@ def _stage_violations(design: Design, stage: Stage) -> Iterator[str]:
             yield f"{buys}, but that lane does not exist"
 
 
-def _stage_costs(design: Design, stage: Stage) -> Iterator[float]:
+def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
     if stage.is_worst_case:
         return
     for site, supplier, zones in _groups(design, stage):

@@ -8,7 +8,7 @@ import numpy as np
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
-from validation.independent.stages import Stage, stages_of
+from validation.independent.stages import ReferenceStage, stages_of
 from validation.independent.subproblem import least_value
 
 
@@ -46,7 +46,7 @@ def dual_value(
 
 
 def _site_value(
-    instance: Instance, site: int, priced: list[tuple[Stage, Floats]], deadline: float
+    instance: Instance, site: int, priced: list[tuple[ReferenceStage, Floats]], deadline: float
 ) -> Floats:
     """Bounds on the fixed cost plus, for each stage, the subproblem of the best supplier."""
     value = np.full(2, instance.fixed_cost[site])

@@ -12,7 +12,7 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import Result
 from validation.independent.checker import site_violations
-from validation.independent.stages import Stage, stages_of, stock_cost, subset_sums
+from validation.independent.stages import ReferenceStage, stages_of, stock_cost, subset_sums
 
 #: Limits on zones, on sites, and on stages x 2^sites x 3^zones, which is the work done.
 MAX_ZONES, MAX_SITES, MAX_STEPS = 12, 14, 200_000_000
@@ -68,7 +68,7 @@ class _Tables:
     A set is a number whose bit k says whether it holds `zones[k]`.
     """
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: ReferenceStage) -> None:
         self.stage, self.zones = stage, np.flatnonzero(stage.wanted)
         self.unserved = subset_sums(stage.unserved()[self.zones])
         mean, variance = (subset_sums(each[self.zones]) for each in (stage.mean, stage.variance))

@@ -11,7 +11,7 @@ from netdesign.problem.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class ReferenceStage:
     """One product in one period.
 
     Attributes
@@ -96,7 +96,7 @@ def subset_sums(values: Floats) -> Floats:
     return sums
 
 
-def stages_of(instance: Instance) -> list[Stage]:
+def stages_of(instance: Instance) -> list[ReferenceStage]:
     """Every stage that a design must serve, of an instance whose scenarios are explicit."""
     stages, periods = [], _periods(instance)
     for product, name in enumerate(instance.products):
@@ -109,7 +109,9 @@ def stages_of(instance: Instance) -> list[Stage]:
         outbound, inbound = _outbound(instance, product), _inbound(instance, product)
         for period, (when, weight, days, sites_up, suppliers_up) in enumerate(periods):
             terms = (period, product, which + when, weight, days, sites_up, suppliers_up)
-            stages.append(Stage(instance, *terms, mean, variance, wanted, outbound, inbound, z))
+            stages.append(
+                ReferenceStage(instance, *terms, mean, variance, wanted, outbound, inbound, z)
+            )
     return stages
 
 

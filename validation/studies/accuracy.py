@@ -6,19 +6,19 @@ from validation.checks import solvers
 from validation.studies.solves import exceeds, reject, share
 from validation.studies.tables import Row
 
-#: Whose proof of an optimum is believed, in order. A user's solver is judged, and never a judge.
-_JUDGES = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
+#: Whose proof of an optimum is believed, in order. That of a user's solver never is.
+_TRUSTED = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
 
 
 def proof(rows: Mapping[str, Row]) -> str | None:
     """The built-in method that settled the instance, if one did."""
     settled = {name for name, row in rows.items() if row["status"] in ("optimal", "infeasible")}
-    return next((name for name in _JUDGES if name in settled), None)
+    return next((name for name in _TRUSTED if name in settled), None)
 
 
-def measured(rows: dict[str, Row], judges: Mapping[str, Row]) -> dict[str, Row]:
+def measured(rows: dict[str, Row], references: Mapping[str, Row]) -> dict[str, Row]:
     """The rows, with their errors. A checked design refutes any higher bound."""
-    everyone = [*rows.values(), *judges.values()]
+    everyone = [*rows.values(), *references.values()]
     best = min((row["cost"] for row in everyone if row["cost"] is not None), default=None)
     for row in everyone:
         if exceeds(row["lower_bound"], best):
@@ -26,9 +26,9 @@ def measured(rows: dict[str, Row], judges: Mapping[str, Row]) -> dict[str, Row]:
             reject(row, "invalid", f"{claim}, but a design costs {best:.10g}")
         elif row["status"] == "infeasible" and best is not None:
             reject(row, "invalid", f"it claims that no design exists, but one costs {best:.10g}")
-    judge = proof(judges)
-    optimum = best if judge else None  # Within the proof's tolerance of the judge's own cost.
+    prover = proof(references)
+    optimum = best if prover else None  # Within the proof's tolerance of the prover's own cost.
     for row in rows.values():
         error = None if optimum is None or row["cost"] is None else row["cost"] - optimum
-        row.update(optimum=optimum, proved_by=judge, error=share(error, optimum))
+        row.update(optimum=optimum, proved_by=prover, error=share(error, optimum))
     return rows

@@ -98,19 +98,19 @@ def compare(
     with open_runner(settings | options, out, plots, jobs, scheduler, progress) as runner:
         outcomes = iter(runner.run([job(case, name) for case in cases for name in named]))
         rows = [{name: outcome_row(next(outcomes)) for name in named} for _ in cases]
-        judged = [{identities[name]: row for name, row in found.items()} for found in rows]
+        by_identity = [{identities[name]: row for name, row in found.items()} for found in rows]
         doubtful = [
             n
-            for n, found in enumerate(judged)
+            for n, found in enumerate(by_identity)
             if not proof(found) and ("auto" not in found or gap > OPTIMAL_GAP)
         ]
         references = runner.run([job(cases[n], None) for n in doubtful]) if doubtful else []
     for n, outcome in zip(doubtful, references, strict=True):
-        judged[n]["auto"] = outcome_row(outcome)
+        by_identity[n]["auto"] = outcome_row(outcome)
     runs = [
         {"instance": case.name, "zones": case.zones, "seed": case.seed, "method": name, **row}
-        for case, found, judges in zip(cases, rows, judged, strict=True)
-        for name, row in measured(found, judges).items()
+        for case, found, references in zip(cases, rows, by_identity, strict=True)
+        for name, row in measured(found, references).items()
     ]
     return saved(comparison_report.study(runs, runner), out, plots)
 

@@ -54,7 +54,7 @@ def outages(instance: Instance, designs: Iterable[Sequence[str]], draws: int, se
     return Sample(drawn.scenarios or [Scenario("none", 1)], draws if drawn.sampled else None)
 
 
-class Pricer:
+class Recourse:
     """Costs designs in outages, solving each distinct period once.
 
     Attributes

@@ -25,7 +25,7 @@ from validation.checks.identity import identity
 from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
 from validation.studies import sampling_report
-from validation.studies.recourse import Pricer, Sample, outages
+from validation.studies.recourse import Recourse, Sample, outages
 from validation.studies.solves import outcome_row, solve_job, solve_row, without
 from validation.studies.stats import estimate, too_skewed
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
@@ -106,22 +106,22 @@ def saa(
             outcome_row, runner.run([*work, job("ignoring", carefree, "auto", seed)])
         )
         figures = _optimum(rows, sampled, level)
-        pricer = Pricer(instance, options | {"seed": seed}, runner)
-        design = _choose(instance, rows, pricer, max(scenarios, fresh // 10), choosing)
+        recourse = Recourse(instance, options | {"seed": seed}, runner)
+        design = _choose(instance, rows, recourse, max(scenarios, fresh // 10), choosing)
         if design is not None:
             sample = outages(instance, [design], fresh, costing)
             figures |= {"open_sites": design, "draws": sample.draws}
-            figures |= _cost(pricer.costs([design], sample.scenarios)[0], sample, level)
+            figures |= _cost(recourse.costs([design], sample.scenarios)[0], sample, level)
             if ignoring["cost"] is not None:
                 pair = [design, ignoring["open_sites"]]
                 figures |= _saving(
-                    instance, pair, pricer, outages(instance, pair, fresh, costing), level
+                    instance, pair, recourse, outages(instance, pair, fresh, costing), level
                 )
     rows = [
         {"replication": n, "seed": drawn, **without(row, "history")}
         for n, (drawn, row) in enumerate(zip(seeds, rows, strict=True), 1)
     ]
-    return saved(sampling_report.study(figures, rows, ignoring, pricer, runner), out, plots)
+    return saved(sampling_report.study(figures, rows, ignoring, recourse, runner), out, plots)
 
 
 def _check(
@@ -152,12 +152,12 @@ def _optimum(rows: list[Row], sampled: bool, level: float) -> Row:
 
 
 def _choose(
-    instance: Instance, rows: list[Row], pricer: Pricer, draws: int, seed: int
+    instance: Instance, rows: list[Row], recourse: Recourse, draws: int, seed: int
 ) -> list[str] | None:
     designs = list(dict.fromkeys(tuple(r["open_sites"]) for r in rows if r["cost"] is not None))
     if len(designs) > 1:
         scenarios = outages(instance, designs, draws, seed).scenarios
-        means = np.dot(pricer.costs(designs, scenarios), [s.probability for s in scenarios])
+        means = np.dot(recourse.costs(designs, scenarios), [s.probability for s in scenarios])
         designs = [designs[np.argsort(means, kind="stable")[0]]]  # NaN sorts last.
     return list(designs[0]) if designs else None
 
@@ -172,7 +172,7 @@ def _cost(costs: list[float], sample: Sample, level: float) -> Row:
 
 
 def _saving(
-    instance: Instance, pair: list[list[str]], pricer: Pricer, sample: Sample, level: float
+    instance: Instance, pair: list[list[str]], recourse: Recourse, sample: Sample, level: float
 ) -> Row:
     """Planning against ignoring, paired on the same outages, over those that both can serve."""
     worst = Scenario(
@@ -183,7 +183,7 @@ def _saving(
     )
     # A sample may miss the rare outage that cannot be served, so the worst one is tried too.
     tried = [*sample.scenarios, *([worst] if sample.draws else [])]
-    planned, ignored = np.array(pricer.costs(pair, tried))
+    planned, ignored = np.array(recourse.costs(pair, tried))
     if not np.isfinite(planned).all() or np.isnan(ignored).any():
         return {}
     weights, served = np.array([s.probability for s in tried]), np.isfinite(ignored)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from netdesign.problem.result import OPTIMAL_GAP
 from validation.jobs import Runner
 from validation.studies import plots
-from validation.studies.recourse import Pricer
+from validation.studies.recourse import Recourse
 from validation.studies.solves import exceeds, share
 from validation.studies.study import Study
 from validation.studies.tables import Column, Row, Table
@@ -37,7 +37,7 @@ _REPLICATIONS = (
 )
 
 
-def study(found: Row, rows: list[Row], ignoring: Row, pricer: Pricer, runner: Runner) -> Study:
+def study(found: Row, rows: list[Row], ignoring: Row, recourse: Recourse, runner: Runner) -> Study:
     """Put the figures into words. One that could not be had is None."""
     figures = dict.fromkeys([*(column.key for column in _ESTIMATES), *_OTHERS]) | found
     low, high = figures["optimum_at_least"], figures["cost_at_most"]
@@ -47,7 +47,7 @@ def study(found: Row, rows: list[Row], ignoring: Row, pricer: Pricer, runner: Ru
     findings = [
         *_interval(figures, runner.settings),
         *_saving(figures, runner.settings["confidence"]),
-        *_caveats(rows, ignoring, pricer),
+        *_caveats(rows, ignoring, recourse),
     ]
     return Study(
         title="Sampling error",
@@ -115,7 +115,7 @@ def _saving(figures: Row, confidence: float) -> Iterator[str]:
         yield f"{where} {effect} a year{doubt}."
 
 
-def _caveats(rows: list[Row], ignoring: Row, pricer: Pricer) -> Iterator[str]:
+def _caveats(rows: list[Row], ignoring: Row, recourse: Recourse) -> Iterator[str]:
     lost = [row for row in rows if row["lower_bound"] is None]
     if lost:
         why = lost[0]["note"] or "the method gave none"
@@ -125,10 +125,10 @@ def _caveats(rows: list[Row], ignoring: Row, pricer: Pricer) -> Iterator[str]:
         yield "They are left out, which is sound only if failing had nothing to do with the sample."
     if ignoring["status"] not in ("optimal", "infeasible"):
         yield f"The solve that ignores outages ended as {ignoring['status']}."
-    if pricer.failures:
-        yield f"Costing outages failed {len(pricer.failures)} time(s): {pricer.failures[0]}"
-    if pricer.worst_gap > OPTIMAL_GAP:
-        yield f"An outage's cost may be overstated by up to {pricer.worst_gap:.3%}."
+    if recourse.failures:
+        yield f"Costing outages failed {len(recourse.failures)} time(s): {recourse.failures[0]}"
+    if recourse.worst_gap > OPTIMAL_GAP:
+        yield f"An outage's cost may be overstated by up to {recourse.worst_gap:.3%}."
 
 
 def _level(confidence: float) -> str:

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netdesign.files.tables.problems import notices, quoted
-from netdesign.files.tables.table import Column, Table, single
+from netdesign.files.tables.table import InputColumn, InputTable, single
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_size
 
@@ -27,7 +27,7 @@ def is_benchmark(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read_benchmark(text: str, place: str) -> list[Table]:
+def read_benchmark(text: str, place: str) -> list[InputTable]:
     """The tables of a text for which `is_benchmark` holds."""
     start = _START.match(text)
     assert start
@@ -50,8 +50,8 @@ def read_benchmark(text: str, place: str) -> list[Table]:
         found = next(itertools.islice(re.compile(r"\S+").finditer(text, start.end()), word, None))
         return f"{place}, line {len(text[: found.end()].splitlines())}"
 
-    def column(field: str, at: Sequence[int]) -> Column:
-        return Column([words[word] for word in at], lambda n: f"{line(at[n])}, {field}")
+    def column(field: str, at: Sequence[int]) -> InputColumn:
+        return InputColumn([words[word] for word in at], lambda n: f"{line(at[n])}, {field}")
 
     at = np.arange(expected)
     if simple:
@@ -71,18 +71,20 @@ def read_benchmark(text: str, place: str) -> list[Table]:
     settings = {"demand_mean": 1, "days_per_year": 1, "holding_cost": 0}
     tables = {
         "settings": {name: single(place, value) for name, value in settings.items()},
-        "zones": {"zone": Column(zone_names, lambda _: place)},
+        "zones": {"zone": InputColumn(zone_names, lambda _: place)},
         "sites": {
-            "site": Column(site_names, lambda _: place),
+            "site": InputColumn(site_names, lambda _: place),
             "fixed_cost": column("fixed_cost", fixed.tolist()),
         },
         "outbound": {
-            "site": Column([name for name in site_names for _ in range(zones)], lambda _: place),
-            "zone": Column(zone_names * sites, lambda _: place),
+            "site": InputColumn(
+                [name for name in site_names for _ in range(zones)], lambda _: place
+            ),
+            "zone": InputColumn(zone_names * sites, lambda _: place),
             "outbound_cost": column("outbound_cost", lanes.ravel().tolist()),
         },
     }
     return [
-        Table(name, place, len(next(iter(columns.values())).cells), columns, lambda _: place)
+        InputTable(name, place, len(next(iter(columns.values())).cells), columns, lambda _: place)
         for name, columns in tables.items()
     ]

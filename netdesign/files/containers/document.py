@@ -10,12 +10,12 @@ from netdesign.files.tables import schema
 from netdesign.files.tables.problems import Problems, quoted, suggestion
 from netdesign.files.tables.schema import FORMAT, KEYS
 from netdesign.files.tables.settings import misplaced, settings_table
-from netdesign.files.tables.table import Column, Table
+from netdesign.files.tables.table import InputColumn, InputTable
 from netdesign.files.tables.vocabulary import table_named
 from netdesign.problem.errors import InputError
 
 
-def read_json(text: str, place: str, problems: Problems) -> list[Table]:
+def read_json(text: str, place: str, problems: Problems) -> list[InputTable]:
     """The tables of an instance file."""
     document = parse_json(text, place)
     version = document.pop("format", None) if isinstance(document, dict) else None
@@ -68,12 +68,12 @@ _line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 def _table(
     name: str, place: str, rows: list[Any], allowed: Sequence[str], problems: Problems
-) -> Table:
+) -> InputTable:
     def where(n: int) -> str:
         return f"{place}, row {n + 1}"
 
-    def column(field: str) -> Column:
-        return Column([row.get(field) for row in rows], lambda n: f"{where(n)}, {field}")
+    def column(field: str) -> InputColumn:
+        return InputColumn([row.get(field) for row in rows], lambda n: f"{where(n)}, {field}")
 
     if set(map(type, rows)) - {dict}:
         n = next(n for n, row in enumerate(rows) if not isinstance(row, dict))
@@ -91,4 +91,4 @@ def _table(
     )
     known = [field for field in allowed if field in fields]
     check_cells(place, len(rows), len(known))
-    return Table(name, place, len(rows), {field: column(field) for field in known}, where)
+    return InputTable(name, place, len(rows), {field: column(field) for field in known}, where)

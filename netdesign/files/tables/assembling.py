@@ -40,7 +40,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
     for name, values in arrays.items():
         given[name] = np.where(np.isnan(values), FIELDS[name].default or 0, values)
     instance = Instance(**given)
-    plausibility.warn_of_slips(index, instance, set(arrays))
+    plausibility.warn_of_mistakes(index, instance, set(arrays))
     return instance
 
 

@@ -14,7 +14,7 @@ from netdesign.files.tables.numbers import read_numbers
 from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.resolving import Rows, refuse_repeats
 from netdesign.files.tables.schema import AXES, KEYS, SPECS
-from netdesign.files.tables.table import Grid, Table
+from netdesign.files.tables.table import Grid, InputTable
 from netdesign.files.tables.tidying import data_rows, without_totals
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Ints
@@ -28,7 +28,7 @@ class Index:
     """All the rows of an input. Tables that define names are read before those that use them."""
 
     def __init__(
-        self, overrides: Table, headers: Headers, decimal: str | None, problems: Problems
+        self, overrides: InputTable, headers: Headers, decimal: str | None, problems: Problems
     ) -> None:
         self._headers, self._decimal, self._problems = headers, decimal, problems
         self.names = {axis: Names(axis, ["1"], None) for axis in AXES}
@@ -39,7 +39,7 @@ class Index:
         values = read_numbers(overrides, None, self._currencies, problems)
         self.overrides = Rows(overrides, {}, values)
 
-    def read(self, found: Sequence[tuple[str, Grid | Table]]) -> None:
+    def read(self, found: Sequence[tuple[str, Grid | InputTable]]) -> None:
         """Read every table, and stop only where nothing further could be checked."""
         order = sorted(found, key=lambda entry: len(KEYS[entry[0]]))
         for name, content in (entry for entry in order if len(KEYS[entry[0]]) < 2):
@@ -65,14 +65,16 @@ class Index:
         """The rows of each table of this name. Lanes may have several, for different fields."""
         return [rows for rows in self.rows if rows.table.name == table]
 
-    def _take(self, name: str, content: Grid | Table, add: Callable[[Table], None]) -> None:
+    def _take(
+        self, name: str, content: Grid | InputTable, add: Callable[[InputTable], None]
+    ) -> None:
         with self._problems.gathering():
             add(self._table(name, content))
             return
         self.unreadable.add(name)
 
-    def _table(self, name: str, content: Grid | Table) -> Table:
-        if isinstance(content, Table):
+    def _table(self, name: str, content: Grid | InputTable) -> InputTable:
+        if isinstance(content, InputTable):
             return content
         if name == "settings":
             return settings_in(content, self._problems)
@@ -85,13 +87,13 @@ class Index:
                 )
         return long_table(name, content, self._headers, self.names, self._problems)
 
-    def _has_rows(self, table: Table) -> bool:
+    def _has_rows(self, table: InputTable) -> bool:
         if not table.length and table.name not in _MAY_BE_EMPTY:
             other = "" if table.name == "zones" else ", or remove the table"
             raise InputError(f"{table.place}: it has no rows; add them{other}")
         return table.length > 0
 
-    def _define(self, table: Table) -> None:
+    def _define(self, table: InputTable) -> None:
         if not self._has_rows(table):
             return
         keys = {}
@@ -108,7 +110,7 @@ class Index:
             keys[key] = np.arange(table.length)
         self._add(table, keys)
 
-    def _refer(self, table: Table) -> None:
+    def _refer(self, table: InputTable) -> None:
         if not self._has_rows(table):
             return
         if table.sheet:
@@ -121,7 +123,7 @@ class Index:
         self._add(table, keys)
         refuse_repeats(self.rows[-1], self.names, self._problems)
 
-    def _add(self, table: Table, keys: dict[str, Ints]) -> None:
+    def _add(self, table: InputTable, keys: dict[str, Ints]) -> None:
         values = read_numbers(table, self._decimal, self._currencies, self._problems)
         self.rows.append(Rows(table, keys, values))
 

@@ -11,7 +11,7 @@ from netdesign.files.tables.numbers import rough_number
 from netdesign.files.tables.problems import Problems, and_more, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.settings import settings_table
-from netdesign.files.tables.table import Column, Grid, Percentage, Table
+from netdesign.files.tables.table import Grid, InputColumn, InputTable, Percentage
 from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
 from netdesign.problem.errors import InputError
 
@@ -46,7 +46,7 @@ def body(grid: Grid, header: int) -> tuple[list[int], list[Sequence[Any]]]:
 
 def long_table(
     name: str, grid: Grid, headers: Headers, names: Mapping[str, Names], problems: Problems
-) -> Table:
+) -> InputTable:
     """Read a grid that has a column for each key and field."""
     number, score = header_row(name, grid, headers)
     header = list(grid.rows[number])
@@ -76,15 +76,15 @@ def long_table(
     def where(n: int) -> str:
         return f"{grid.place}, row {numbers[n]}"
 
-    def column(field: str, position: int) -> Column:
+    def column(field: str, position: int) -> InputColumn:
         label, values = printable(str(header[position] or "first column")), cells[position]
         if "%" in label and field in SPECS and SPECS[field].high == 1:
             values = _percentages(values)
-        return Column(values, lambda n: f"{where(n)}, {label}")
+        return InputColumn(values, lambda n: f"{where(n)}, {label}")
 
     columns = {field: column(field, position) for field, position in chosen.items()}
     heading = str(header[chosen["distance"]]) if "distance" in chosen else ""
-    return Table(name, grid.place, len(numbers), columns, where, True, grid.point, heading)
+    return InputTable(name, grid.place, len(numbers), columns, where, True, grid.point, heading)
 
 
 def _percentages(cells: Sequence[Any]) -> Sequence[Any]:
@@ -173,7 +173,7 @@ def refuse_extra_cells(grid: Grid, numbers: Sequence[int], problems: Problems) -
     )
 
 
-def settings_in(grid: Grid, problems: Problems) -> Table:
+def settings_in(grid: Grid, problems: Problems) -> InputTable:
     """Read rows of a name and a value, with or without a header above them."""
     if not grid.rows:
         raise InputError(f"{grid.place}: it is empty; give it names and values, or remove it")

@@ -11,7 +11,7 @@ from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.problems import Problems, notices, printable, quoted
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS, allowed
 from netdesign.files.tables.settings import misplaced
-from netdesign.files.tables.table import Column, Grid, Table
+from netdesign.files.tables.table import Grid, InputColumn, InputTable
 from netdesign.problem.errors import InputError
 
 _DEMANDS = ("demand_mean", "annual_demand")
@@ -63,7 +63,7 @@ def matrix_table(
     names: Mapping[str, Names],
     has_rate: bool,
     problems: Problems,
-) -> Table:
+) -> InputTable:
     """Read a matrix as a table with a row for each cell that is not blank."""
     numbers, cells = body(grid, number)
     check_widths(grid, number, problems)
@@ -105,12 +105,16 @@ def matrix_table(
         return f"{grid.place}, row {numbers[row]}, column {printable(str(header[column]))}"
 
     columns = {
-        down: Column(starts, lambda n: f"{grid.place}, row {numbers[lanes[n][0]]}, first column"),
-        across: Column(ends, lambda n: f"{grid.place}, row {number}, column {lanes[n][1] + 1}"),
-        field: Column(values, where),
+        down: InputColumn(
+            starts, lambda n: f"{grid.place}, row {numbers[lanes[n][0]]}, first column"
+        ),
+        across: InputColumn(
+            ends, lambda n: f"{grid.place}, row {number}, column {lanes[n][1] + 1}"
+        ),
+        field: InputColumn(values, where),
     }
     heading = " ".join(titles) if field == "distance" else ""
-    return Table(name, grid.place, len(lanes), columns, where, True, grid.point, heading)
+    return InputTable(name, grid.place, len(lanes), columns, where, True, grid.point, heading)
 
 
 def _fit(names: Names, labels: Sequence[Any]) -> int:

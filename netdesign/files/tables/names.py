@@ -11,7 +11,7 @@ import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
 from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
-from netdesign.files.tables.table import Column, Table
+from netdesign.files.tables.table import InputColumn, InputTable
 from netdesign.problem.fields import Bools, Ints
 
 #: Positions that stand for a blank key ("for all") and for a name that is not known.
@@ -71,7 +71,7 @@ class Names:
         self._exact = {name: position for position, name in enumerate(names)}
 
     @classmethod
-    def defined_by(cls, table: Table, axis: str, problems: Problems) -> "Names":
+    def defined_by(cls, table: InputTable, axis: str, problems: Problems) -> "Names":
         """Read a table's key column, in which each name must stand once."""
         column = table.columns[axis]
         names = [name_in(cell, table.sheet) for cell in column.cells]
@@ -113,7 +113,7 @@ class Names:
             return self._exact[name]
         return self._loose.get(_loosely(name), UNKNOWN) if sheet else UNKNOWN
 
-    def positions(self, column: Column, sheet: bool, problems: Problems) -> Ints:
+    def positions(self, column: InputColumn, sheet: bool, problems: Problems) -> Ints:
         """The position of the name in each cell of a key column."""
         cells = column.cells
         if set(map(type, cells)) <= {str, type(None)}:
@@ -127,7 +127,7 @@ class Names:
         problems.add_each(sorted(first.values()), lambda n: self.unknown(column.where(n), cells[n]))
         return found
 
-    def _show_guess(self, column: Column, found: Ints) -> None:
+    def _show_guess(self, column: InputColumn, found: Ints) -> None:
         for cell in dict.fromkeys(column.cells):
             if isinstance(cell, str) and name_in(cell, sheet=True) not in self._exact:
                 n = column.cells.index(cell)

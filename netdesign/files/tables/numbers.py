@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.files.tables.problems import Problems, notices, quoted
 from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
-from netdesign.files.tables.table import Column, Percentage, Table
+from netdesign.files.tables.table import InputColumn, InputTable, Percentage
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
 
@@ -46,7 +46,7 @@ _PATTERNS = {mark: _patterns(mark) for mark in _OTHER}
 
 
 def read_numbers(
-    table: Table, decimal: str | None, currencies: dict[str, str], problems: Problems
+    table: InputTable, decimal: str | None, currencies: dict[str, str], problems: Problems
 ) -> dict[str, Floats]:
     """The table's fields as numbers: NaN where none is given, and a word as its position.
 
@@ -97,7 +97,7 @@ def _proves(text: str, mark: str) -> bool:
 
 
 def _mark(
-    table: Table,
+    table: InputTable,
     field: str,
     text: str,
     given: str | None,
@@ -136,11 +136,13 @@ def _mark(
     return marks
 
 
-def _first_with(column: Column, text: str) -> str:
+def _first_with(column: InputColumn, text: str) -> str:
     return column.where(next(n for n, cell in enumerate(column.cells) if text in str(cell)))
 
 
-def _column(field: str, column: Column, text: str, marks: set[str], problems: Problems) -> Floats:
+def _column(
+    field: str, column: InputColumn, text: str, marks: set[str], problems: Problems
+) -> Floats:
     spec, cells = SPECS[field], column.cells
     simple = set(map(type, cells)) <= {str, float, int, type(None)}
     mark = "," if "," in marks else "."
@@ -233,7 +235,7 @@ def _range(field: str, spec: Spec, value: float) -> str:
     return f'{cure}, or "{NONE}"' if spec.may_be_none else cure
 
 
-def _words(column: Column, words: Sequence[str], problems: Problems) -> Floats:
+def _words(column: InputColumn, words: Sequence[str], problems: Problems) -> Floats:
     known: dict[str, float] = {DEFAULT: np.nan}
     for n, word in enumerate(words):
         known |= {plain(form): n for form in (word, *_WORDS[word].split())}

@@ -27,7 +27,7 @@ def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
             notices.warning(f"{name} is not given for {entry}{more}; it is 0 there")
 
 
-def warn_of_slips(index: Index, instance: Instance, given: Collection[str]) -> None:
+def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -> None:
     """Warn of what the instance's numbers show. `given` names the arrays that the input has."""
     _terms_off(instance, given)
     if instance.geographic:
@@ -83,10 +83,10 @@ def _swapped(index: Index, instance: Instance) -> None:
         far = away(places) > reach
         swapped = far & (away(places[:, ::-1]) < np.minimum(reach, away(places) / 3))
         either = " (or those of the zones are)" if swapped.all() else ""
-        for found, slip in (
+        for found, mistake in (
             (swapped, f"latitude and longitude look swapped{either}"),
             (far & (places == 0).all(axis=1), "0, 0 is in the Atlantic Ocean"),
         ):
             if found.any():
                 where = rows.table.where(int(np.argmax(found)))
-                notices.warning(f"{where}: {slip}; check it{and_more(found.sum() - 1)}")
+                notices.warning(f"{where}: {mistake}; check it{and_more(found.sum() - 1)}")

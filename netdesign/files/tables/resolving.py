@@ -9,7 +9,7 @@ import numpy as np
 from netdesign.files.tables.names import ALL, UNKNOWN, Names, first_entry
 from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.schema import SPECS, home_of
-from netdesign.files.tables.table import Table
+from netdesign.files.tables.table import InputTable
 from netdesign.problem.fields import Bools, Floats, Ints
 
 
@@ -17,7 +17,7 @@ from netdesign.problem.fields import Bools, Floats, Ints
 class Rows:
     """A table with its keys as positions and its fields as numbers."""
 
-    table: Table
+    table: InputTable
     keys: Mapping[str, Ints]
     values: Mapping[str, Floats]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from netdesign.files.tables import schema
 from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
-from netdesign.files.tables.table import Column, Table, single
+from netdesign.files.tables.table import InputColumn, InputTable, single
 from netdesign.files.tables.vocabulary import meanings, plain
 
 
@@ -16,10 +16,10 @@ def settings_table(
     *,
     sheet: bool = False,
     point: bool = True,
-) -> Table:
+) -> InputTable:
     """A table of one row, from entries of a place, a name and a value."""
     allowed = schema.allowed("settings")
-    columns: dict[str, Column] = {}
+    columns: dict[str, InputColumn] = {}
     for where, given, value in entries:
         name = meanings("settings").get(plain(str(given)), (given,))[0] if sheet else given
         if given is None:
@@ -32,7 +32,7 @@ def settings_table(
                 notices.info(f"{where}: reading {quoted(given)} as {name}")
         else:
             problems.add(f"{where}: {misplaced(name, 'settings', allowed)}")
-    return Table("settings", place, 1, columns, lambda _: place, sheet, point)
+    return InputTable("settings", place, 1, columns, lambda _: place, sheet, point)
 
 
 def misplaced(name: object, table: str, allowed: Iterable[str]) -> str:

@@ -26,7 +26,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     """The cells of one key or field, None where blank. `where` names the place of the nth."""
 
     cells: Sequence[Any]
@@ -34,7 +34,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """One of the format's tables, with its columns under the format's names.
 
     `where` names the place of the nth row. `sheet` marks a table that came from a `Grid`, where
@@ -45,22 +45,22 @@ class Table:
     name: str
     place: str
     length: int
-    columns: Mapping[str, Column]
+    columns: Mapping[str, InputColumn]
     where: Callable[[int], str]
     sheet: bool = False
     point: bool = True
     heading: str = ""
 
-    def only(self, rows: Sequence[int]) -> "Table":
+    def only(self, rows: Sequence[int]) -> "InputTable":
         """The table cut down to these rows."""
 
-        def cut(column: Column) -> Column:
-            return Column([column.cells[n] for n in rows], lambda n: column.where(rows[n]))
+        def cut(column: InputColumn) -> InputColumn:
+            return InputColumn([column.cells[n] for n in rows], lambda n: column.where(rows[n]))
 
         columns = {field: cut(column) for field, column in self.columns.items()}
         return replace(self, length=len(rows), columns=columns, where=lambda n: self.where(rows[n]))
 
 
-def single(place: str, value: object) -> Column:
+def single(place: str, value: object) -> InputColumn:
     """A column of one cell, as a setting is."""
-    return Column([value], lambda _: place)
+    return InputColumn([value], lambda _: place)

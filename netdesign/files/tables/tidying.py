@@ -8,12 +8,12 @@ from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.numbers import rough_number
 from netdesign.files.tables.problems import Problems, and_more, notices, quoted
 from netdesign.files.tables.schema import DEFAULT, KEYS, LANE_COSTS, SPECS
-from netdesign.files.tables.table import Table
+from netdesign.files.tables.table import InputTable
 
 _SUMMED = ("demand_mean", "annual_demand", "fixed_cost", "probability")
 
 
-def without_totals(table: Table) -> list[int]:
+def without_totals(table: InputTable) -> list[int]:
     """The rows of a table that defines names, less a totals row. A zone may be called Total."""
     (key,) = KEYS[table.name]
     labels, rows = table.columns[key].cells, list(range(table.length))
@@ -32,7 +32,7 @@ def without_totals(table: Table) -> list[int]:
     return rows
 
 
-def data_rows(table: Table, names: Mapping[str, Names], problems: Problems) -> Table:
+def data_rows(table: InputTable, names: Mapping[str, Names], problems: Problems) -> InputTable:
     """A sheet that refers to names, less its totals and the lanes that it leaves blank."""
     keys = {key: table.columns[key].cells for key in KEYS[table.name] if key in table.columns}
     fields = {field: column.cells for field, column in table.columns.items() if field in SPECS}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.arrays import Choices, Offers, Scratch, Stages
+from netdesign.solver.arrays import Domains, PricingSolution, Scratch, Stages
 from netdesign.solver.dual.kernels.pricing import dual_value, price_sites
 from netdesign.solver.dual.kernels.roots import MAX_BOXES
 from netdesign.solver.dual.kernels.subproblem import MAX_BRANCHINGS
@@ -27,18 +27,18 @@ class Workers(NamedTuple):
 
 
 class Relaxation:
-    """Evaluates L under `choices`, and keeps each site's latest offer."""
+    """Evaluates L under `domains`, and keeps each site's latest offer."""
 
-    def __init__(self, stages: Stages, choices: Choices, workers: Workers) -> None:
-        self.stages, self.choices, self._workers = stages, choices, workers
-        sites, count, zones = choices.lanes.shape
+    def __init__(self, stages: Stages, domains: Domains, workers: Workers) -> None:
+        self.stages, self.domains, self._workers = stages, domains, workers
+        sites, count, zones = domains.lanes.shape
         words = (zones + 63) // 64
-        self.offers = Offers(
+        self.priced = PricingSolution(
             value=np.zeros(sites),
             stage_value=np.zeros((sites, count)),
             zones=np.zeros((sites, count, words), np.int64),
             supplier=np.zeros((sites, count), np.int64),
-            tilt=np.full(choices.sources.shape, 0.7),
+            tilt=np.full(domains.sources.shape, 0.7),
         )
         self.opened: Bools = np.zeros(sites, bool)
         self._scratch = [
@@ -54,23 +54,23 @@ class Relaxation:
         ]
 
     def value(self, multipliers: Floats, held: bool = False) -> float:
-        """L(λ). With `held`, the subproblems keep the tilts in `offers`, as the thesis's β does."""
-        sites = self.choices.opening.nonzero()[0]
+        """L(λ). With `held`, the subproblems keep the tilts in `priced`, as the thesis's β does."""
+        sites = self.domains.opening.nonzero()[0]
         lanes = multipliers.size
         batch = self._workers.threads * (1 + _LANES_PER_BATCH // lanes)
         for first in range(0, len(sites), batch):
             self._workers.pause()
             self._price(multipliers, sites[first : first + batch], held)
-        return dual_value(self.stages, self.choices, multipliers, self.offers.value, self.opened)
+        return dual_value(self.stages, self.domains, multipliers, self.priced.value, self.opened)
 
-    def tolls(self, values: Floats) -> tuple[float, float, float]:
-        """The least and most toll on each open site that can replace the limits on their number.
+    def cardinality_range(self, values: Floats) -> tuple[float, float, float]:
+        """The least and most multiplier that can replace the limits on the number of open sites.
 
         Also the highest of these `values` among the free sites that open.
         """
-        choices = self.choices
-        ranked = np.sort(values[choices.opening & choices.closing])
-        forced = int(np.count_nonzero(~choices.closing))
+        domains = self.domains
+        ranked = np.sort(values[domains.opening & domains.closing])
+        forced = int(np.count_nonzero(~domains.closing))
         least, most = self.stages.min_sites - forced, self.stages.max_sites - forced
         count = min(max(int(np.searchsorted(ranked, 0)), least), most)
         worst_in = ranked[count - 1] if count else -np.inf
@@ -80,7 +80,7 @@ class Relaxation:
 
     def _price(self, multipliers: Floats, sites: Ints, held: bool) -> None:
         def work(part: Ints, scratch: Scratch) -> None:
-            price_sites(self.stages, self.choices, multipliers, part, held, self.offers, scratch)
+            price_sites(self.stages, self.domains, multipliers, part, held, self.priced, scratch)
 
         _, threads, executor = self._workers
         threads = min(threads, len(sites) * multipliers.size // _LANES_PER_THREAD)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.arrays import Choices, Offers, Plan, Pool, Stages
+from netdesign.solver.arrays import Domains, Pool, PricingSolution, Stages, WorkingDesign
 from netdesign.solver.bits import unpack
-from netdesign.solver.primal.kernels.repair import settle
+from netdesign.solver.primal.kernels.repair import repair
 from netdesign.solver.primal.kernels.rounding import main_sites
 
 
-class Candidate(NamedTuple):
+class Incumbent(NamedTuple):
     """A feasible design, by stages."""
 
     cost: float
@@ -22,15 +22,15 @@ class Candidate(NamedTuple):
     supplier: Ints
 
 
-class Designer:
+class PrimalHeuristics:
     """Makes feasible designs, keeps the `best`, and tells `announce` the cost of each new best."""
 
-    def __init__(self, stages: Stages, rules: Choices, announce: Callable[[float], object]) -> None:
+    def __init__(self, stages: Stages, rules: Domains, announce: Callable[[float], object]) -> None:
         self.stages, self.rules, self._announce = stages, rules, announce
         sites, count, zones = rules.lanes.shape
-        self.best: Candidate | None = None
+        self.incumbent: Incumbent | None = None
         self.cost = math.inf
-        self.plan = Plan(
+        self.design = WorkingDesign(
             is_open=np.zeros(sites, bool),
             site_of=np.full((count, zones), -1),
             served=np.zeros((count, sites), np.int64),
@@ -44,12 +44,12 @@ class Designer:
 
     def offer(self, is_open: Bools, site_of: Ints | int, improve: bool = True) -> float:
         """Repair these wishes, and keep the design if it is the best. Return its cost."""
-        plan = self.plan
-        plan.is_open[:], plan.site_of[:] = is_open, site_of
-        cost = settle(self.stages, self.rules, plan, improve)
+        design = self.design
+        design.is_open[:], design.site_of[:] = is_open, site_of
+        cost = repair(self.stages, self.rules, design, improve)
         if cost < self.cost * (1 - 1e-14):
-            self.best = Candidate(
-                cost, plan.is_open.copy(), plan.site_of.copy(), plan.supplier.copy()
+            self.incumbent = Incumbent(
+                cost, design.is_open.copy(), design.site_of.copy(), design.supplier.copy()
             )
             self.cost = cost
             self._announce(cost)
@@ -63,8 +63,8 @@ class Designer:
             ranked = np.argsort(-pool.openness, kind="stable")
             is_open[:] = False
             is_open[ranked[: min(max(count, least, 1), most)]] = True
-        main_sites(pool, is_open, self.plan.site_of, self._amount, self._work)
-        return self.offer(is_open, self.plan.site_of)
+        main_sites(pool, is_open, self.design.site_of, self._amount, self._work)
+        return self.offer(is_open, self.design.site_of)
 
     def cover(self, pool: Pool, worth: Floats, rng: np.random.Generator) -> float:
         """Round at random, without leaving a region bare because its sites are each a third open.
@@ -85,7 +85,7 @@ class Designer:
                 site_of[zones & (site_of < 0)], free[zones] = site, 0
         return self.offer(is_open, site_of)
 
-    def swap_sites(self, offers: Offers, sites: Ints, pause: Callable[[], object]) -> None:
+    def swap_sites(self, priced: PricingSolution, sites: Ints, pause: Callable[[], object]) -> None:
         """Close, open or swap any of `sites` in the best design, for as long as that pays.
 
         A site opens with the zones of its latest offer. It is then tried in place of each of the
@@ -93,20 +93,20 @@ class Designer:
         """
 
         def load(site_of: Ints) -> Ints:
-            return np.bincount(site_of.ravel() + 1, minlength=len(offers.value) + 1)[1:]
+            return np.bincount(site_of.ravel() + 1, minlength=len(priced.value) + 1)[1:]
 
         turn = untried = len(sites)
-        while untried and (best := self.best):
+        while untried and (best := self.incumbent):
             pause()
             site, is_open, site_of = sites[turn % len(sites)], best.is_open.copy(), best.site_of
             is_open[site] = not is_open[site]
             losers: list[int] = []
             if is_open[site]:
-                taken = unpack(offers.zones[site], site_of.shape[1])
+                taken = unpack(priced.zones[site], site_of.shape[1])
                 lost = load(site_of[taken]) / np.maximum(load(site_of), 1)
                 losers = [j for j in np.argsort(-lost, kind="stable")[:2].tolist() if lost[j]]
                 site_of = np.where(taken, site, site_of)
             self.offer(is_open, site_of)
             for loser in losers:
                 self.offer(is_open & (np.arange(len(is_open)) != loser), site_of)
-            turn, untried = turn + 1, untried - 1 if self.best is best else len(sites)
+            turn, untried = turn + 1, untried - 1 if self.incumbent is best else len(sites)

@@ -29,17 +29,17 @@ def auto(search: Search, guess: Floats | None, rng: np.random.Generator) -> Stop
     while True:
         bound = max(node.bound, bundle.bound)
         if bound >= search.cutoff:
-            search.set_aside(bound)
+            search.prune(bound)
         elif branches := _divide(search, rng):
             start = bundle.snapshot() if stored < _SNAPSHOT_BYTES else node.start
             size = 0 if start is node.start else start.size // 2
-            for strikes in reversed(branches):
-                child = Node(bound, (*search.struck, *strikes), start)
+            for fixings in reversed(branches):
+                child = Node(bound, (*search.fixings, *fixings), start)
                 heapq.heappush(waiting, (bound, next(newest_first), child, size))
                 stored += size
         least = waiting[0][0] if waiting else math.inf
         # An optimum is in a part set aside or waiting, or in one that was searched to its end.
-        search.report(min(search.floor, least, search.designer.cost))
+        search.report(min(search.pruned_bound, least, search.primal.cost))
         if least >= search.cutoff:
             return "gap"
         *_, node, size = heapq.heappop(waiting)
@@ -50,14 +50,14 @@ def auto(search: Search, guess: Floats | None, rng: np.random.Generator) -> Stop
 
 def _divide(search: Search, rng: np.random.Generator) -> Branches | None:
     """Fix what the bound allows, then split the present part, or finish it."""
-    bundle, choices, pool = search.bundle, search.choices, search.bundle.pool
+    bundle, domains, pool = search.bundle, search.domains, search.bundle.pool
     fixed, bound = branching.fix_sites(bundle, search.cutoff)
-    search.set_aside(bound)
-    search.strike(fixed)
-    site, doubt = branching.most_doubtful(pool, choices)
-    if doubt > WHOLE:
+    search.prune(bound)
+    search.fix(fixed)
+    site, fractionality = branching.most_fractional(pool, domains)
+    if fractionality > WHOLE:
         return branching.on_site(site)
-    free = np.count_nonzero(choices.opening & choices.closing)
+    free = np.count_nonzero(domains.opening & domains.closing)
     if len(search.stages.product) > 1 and not free:
         _solve_stages(search, rng)
         return None
@@ -68,35 +68,35 @@ def _divide(search: Search, rng: np.random.Generator) -> Branches | None:
     if free and (not split_stages or (split_stages > 1 and free < 2 * split_stages)):
         return branching.on_site(site)
     urgency = np.minimum(rest, 0.5) * np.abs(bundle.master.centre)
-    branches = branching.on_supplier(pool, choices) or branching.on_lane(choices, site_of, urgency)
+    branches = branching.on_supplier(pool, domains) or branching.on_lane(domains, site_of, urgency)
     if branches or free:
         return branches or branching.on_site(site)
     # One design is left, but for its suppliers, and the offer gives each site its best one.
-    lanes = choices.lanes & choices.opening[:, None, None]
-    search.designer.offer(choices.opening, np.where(lanes.any(axis=0), lanes.argmax(axis=0), -1))
+    lanes = domains.lanes & domains.opening[:, None, None]
+    search.primal.offer(domains.opening, np.where(lanes.any(axis=0), lanes.argmax(axis=0), -1))
     return None
 
 
 def _solve_stages(search: Search, rng: np.random.Generator) -> None:
     """With every site decided, solve each stage by a search of its own."""
-    stages, choices, centre = search.stages, search.choices, search.bundle.master.centre
-    if not stages.min_sites <= np.count_nonzero(choices.opening) <= stages.max_sites:
+    stages, domains, centre = search.stages, search.domains, search.bundle.master.centre
+    if not stages.min_sites <= np.count_nonzero(domains.opening) <= stages.max_sites:
         return
-    if not (choices.lanes[choices.opening].any(axis=0) | choices.skips).all():
+    if not (domains.lanes[domains.opening].any(axis=0) | domains.skips).all():
         return
-    fixed = stages.fixed[choices.opening].sum()
-    prices = np.where(choices.skips, np.minimum(centre, stages.unserved), centre)
-    bounds = prices.sum(axis=1) + search.bundle.stage_values[choices.opening].sum(axis=0)
+    fixed = stages.fixed[domains.opening].sum()
+    prices = np.where(domains.skips, np.minimum(centre, stages.unserved), centre)
+    bounds = prices.sum(axis=1) + search.bundle.stage_values[domains.opening].sum(axis=0)
     site_of = np.empty(centre.shape, np.int64)
     for stage in range(len(bounds)):
-        alone = single_stage(stages, choices, stage)
+        alone = single_stage(stages, domains, stage)
         part = Search(*alone, search.gap, search.monitor, search.workers, within=True)
         auto(part, centre[stage : stage + 1], rng)
         bounds[stage] = max(bounds[stage], part.bound)
         if fixed + bounds.sum() >= search.cutoff:
             break
-        assert part.designer.best, "each zone has a lane, so each stage has a design"
-        site_of[stage] = part.designer.best.site_of[0]
+        assert part.primal.incumbent, "each zone has a lane, so each stage has a design"
+        site_of[stage] = part.primal.incumbent.site_of[0]
     else:
-        search.designer.offer(choices.opening, site_of)
-    search.set_aside(fixed + bounds.sum())
+        search.primal.offer(domains.opening, site_of)
+    search.prune(fixed + bounds.sum())

@@ -1,4 +1,4 @@
-"""What to fix and what to branch on. Both only ever strike choices."""
+"""What to fix and what to branch on. Both only ever narrow the domains."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.arrays import Choices, Pool
+from netdesign.solver.arrays import Domains, Pool
 from netdesign.solver.dual.bundle import Bundle
 from netdesign.solver.primal.kernels.rounding import main_sites
 
@@ -14,57 +14,57 @@ from netdesign.solver.primal.kernels.rounding import main_sites
 WHOLE = 0.02
 
 
-class Strike(NamedTuple):
-    """Forbid the entries at `index` of the array of `Choices` that has this name."""
+class Fixing(NamedTuple):
+    """Forbid the entries at `index` of the array of `Domains` that has this name."""
 
     name: str
     index: Any
 
 
-Branches = tuple[list[Strike], list[Strike]]
+Branches = tuple[list[Fixing], list[Fixing]]
 
 
-def flip_costs(bundle: Bundle) -> tuple[Floats, Bools]:
+def reduced_costs(bundle: Bundle) -> tuple[Floats, Bools]:
     """How much the bound would rise were each free site decided the other way, and which are open.
 
     At a limit on the number of sites, deciding one the other way takes a second to make up for it.
     """
-    choices, values = bundle.relaxation.choices, bundle.site_values
-    low, high, worst_in = bundle.relaxation.tolls(values)
+    domains, values = bundle.relaxation.domains, bundle.site_values
+    low, high, worst_in = bundle.relaxation.cardinality_range(values)
     opened = values <= worst_in
     costs = np.where(opened, -low - values, values + high)
-    return np.where(choices.opening & choices.closing, costs, 0), opened
+    return np.where(domains.opening & domains.closing, costs, 0), opened
 
 
-def fix_sites(bundle: Bundle, cutoff: float) -> tuple[list[Strike], float]:
+def fix_sites(bundle: Bundle, cutoff: float) -> tuple[list[Fixing], float]:
     """Decide the sites whose other choice has a bound of `cutoff` or more.
 
-    Return the strikes, and the least bound of what they strike.
+    Return the fixings, and the least bound of what they prune.
     """
-    costs, opened = flip_costs(bundle)
+    costs, opened = reduced_costs(bundle)
     decided = bundle.bound + costs >= cutoff
-    strikes = [
-        Strike("closing", (decided & opened).nonzero()[0]),
-        Strike("opening", (decided & ~opened).nonzero()[0]),
+    fixings = [
+        Fixing("closing", (decided & opened).nonzero()[0]),
+        Fixing("opening", (decided & ~opened).nonzero()[0]),
     ]
-    return strikes, bundle.bound + costs.min(where=decided, initial=math.inf)
+    return fixings, bundle.bound + costs.min(where=decided, initial=math.inf)
 
 
-def most_doubtful(pool: Pool, choices: Choices) -> tuple[int, float]:
+def most_fractional(pool: Pool, domains: Domains) -> tuple[int, float]:
     """The free site that is nearest to half open, and how far it is from being open or closed."""
-    free = choices.opening & choices.closing
-    doubt = np.where(free, np.minimum(pool.openness, 1 - pool.openness), -1)
-    return int(doubt.argmax()), float(doubt.max())
+    free = domains.opening & domains.closing
+    fractionality = np.where(free, np.minimum(pool.openness, 1 - pool.openness), -1)
+    return int(fractionality.argmax()), float(fractionality.max())
 
 
 def on_site(site: int) -> Branches:
     """The site is open, or closed."""
-    return [Strike("closing", site)], [Strike("opening", site)]
+    return [Fixing("closing", site)], [Fixing("opening", site)]
 
 
-def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
+def on_supplier(pool: Pool, domains: Domains) -> Branches | None:
     """Where a site mixes suppliers in a stage: it has only its main one, or any but that."""
-    suppliers, sites = choices.sources.shape[2], (pool.openness > 0.5).nonzero()[0]
+    suppliers, sites = domains.sources.shape[2], (pool.openness > 0.5).nonzero()[0]
     if suppliers == 1 or not len(sites):
         return None
     columns = np.arange(pool.share.shape[2])
@@ -75,8 +75,8 @@ def on_supplier(pool: Pool, choices: Choices) -> Branches | None:
     if mixed[at, stage] < 5 * WHOLE:
         return None
     main = np.arange(suppliers) == bought[at, stage].argmax()
-    return [Strike("sources", (sites[at], stage, ~main))], [
-        Strike("sources", (sites[at], stage, main))
+    return [Fixing("sources", (sites[at], stage, ~main))], [
+        Fixing("sources", (sites[at], stage, main))
     ]
 
 
@@ -87,21 +87,21 @@ def split_zones(pool: Pool) -> tuple[Ints, Floats]:
     return site_of, 1 - amount
 
 
-def on_lane(choices: Choices, site_of: Ints, urgency: Floats) -> Branches | None:
+def on_lane(domains: Domains, site_of: Ints, urgency: Floats) -> Branches | None:
     """The most urgent zone that still has a choice goes to its main site, or elsewhere."""
-    sites = choices.opening.nonzero()[0]
-    undecided = choices.lanes[sites].sum(axis=0) + choices.skips > 1
+    sites = domains.opening.nonzero()[0]
+    undecided = domains.lanes[sites].sum(axis=0) + domains.skips > 1
     if not undecided.any():
         return None
     stage, zone = np.unravel_index(np.where(undecided, urgency, -math.inf).argmax(), urgency.shape)
     site = int(site_of[stage, zone])
-    if site < 0 and choices.skips[stage, zone]:
-        return [Strike("lanes", (sites, stage, zone))], [Strike("skips", (stage, zone))]
-    if site < 0 or not (choices.opening[site] and choices.lanes[site, stage, zone]):
-        site = int(sites[choices.lanes[sites, stage, zone].argmax()])
+    if site < 0 and domains.skips[stage, zone]:
+        return [Fixing("lanes", (sites, stage, zone))], [Fixing("skips", (stage, zone))]
+    if site < 0 or not (domains.opening[site] and domains.lanes[site, stage, zone]):
+        site = int(sites[domains.lanes[sites, stage, zone].argmax()])
     alone = [
-        Strike("lanes", (sites[sites != site], stage, zone)),
-        Strike("skips", (stage, zone)),
-        Strike("closing", site),
+        Fixing("lanes", (sites[sites != site], stage, zone)),
+        Fixing("skips", (stage, zone)),
+        Fixing("closing", site),
     ]
-    return alone, [Strike("lanes", (site, stage, zone))]
+    return alone, [Fixing("lanes", (site, stage, zone))]

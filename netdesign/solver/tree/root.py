@@ -4,7 +4,7 @@ import numpy as np
 
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Stop
-from netdesign.solver.tree.branching import WHOLE, flip_costs, most_doubtful, on_site
+from netdesign.solver.tree.branching import WHOLE, most_fractional, on_site, reduced_costs
 from netdesign.solver.tree.search import Node, Search
 
 _ROUNDS = 300
@@ -26,24 +26,24 @@ def solve_root(
 
     It is at rest once it promises, or has lately gained, only the fraction `patience` of the gap.
     """
-    bundle, designer = search.bundle, search.designer
-    if not designer.best:  # A large instance may be stopped before its first rounding.
-        designer.offer(~search.rules.closing, -1, improve=False)
+    bundle, primal = search.bundle, search.primal
+    if not primal.incumbent:  # A large instance may be stopped before its first rounding.
+        primal.offer(~search.rules.closing, -1, improve=False)
     search.report()
     bundle.start(guess)
-    calm, bounds = 0, []
+    converged, bounds = 0, []
     for turn in range(_ROUNDS):
         search.monitor.iterations += 1
         bundle.advance()
         search.root = bundle.bound, bundle.master.centre.copy()
-        if turn % 4 == 0 or bundle.promise < 0.1 * (designer.cost - bundle.bound):
-            designer.round(bundle.pool)
+        if turn % 4 == 0 or bundle.predicted_ascent < 0.1 * (primal.cost - bundle.bound):
+            primal.round(bundle.pool)
         search.report(bundle.bound)
         if search.finished:
             return
         bounds.append(bundle.bound)
-        calm = calm + 1 if search.is_calm(patience) else 0
-        if calm == 3 or _has_stalled(bounds, patience * search.shortfall / 2):
+        converged = converged + 1 if search.has_converged(patience) else 0
+        if converged == 3 or _has_stalled(bounds, patience * search.shortfall / 2):
             break
     _improve_design(search, rng)
 
@@ -61,26 +61,26 @@ def _improve_design(search: Search, rng: np.random.Generator) -> None:
     bundle, pool = search.bundle, search.bundle.pool
     for _ in range(_RANDOM_ROUNDINGS):
         search.monitor.check_time()
-        search.designer.cover(pool, np.abs(bundle.master.centre), rng)
-    costs, _ = flip_costs(bundle)
+        search.primal.cover(pool, np.abs(bundle.master.centre), rng)
+    costs, _ = reduced_costs(bundle)
     fractional = np.minimum(pool.openness, 1 - pool.openness)
     free = search.rules.opening & search.rules.closing
     sites = (free & (costs < search.cutoff - bundle.bound)).nonzero()[0]
     sites = sites[np.lexsort((costs[sites], -fractional[sites]))][:_SWAPPED_SITES]
-    search.designer.swap_sites(bundle.relaxation.offers, sites, search.monitor.check_time)
+    search.primal.swap_sites(bundle.relaxation.priced, sites, search.monitor.check_time)
 
 
 def _dive(search: Search) -> None:
     """Look for designs by deciding one fractional site after another. It proves nothing."""
     bundle = search.bundle
     bound, start = bundle.bound, bundle.snapshot()
-    first, doubt = most_doubtful(bundle.pool, search.choices)
-    for strikes in on_site(first) if doubt > WHOLE else ():
-        search.visit(Node(bound, tuple(strikes), start))
+    first, fractionality = most_fractional(bundle.pool, search.domains)
+    for fixings in on_site(first) if fractionality > WHOLE else ():
+        search.visit(Node(bound, tuple(fixings), start))
         for _ in range(_DIVE_DEPTH):
-            site, doubt = most_doubtful(bundle.pool, search.choices)
-            if doubt <= WHOLE or bundle.bound >= search.cutoff:
+            site, fractionality = most_fractional(bundle.pool, search.domains)
+            if fractionality <= WHOLE or bundle.bound >= search.cutoff:
                 break
             opened, closed = on_site(site)
             nearer = closed if bundle.pool.openness[site] < 0.4 else opened
-            search.visit(Node(bundle.bound, (*search.struck, *nearer), bundle.snapshot()))
+            search.visit(Node(bundle.bound, (*search.fixings, *nearer), bundle.snapshot()))

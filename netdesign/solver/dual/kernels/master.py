@@ -2,9 +2,9 @@
 
 The dual of that step is a fractional design x over the pool that minimises
 
-    cost(x) + Σ centre·r + Σ stride·r² / 2,    with r = 1 − (how often x serves the zone),
+    cost(x) + Σ centre·r + Σ step_size·r² / 2,    with r = 1 − (how often x serves the zone),
 
-and the multipliers are centre + stride·r. Coordinate descent finds x: it shifts shares between
+and the multipliers are centre + step_size·r. Coordinate descent finds x: it shifts shares between
 two columns of a site, and opens or closes a site by degrees. Nothing here has to be accurate for a
 bound to be valid, since bounds come from pricing alone.
 """
@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from netdesign.problem.fields import Floats, Ints
 from netdesign.solver import bits
-from netdesign.solver.arrays import Choices, Offers, Pool, Stages
-from netdesign.solver.dual.kernels.pool import add_offers
+from netdesign.solver.arrays import Domains, Pool, PricingSolution, Stages
+from netdesign.solver.dual.kernels.pool import add_columns
 from netdesign.solver.jit import inline, inner, kernel
 
 
@@ -22,11 +22,13 @@ class Master(NamedTuple):
     """The proximal step's arrays."""
 
     centre: Floats  # [s, i]
-    stride: Floats  # [s, i] the change in a multiplier per unit of r
+    step_size: Floats  # [s, i] the change in a multiplier per unit of r
     multipliers: Floats  # [s, i]
-    boost: Floats  # [s, i] how far a stride has been raised above the others
+    boost: Floats  # [s, i] how far a step size has been raised above the others
     drift: Floats  # [s, i] r when the centre last moved
-    toll: Floats  # (centre, stride, multiplier, count) for the limits on the number of sites
+    cardinality: (
+        Floats  # (centre, step size, multiplier, count) for the limits on the number of sites
+    )
     sites: Ints  # room for the sites that take part
     entries: Ints  # room for each (s, i) that one site serves
     amounts: Floats  # and for how much it serves them
@@ -35,8 +37,8 @@ class Master(NamedTuple):
 @kernel
 def next_multipliers(
     stages: Stages,
-    choices: Choices,
-    offers: Offers,
+    domains: Domains,
+    priced: PricingSolution,
     pool: Pool,
     master: Master,
     sweeps: int,
@@ -49,23 +51,23 @@ def next_multipliers(
     """
     count = 0
     for j in range(len(stages.fixed)):
-        wanted = pool.openness[j] > 0 or offers.value[j] + master.toll[2] < 0
-        if choices.opening[j] and (wanted or pool.rest[j] < 4):
+        wanted = pool.openness[j] > 0 or priced.value[j] + master.cardinality[2] < 0
+        if domains.opening[j] and (wanted or pool.rest[j] < 4):
             pool.rest[j] = 0 if wanted else pool.rest[j] + 1
-            add_offers(stages, choices, offers, j, pool)
+            add_columns(stages, domains, priced, j, pool)
             master.sites[count] = j
             count += 1
     sites = master.sites[:count]
     _start(pool, master, sites)
     for sweep in range(sweeps):
-        gain = _balance_skips(stages, choices, pool, master)
+        gain = _balance_skips(stages, domains, pool, master)
         for j in sites:
             if pool.openness[j] == 0 and sweep % 4:
                 continue
             for s in range(len(stages.product)):
                 if pool.columns[j, s] > 1:
                     gain += _shift_shares(pool, master, j, s)
-            if choices.closing[j]:
+            if domains.closing[j]:
                 gain += _shift_openness(stages, pool, master, j)
         if gain <= accuracy:
             break
@@ -75,34 +77,34 @@ def next_multipliers(
 @inline
 def _start(pool: Pool, master: Master, sites: Ints) -> None:
     """Work out the multipliers that the present x implies."""
-    centre, stride, multipliers = master.centre, master.stride, master.multipliers
+    centre, step_size, multipliers = master.centre, master.step_size, master.multipliers
     for s in range(centre.shape[0]):
         for i in range(centre.shape[1]):
-            multipliers[s, i] = centre[s, i] + stride[s, i] * (1 - pool.skipped[s, i])
-    master.toll[3] = 0.0
+            multipliers[s, i] = centre[s, i] + step_size[s, i] * (1 - pool.skipped[s, i])
+    master.cardinality[3] = 0.0
     for j in sites:
-        master.toll[3] += pool.openness[j]
+        master.cardinality[3] += pool.openness[j]
         if pool.openness[j] > 0:
             for e in range(_list_service(pool, master, j)):
                 s, i = master.entries[e, 0], master.entries[e, 1]
-                multipliers[s, i] -= stride[s, i] * pool.openness[j] * master.amounts[e]
+                multipliers[s, i] -= step_size[s, i] * pool.openness[j] * master.amounts[e]
 
 
 @inline
-def _balance_skips(stages: Stages, choices: Choices, pool: Pool, master: Master) -> float:
+def _balance_skips(stages: Stages, domains: Domains, pool: Pool, master: Master) -> float:
     """Leave zones unserved as far as their multipliers exceed the price of that."""
     gain = 0.0
     for s in range(len(stages.product)):
-        for i in range(choices.skips.shape[1]):
-            if choices.skips[s, i]:
-                slope, stride = (
+        for i in range(domains.skips.shape[1]):
+            if domains.skips[s, i]:
+                slope, step_size = (
                     stages.unserved[s, i] - master.multipliers[s, i],
-                    master.stride[s, i],
+                    master.step_size[s, i],
                 )
-                step = min(max(-slope / stride, -pool.skipped[s, i]), 1 - pool.skipped[s, i])
+                step = min(max(-slope / step_size, -pool.skipped[s, i]), 1 - pool.skipped[s, i])
                 pool.skipped[s, i] += step
-                master.multipliers[s, i] -= stride * step
-                gain -= step * (slope + stride * step / 2)
+                master.multipliers[s, i] -= step_size * step
+                gain -= step * (slope + step_size * step / 2)
     return gain
 
 
@@ -110,7 +112,7 @@ def _balance_skips(stages: Stages, choices: Choices, pool: Pool, master: Master)
 def _shift_shares(pool: Pool, master: Master, j: int, s: int) -> float:
     """Trade share between each column and the one with the most. Return what that gains."""
     zones, share, openness = pool.zones[j, s], pool.share[j, s], pool.openness[j]
-    multipliers, stride = master.multipliers[s], master.stride[s]
+    multipliers, step_size = master.multipliers[s], master.step_size[s]
     main, gain = 0, 0.0
     for c in range(1, pool.columns[j, s]):
         main = c if share[c] > share[main] else main
@@ -123,8 +125,8 @@ def _shift_shares(pool: Pool, master: Master, j: int, s: int) -> float:
             while left:
                 bit = bits.lowest_bit(left)
                 i, sign = 64 * word + bit, 2.0 * ((zones[c, word] >> bit) & 1) - 1.0
-                slope, curvature = slope - sign * multipliers[i], curvature + stride[i]
-                master.entries[count, 1], master.amounts[count] = i, sign * stride[i]
+                slope, curvature = slope - sign * multipliers[i], curvature + step_size[i]
+                master.entries[count, 1], master.amounts[count] = i, sign * step_size[i]
                 count += 1
                 left &= left - 1
         if slope > 0 and share[c] == 0:
@@ -143,23 +145,28 @@ def _shift_shares(pool: Pool, master: Master, j: int, s: int) -> float:
 @inline
 def _shift_openness(stages: Stages, pool: Pool, master: Master, j: int) -> float:
     """Open or close a site by degrees, with its shares as they are. Return what that gains."""
-    multipliers, stride, toll = master.multipliers, master.stride, master.toll
-    # The toll on a site is 0 while the count is well within its limits.
-    pushed = toll[3] + toll[0] / toll[1]
-    toll[2] = toll[1] * (pushed - min(max(pushed, stages.min_sites), stages.max_sites))
+    multipliers, step_size, cardinality = master.multipliers, master.step_size, master.cardinality
+    # The multiplier on a site is 0 while the count is well within its limits.
+    pushed = cardinality[3] + cardinality[0] / cardinality[1]
+    cardinality[2] = cardinality[1] * (
+        pushed - min(max(pushed, stages.min_sites), stages.max_sites)
+    )
     limited = stages.min_sites > 0 or stages.max_sites < len(stages.fixed)
-    slope, curvature = _site_cost(stages, pool, j) + toll[2], toll[1] * limited
+    slope, curvature = _site_cost(stages, pool, j) + cardinality[2], cardinality[1] * limited
     count = _list_service(pool, master, j)
     for e in range(count):
         s, i, amount = master.entries[e, 0], master.entries[e, 1], master.amounts[e]
-        slope, curvature = slope - amount * multipliers[s, i], curvature + amount**2 * stride[s, i]
+        slope, curvature = (
+            slope - amount * multipliers[s, i],
+            curvature + amount**2 * step_size[s, i],
+        )
     step = min(max(-slope / (curvature + 1e-300), -pool.openness[j]), 1 - pool.openness[j])
     if step != 0:
         pool.openness[j] += step
-        toll[3] += step
+        cardinality[3] += step
         for e in range(count):
             s, i = master.entries[e, 0], master.entries[e, 1]
-            multipliers[s, i] -= step * master.amounts[e] * stride[s, i]
+            multipliers[s, i] -= step * master.amounts[e] * step_size[s, i]
     return float(-step * (slope + curvature * step / 2))
 
 
@@ -206,33 +213,33 @@ def _forecast(stages: Stages, pool: Pool, master: Master, sites: Ints) -> tuple[
         for i in range(pool.skipped.shape[1]):
             if pool.skipped[s, i] > 0:
                 value += pool.skipped[s, i] * stages.unserved[s, i]
-            residual = (master.multipliers[s, i] - master.centre[s, i]) / master.stride[s, i]
+            residual = (master.multipliers[s, i] - master.centre[s, i]) / master.step_size[s, i]
             value += master.multipliers[s, i] * residual
             worst = max(worst, abs(residual))
-    toll = master.toll
-    residual = (toll[2] - toll[0]) / toll[1]
-    return value + toll[2] * residual, max(worst, abs(residual))
+    cardinality = master.cardinality
+    residual = (cardinality[2] - cardinality[0]) / cardinality[1]
+    return value + cardinality[2] * residual, max(worst, abs(residual))
 
 
 @kernel
 def adapt(master: Master, move: bool, factor: float) -> None:
-    """Scale the strides, and perhaps move the centre to the new multipliers.
+    """Scale the step sizes, and perhaps move the centre to the new multipliers.
 
     A zone that stays short of service, or over-served, from move to move is far from its price:
-    a small remote zone may have to pay for a whole site. Its own stride then doubles.
+    a small remote zone may have to pay for a whole site. Its own step size then doubles.
     """
     for s in range(master.centre.shape[0]):
         for i in range(master.centre.shape[1]):
             own = 1.0
             if move:
-                residual = (master.multipliers[s, i] - master.centre[s, i]) / master.stride[s, i]
+                residual = (master.multipliers[s, i] - master.centre[s, i]) / master.step_size[s, i]
                 if residual * master.drift[s, i] > 0.3:
                     own = 2.0
                 elif master.boost[s, i] > 1 and residual * master.drift[s, i] <= 0:
                     own = 0.5
                 master.centre[s, i], master.drift[s, i] = master.multipliers[s, i], residual
             master.boost[s, i] *= own
-            master.stride[s, i] *= own * factor
+            master.step_size[s, i] *= own * factor
     if move:
-        master.toll[0] = master.toll[2]
-    master.toll[1] *= factor
+        master.cardinality[0] = master.cardinality[2]
+    master.cardinality[1] *= factor

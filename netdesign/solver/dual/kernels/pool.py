@@ -1,7 +1,7 @@
 """Keep the pool of columns: add offers, retire what is idle, and mend what a branch forbids."""
 
 from netdesign.solver import bits
-from netdesign.solver.arrays import Choices, Offers, Pool, Stages
+from netdesign.solver.arrays import Domains, Pool, PricingSolution, Stages
 from netdesign.solver.costs import best_source
 from netdesign.solver.jit import inline, inner, kernel
 
@@ -10,13 +10,15 @@ _PATIENCE = 6
 
 
 @inner
-def add_offers(stages: Stages, choices: Choices, offers: Offers, j: int, pool: Pool) -> None:
+def add_columns(
+    stages: Stages, domains: Domains, priced: PricingSolution, j: int, pool: Pool
+) -> None:
     """Give site j its latest offer as a column in each stage."""
     for s in range(len(stages.product)):
         known = False
         for c in range(pool.columns[j, s] - 1, -1, -1):
             pool.age[j, s, c] = 0 if pool.share[j, s, c] > 0 else pool.age[j, s, c] + 1
-            if bits.equal(pool.zones[j, s, c], offers.zones[j, s]):
+            if bits.equal(pool.zones[j, s, c], priced.zones[j, s]):
                 known, pool.age[j, s, c] = True, 0
             elif c > 0 and pool.age[j, s, c] > _PATIENCE:
                 _remove(pool, j, s, c)
@@ -27,31 +29,31 @@ def add_offers(stages: Stages, choices: Choices, offers: Offers, j: int, pool: P
             pool.columns[j, s], pool.share[j, s, c] = c + 1, 0.0
         else:
             c = _least_used(pool, j, s)  # The offer takes over its place and its share.
-        bits.copy(offers.zones[j, s], pool.zones[j, s, c])
+        bits.copy(priced.zones[j, s], pool.zones[j, s, c])
         pool.age[j, s, c] = 0
-        _cost_column(stages, choices, pool, j, s, c)
+        _cost_column(stages, domains, pool, j, s, c)
 
 
 @kernel
-def mend_pool(stages: Stages, choices: Choices, pool: Pool) -> None:
-    """Bring the fractional design within the choices."""
+def mend_pool(stages: Stages, domains: Domains, pool: Pool) -> None:
+    """Bring the fractional design within the domains."""
     for j in range(len(stages.fixed)):
-        if not choices.opening[j]:
+        if not domains.opening[j]:
             pool.openness[j] = 0.0
-        if not choices.closing[j]:
+        if not domains.closing[j]:
             pool.openness[j] = 1.0
         for s in range(len(stages.product)):
             if pool.openness[j] == 0:  # Its columns may be those of another branch.
                 pool.columns[j, s], pool.share[j, s, 0] = 1, 1.0
             for c in range(1, pool.columns[j, s]):
-                _cost_column(stages, choices, pool, j, s, c)
+                _cost_column(stages, domains, pool, j, s, c)
     for s in range(len(stages.product)):
-        for i in range(choices.skips.shape[1]):
-            pool.skipped[s, i] *= choices.skips[s, i]
+        for i in range(domains.skips.shape[1]):
+            pool.skipped[s, i] *= domains.skips[s, i]
 
 
 @inner
-def _cost_column(stages: Stages, choices: Choices, pool: Pool, j: int, s: int, c: int) -> None:
+def _cost_column(stages: Stages, domains: Domains, pool: Pool, j: int, s: int, c: int) -> None:
     """Take the forbidden zones out of a column, and cost the rest with their best supplier."""
     p, zones = stages.product[s], pool.zones[j, s, c]
     delivery = mean = variance = 0.0
@@ -59,13 +61,13 @@ def _cost_column(stages: Stages, choices: Choices, pool: Pool, j: int, s: int, c
         left = zones[word]
         while left:
             i = 64 * word + bits.lowest_bit(left)
-            if choices.lanes[j, s, i]:
+            if domains.lanes[j, s, i]:
                 delivery += stages.delivery[p, j, i]
                 mean, variance = mean + stages.mean[p, i], variance + stages.variance[p, i]
             else:
                 zones[word] ^= left & -left
             left &= left - 1
-    cost, pool.supplier[j, s, c] = best_source(stages, choices, s, j, mean, variance)
+    cost, pool.supplier[j, s, c] = best_source(stages, domains, s, j, mean, variance)
     pool.cost[j, s, c] = cost + stages.volume[s] * delivery
 
 

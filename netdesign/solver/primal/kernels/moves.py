@@ -1,80 +1,82 @@
 """The moves that designs are built from: a zone joins a site, or leaves it."""
 
 from netdesign.problem.fields import Ints
-from netdesign.solver.arrays import Choices, Plan, Stages
+from netdesign.solver.arrays import Domains, Stages, WorkingDesign
 from netdesign.solver.costs import best_source
 from netdesign.solver.jit import inline, inner
 
 
 @inline
-def list_open(plan: Plan) -> int:
-    """List the open sites at the start of `plan.opened`, and count them."""
+def list_open(design: WorkingDesign) -> int:
+    """List the open sites at the start of `design.opened`, and count them."""
     count = 0
-    for j in range(len(plan.is_open)):
-        plan.opened[count] = j
-        count += plan.is_open[j]
+    for j in range(len(design.is_open)):
+        design.opened[count] = j
+        count += design.is_open[j]
     return count
 
 
 @inner
-def tally(stages: Stages, rules: Choices, plan: Plan) -> float:
+def tally(stages: Stages, rules: Domains, design: WorkingDesign) -> float:
     """Drop the assignments that cannot stand, work out the sums afresh, and return the cost."""
     total = 0.0
     for s in range(len(stages.product)):
         p = stages.product[s]
-        for j in range(len(plan.is_open)):
-            plan.served[s, j], plan.mean[s, j], plan.variance[s, j] = 0, 0.0, 0.0
-        for i in range(plan.site_of.shape[1]):
-            j = plan.site_of[s, i]
-            if j >= 0 and plan.is_open[j] and rules.lanes[j, s, i]:
-                plan.served[s, j] += 1
-                plan.mean[s, j] += stages.mean[p, i]
-                plan.variance[s, j] += stages.variance[p, i]
+        for j in range(len(design.is_open)):
+            design.served[s, j], design.mean[s, j], design.variance[s, j] = 0, 0.0, 0.0
+        for i in range(design.site_of.shape[1]):
+            j = design.site_of[s, i]
+            if j >= 0 and design.is_open[j] and rules.lanes[j, s, i]:
+                design.served[s, j] += 1
+                design.mean[s, j] += stages.mean[p, i]
+                design.variance[s, j] += stages.variance[p, i]
                 total += stages.volume[s] * stages.delivery[p, j, i]
             else:
-                plan.site_of[s, i] = -1
+                design.site_of[s, i] = -1
                 total += stages.unserved[s, i]
-        for j in range(len(plan.is_open)):
-            _cost_site(stages, rules, plan, s, j)
-            total += plan.cost[s, j]
-    for j in range(len(plan.is_open)):
-        total += stages.fixed[j] * plan.is_open[j]
+        for j in range(len(design.is_open)):
+            _cost_site(stages, rules, design, s, j)
+            total += design.cost[s, j]
+    for j in range(len(design.is_open)):
+        total += stages.fixed[j] * design.is_open[j]
     return total
 
 
 @inner
-def assign(stages: Stages, rules: Choices, plan: Plan, s: int, i: int, site: int) -> None:
+def assign(
+    stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int, site: int
+) -> None:
     """Give zone i to `site`, or with -1 to none."""
     p = stages.product[s]
-    for j, sign in ((int(plan.site_of[s, i]), -1), (site, 1)):
+    for j, sign in ((int(design.site_of[s, i]), -1), (site, 1)):
         if j >= 0:
-            plan.served[s, j] += sign
-            busy = plan.served[s, j] > 0
-            plan.mean[s, j] = busy * max(0.0, plan.mean[s, j] + sign * stages.mean[p, i])
-            plan.variance[s, j] = busy * max(
-                0.0, plan.variance[s, j] + sign * stages.variance[p, i]
+            design.served[s, j] += sign
+            busy = design.served[s, j] > 0
+            design.mean[s, j] = busy * max(0.0, design.mean[s, j] + sign * stages.mean[p, i])
+            design.variance[s, j] = busy * max(
+                0.0, design.variance[s, j] + sign * stages.variance[p, i]
             )
-            _cost_site(stages, rules, plan, s, j)
-    plan.site_of[s, i] = site
+            _cost_site(stages, rules, design, s, j)
+    design.site_of[s, i] = site
 
 
 @inline
-def present_cost(stages: Stages, rules: Choices, plan: Plan, s: int, i: int) -> float:
+def present_cost(stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int) -> float:
     """What would be saved if zone i had no demand."""
-    p, j = stages.product[s], plan.site_of[s, i]
+    p, j = stages.product[s], design.site_of[s, i]
     if j < 0:
         return float(stages.unserved[s, i])
     rest = 0.0
-    if plan.served[s, j] > 1:
-        mean = max(0.0, plan.mean[s, j] - stages.mean[p, i])
-        variance = max(0.0, plan.variance[s, j] - stages.variance[p, i])
+    if design.served[s, j] > 1:
+        mean = max(0.0, design.mean[s, j] - stages.mean[p, i])
+        variance = max(0.0, design.variance[s, j] - stages.variance[p, i])
         rest, _ = best_source(stages, rules, s, j, mean, variance)
-    return float(stages.volume[s] * stages.delivery[p, j, i] + plan.cost[s, j] - rest)
+    return float(stages.volume[s] * stages.delivery[p, j, i] + design.cost[s, j] - rest)
 
 
 @inline
 def cheapest_site(
-    stages: Stages, rules: Choices, plan: Plan, s: int, i: int, sites: Ints, below: float
+    stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int, sites: Ints, below: float
 ) -> tuple[int, float]:
     """The other site that would add least for zone i, and what it adds; -1 if none is `below`."""
     p, best = stages.product[s], -1
@@ -82,21 +84,23 @@ def cheapest_site(
         delivery = stages.volume[s] * stages.delivery[p, j, i]
         # Stock only adds to this, so most sites are out before any root is taken.
         least = delivery + stages.volume[s] * stages.least_supply[p, j] * stages.mean[p, i]
-        if least < below and rules.lanes[j, s, i] and j != plan.site_of[s, i]:
+        if least < below and rules.lanes[j, s, i] and j != design.site_of[s, i]:
             mean, variance = (
-                plan.mean[s, j] + stages.mean[p, i],
-                plan.variance[s, j] + stages.variance[p, i],
+                design.mean[s, j] + stages.mean[p, i],
+                design.variance[s, j] + stages.variance[p, i],
             )
-            added = delivery + best_source(stages, rules, s, j, mean, variance)[0] - plan.cost[s, j]
+            added = (
+                delivery + best_source(stages, rules, s, j, mean, variance)[0] - design.cost[s, j]
+            )
             if added < below:
                 best, below = j, added
     return best, below
 
 
 @inline
-def _cost_site(stages: Stages, rules: Choices, plan: Plan, s: int, j: int) -> None:
-    plan.cost[s, j], plan.supplier[s, j] = 0.0, -1
-    if plan.served[s, j]:
-        plan.cost[s, j], plan.supplier[s, j] = best_source(
-            stages, rules, s, j, plan.mean[s, j], plan.variance[s, j]
+def _cost_site(stages: Stages, rules: Domains, design: WorkingDesign, s: int, j: int) -> None:
+    design.cost[s, j], design.supplier[s, j] = 0.0, -1
+    if design.served[s, j]:
+        design.cost[s, j], design.supplier[s, j] = best_source(
+            stages, rules, s, j, design.mean[s, j], design.variance[s, j]
         )

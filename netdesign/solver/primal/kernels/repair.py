@@ -2,7 +2,7 @@
 
 from math import inf
 
-from netdesign.solver.arrays import Choices, Plan, Stages
+from netdesign.solver.arrays import Domains, Stages, WorkingDesign
 from netdesign.solver.jit import inline, inner, kernel
 from netdesign.solver.primal.kernels.moves import (
     assign,
@@ -17,70 +17,70 @@ _MAX_PASSES = 20
 
 
 @kernel
-def settle(stages: Stages, rules: Choices, plan: Plan, improve: bool) -> float:
-    """Repair the plan and return its cost, or infinity where the repair fails.
+def repair(stages: Stages, rules: Domains, design: WorkingDesign, improve: bool) -> float:
+    """Repair the design and return its cost, or infinity where the repair fails.
 
     To `improve` it is to move single zones while that pays, then close the sites left idle. Each
     site always has its best supplier.
     """
-    for j in range(len(plan.is_open)):
-        plan.is_open[j] = (plan.is_open[j] or not rules.closing[j]) and rules.opening[j]
-    tally(stages, rules, plan)
-    if not _serve_everyone(stages, rules, plan):
+    for j in range(len(design.is_open)):
+        design.is_open[j] = (design.is_open[j] or not rules.closing[j]) and rules.opening[j]
+    tally(stages, rules, design)
+    if not _serve_everyone(stages, rules, design):
         return inf
-    while list_open(plan) > stages.max_sites:
-        if not _close_one(stages, rules, plan):
+    while list_open(design) > stages.max_sites:
+        if not _close_one(stages, rules, design):
             return inf
     for _ in range(_MAX_PASSES * improve):
-        if not _move_zones(stages, rules, plan):
+        if not _move_zones(stages, rules, design):
             break
-    count = list_open(plan)
-    for j in range(len(plan.is_open) * improve):
-        if plan.is_open[j] and rules.closing[j] and _load(plan, j) == 0:
-            plan.is_open[j], count = False, count - 1
+    count = list_open(design)
+    for j in range(len(design.is_open) * improve):
+        if design.is_open[j] and rules.closing[j] and _load(design, j) == 0:
+            design.is_open[j], count = False, count - 1
     for _ in range(stages.min_sites - count):
         cheapest = -1
-        for j in range(len(plan.is_open)):
+        for j in range(len(design.is_open)):
             if (
                 rules.opening[j]
-                and not plan.is_open[j]
+                and not design.is_open[j]
                 and (cheapest < 0 or stages.fixed[j] < stages.fixed[cheapest])
             ):
                 cheapest = j
         if cheapest < 0:
             return inf
-        plan.is_open[cheapest] = True
-    return tally(stages, rules, plan)
+        design.is_open[cheapest] = True
+    return tally(stages, rules, design)
 
 
 @inner
-def _serve_everyone(stages: Stages, rules: Choices, plan: Plan) -> bool:
+def _serve_everyone(stages: Stages, rules: Domains, design: WorkingDesign) -> bool:
     """Give each waiting zone its cheapest open site (2.4.3), opening one where none reaches it."""
-    sites = plan.opened[: list_open(plan)]
+    sites = design.opened[: list_open(design)]
     for s in range(len(stages.product)):
-        for i in range(plan.site_of.shape[1]):
-            if plan.site_of[s, i] >= 0:
+        for i in range(design.site_of.shape[1]):
+            if design.site_of[s, i] >= 0:
                 continue
-            site, cost = cheapest_site(stages, rules, plan, s, i, sites, stages.unserved[s, i])
+            site, cost = cheapest_site(stages, rules, design, s, i, sites, stages.unserved[s, i])
             if cost == inf:
-                site = _widest_site(stages, rules, plan, s, i)
+                site = _widest_site(stages, rules, design, s, i)
                 if site < 0:
                     return False
-                plan.is_open[site] = True
-                sites = plan.opened[: list_open(plan)]
-            assign(stages, rules, plan, s, i, site)
+                design.is_open[site] = True
+                sites = design.opened[: list_open(design)]
+            assign(stages, rules, design, s, i, site)
     return True
 
 
 @inline
-def _widest_site(stages: Stages, rules: Choices, plan: Plan, s: int, zone: int) -> int:
+def _widest_site(stages: Stages, rules: Domains, design: WorkingDesign, s: int, zone: int) -> int:
     """Of the sites that reach a zone, the cheapest of those that reach most other waiting zones."""
     best, most = -1, (0, 0.0)
-    for j in range(len(plan.is_open)):
+    for j in range(len(design.is_open)):
         if rules.opening[j] and rules.lanes[j, s, zone]:
             reach, cost = 0, stages.fixed[j]
-            for i in range(plan.site_of.shape[1]):
-                if plan.site_of[s, i] < 0 and rules.lanes[j, s, i]:
+            for i in range(design.site_of.shape[1]):
+                if design.site_of[s, i] < 0 and rules.lanes[j, s, i]:
                     reach += 1
                     cost += stages.volume[s] * stages.delivery[stages.product[s], j, i]
             if (reach, -cost) > most:
@@ -89,46 +89,46 @@ def _widest_site(stages: Stages, rules: Choices, plan: Plan, s: int, zone: int) 
 
 
 @inline
-def _close_one(stages: Stages, rules: Choices, plan: Plan) -> bool:
+def _close_one(stages: Stages, rules: Domains, design: WorkingDesign) -> bool:
     """Close the least busy of the sites whose zones other open sites can take."""
-    sites, best, least = plan.opened[: list_open(plan)], -1, inf
+    sites, best, least = design.opened[: list_open(design)], -1, inf
     for j in sites:
-        spare = rules.closing[j] and _load(plan, j) < least
+        spare = rules.closing[j] and _load(design, j) < least
         for s in range(len(stages.product) * spare):
-            for i in range(plan.site_of.shape[1]):
-                if plan.site_of[s, i] == j and not rules.skips[s, i]:
+            for i in range(design.site_of.shape[1]):
+                if design.site_of[s, i] == j and not rules.skips[s, i]:
                     others = 0
                     for other in sites:
                         others += rules.lanes[other, s, i]
                     spare = spare and others > 1
         if spare:
-            best, least = j, _load(plan, j)
+            best, least = j, _load(design, j)
     if best < 0:
         return False
-    plan.is_open[best] = False
-    tally(stages, rules, plan)
-    return _serve_everyone(stages, rules, plan)
+    design.is_open[best] = False
+    tally(stages, rules, design)
+    return _serve_everyone(stages, rules, design)
 
 
 @inline
-def _move_zones(stages: Stages, rules: Choices, plan: Plan) -> bool:
+def _move_zones(stages: Stages, rules: Domains, design: WorkingDesign) -> bool:
     """Move each zone to where it costs least. Return whether any moved."""
-    sites, moved = plan.opened[: list_open(plan)], False
+    sites, moved = design.opened[: list_open(design)], False
     for s in range(len(stages.product)):
-        for i in range(plan.site_of.shape[1]):
-            present = present_cost(stages, rules, plan, s, i) * (1 - 1e-10)
+        for i in range(design.site_of.shape[1]):
+            present = present_cost(stages, rules, design, s, i) * (1 - 1e-10)
             site, cost = cheapest_site(
-                stages, rules, plan, s, i, sites, min(present, stages.unserved[s, i])
+                stages, rules, design, s, i, sites, min(present, stages.unserved[s, i])
             )
-            if cost < present and site != plan.site_of[s, i]:
-                assign(stages, rules, plan, s, i, site)
+            if cost < present and site != design.site_of[s, i]:
+                assign(stages, rules, design, s, i, site)
                 moved = True
     return moved
 
 
 @inline
-def _load(plan: Plan, j: int) -> int:
+def _load(design: WorkingDesign, j: int) -> int:
     load = 0
-    for s in range(plan.served.shape[0]):
-        load += plan.served[s, j]
+    for s in range(design.served.shape[0]):
+        load += design.served[s, j]
     return load

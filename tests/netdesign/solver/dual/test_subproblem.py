@@ -72,13 +72,13 @@ def brute_force(instance, multipliers, beta=None):
     )
 
 
-def priced(instance, multipliers, tilt=None):
+def price(instance, multipliers, tilt=None):
     network = build_network(instance)
     relaxation = Relaxation(network.stages, network.rules, Workers())
     if tilt is not None:
-        relaxation.offers.tilt[:] = tilt
+        relaxation.priced.tilt[:] = tilt
     relaxation.value(multipliers[None].copy(), held=tilt is not None)
-    return relaxation.offers
+    return relaxation.priced
 
 
 def thesis_zones(instance, multipliers):
@@ -102,10 +102,10 @@ def test_the_subproblem_equals_brute_force(style, suppliers, random_lead):
     rng, partial = np.random.default_rng(suppliers + random_lead), 0
     for _ in range(120):
         instance, multipliers = one_site(rng, style, suppliers, random_lead)
-        offers, best = priced(instance, multipliers), brute_force(instance, multipliers)
-        served = np.flatnonzero(unpack(offers.zones[0], len(multipliers))[0])
-        cost = set_cost(instance, served, offers.supplier[0, 0]) - multipliers[served].sum()
-        assert offers.value[0] == close_to(best, multipliers)
+        priced, best = price(instance, multipliers), brute_force(instance, multipliers)
+        served = np.flatnonzero(unpack(priced.zones[0], len(multipliers))[0])
+        cost = set_cost(instance, served, priced.supplier[0, 0]) - multipliers[served].sum()
+        assert priced.value[0] == close_to(best, multipliers)
         assert cost == close_to(best, multipliers)
         partial += 0 < len(served) < len(multipliers)
     assert partial > 30, "the draws must not be trivial"
@@ -118,7 +118,7 @@ def test_algorithm_2_3_equals_brute_force_and_the_kernel(style):
         instance, multipliers = one_site(rng, style, 1, False)
         answer = algorithm_2_3(thesis_zones(instance, multipliers), 0, instance.holding_cost[0, 0])
         assert answer.value == close_to(brute_force(instance, multipliers), multipliers)
-        assert answer.value == close_to(priced(instance, multipliers).value[0], multipliers)
+        assert answer.value == close_to(price(instance, multipliers).value[0], multipliers)
 
 
 @pytest.mark.parametrize("style", ["plain", "ties", "wide"])
@@ -131,7 +131,7 @@ def test_algorithm_3_3_equals_brute_force_and_the_kernel(style):
             tried, beta = tried + 1, tilt * root_e
             answer = algorithm_3_3(thesis_zones(instance, multipliers), 0, h, root_e**2, beta)
             assert answer.value == close_to(brute_force(instance, multipliers, beta), multipliers)
-            kernel = priced(instance, multipliers, tilt).value[0]
+            kernel = price(instance, multipliers, tilt).value[0]
             assert answer.value == close_to(kernel, multipliers)
 
 
@@ -153,4 +153,4 @@ def test_a_subset_sum_in_disguise_gets_a_valid_and_close_bound():
     for value in mean:
         sums = np.concatenate([sums, sums + value])
     best = (Z * np.sqrt(20**2 + sums**2) - sums - 100).min()
-    assert best - 1e-2 < priced(instance, np.array([100, *mean])).value[0] <= best + 1e-12
+    assert best - 1e-2 < price(instance, np.array([100, *mean])).value[0] <= best + 1e-12

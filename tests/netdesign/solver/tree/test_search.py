@@ -5,12 +5,12 @@ import types
 
 import numpy as np
 import pytest
-from netdesign.solver.branch_and_bound import branch_and_bound
 
 import netdesign
 from netdesign.problem import monitor
 from netdesign.problem.generators import FAMILIES, MODELS
 from netdesign.solver.dual import relaxation
+from netdesign.solver.tree import branch_and_bound
 from validation import check_design, exhaust, random_instance
 
 
