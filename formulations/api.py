@@ -5,31 +5,32 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from formulations.clock import Clock
-from formulations.record import Record
+from formulations.incumbent import ModelMonitor
 from formulations.sizes import check_size, columns
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.monitor import Monitor
+from netdesign.problem.options import DEFAULT, DEFAULT_MODEL, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Progress, Result
 
 if TYPE_CHECKING:
     from formulations.search import ModelSearch
 
-METHODS = ("enumerated", "linearized", "conic")
+METHODS = EXACT_METHODS
 
 
 def solve(
     instance: Instance,
-    method: str = "linearized",
+    method: str = DEFAULT_MODEL,
     *,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     solver: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -65,20 +66,24 @@ def solve(
     _check_method(method)
     conic_solver = solving.conic_solver(method, solver)
     instance = _explicit(instance, scenarios, seed)
-    record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
+    monitor = ModelMonitor(instance, method, seed, gap, time_limit, progress)
     if obstacle := plain_obstacle(instance):
-        return record.result("infeasible", obstacle)
+        return monitor.result("infeasible", obstacle)
     check_size(instance, method)
 
     def work() -> None:
-        formulation = solving.MODELS[method](instance, seed, record.clock)
-        ModelSearch(formulation, record, threads, conic_solver).run()
+        formulation = solving.MODELS[method](instance, seed, monitor)
+        ModelSearch(formulation, monitor, threads, conic_solver).run()
 
-    return solving.conclude(record, work, too_few_sites(instance))
+    return solving.conclude(monitor, work, too_few_sites(instance))
 
 
 def build(
-    instance: Instance, method: str = "linearized", *, seed: int = 0, scenarios: int = 64
+    instance: Instance,
+    method: str = DEFAULT_MODEL,
+    *,
+    seed: int = DEFAULT.seed,
+    scenarios: int = DEFAULT.scenarios,
 ) -> Any:
     """Build a Pyomo `ConcreteModel`, to extend and then give to `solve_model` or `export`.
 
@@ -93,21 +98,21 @@ def build(
     """
     from formulations.solving import MODELS
 
-    check_options(gap=0, time_limit=math.inf, seed=seed, threads=1, scenarios=scenarios)
+    check_options(seed=seed, scenarios=scenarios)
     _check_method(method)
     instance = _explicit(instance, scenarios, seed)
     if obstacle := plain_obstacle(instance):
         raise InputError(*obstacle.splitlines())
     check_size(instance, method)
-    return MODELS[method](instance, seed, Clock()).model
+    return MODELS[method](instance, seed, Monitor(math.inf, None)).model
 
 
 def solve_model(
     model: Any,
     *,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    threads: int = 1,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    threads: int = DEFAULT.threads,
     solver: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -119,7 +124,9 @@ def solve_model(
     return _solve_model(model, gap, time_limit, threads, solver, progress)[0]
 
 
-def export(model: Any, path: str | os.PathLike[str], *, time_limit: float = 60) -> None:
+def export(
+    model: Any, path: str | os.PathLike[str], *, time_limit: float = DEFAULT.time_limit
+) -> None:
     """Write a model from `build` as an .lp or .mps file, with its objective in the user's money.
 
     A linearized model is solved first, within `time_limit`, since only the cuts found that way
@@ -127,7 +134,7 @@ def export(model: Any, path: str | os.PathLike[str], *, time_limit: float = 60) 
     """
     from formulations import solving, writing
 
-    check_options(gap=0, time_limit=time_limit, seed=0, threads=1, scenarios=1)
+    check_options(time_limit=time_limit)
     writing.check_target(path)
     formulation, dear = solving.formulation_of(model), []
     if formulation.method == "linearized":
@@ -148,7 +155,9 @@ def export(model: Any, path: str | os.PathLike[str], *, time_limit: float = 60) 
             variable.unfix()
 
 
-def lp_bound(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> float:
+def lp_bound(
+    instance: Instance, *, seed: int = DEFAULT.seed, scenarios: int = DEFAULT.scenarios
+) -> float:
     """The enumerated model's LP relaxation: the best bound that any multipliers can give.
 
     It is infinite where the LP has no solution. An instance that is too large is refused.
@@ -161,7 +170,9 @@ def lp_bound(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> float
     return lp_value(build(instance, "enumerated").formulation)
 
 
-def column_count(instance: Instance, *, seed: int = 0, scenarios: int = 64) -> int:
+def column_count(
+    instance: Instance, *, seed: int = DEFAULT.seed, scenarios: int = DEFAULT.scenarios
+) -> int:
     """How many sets of zones the enumerated model would list. Nothing is built."""
     return columns(_explicit(instance, scenarios, seed))
 
@@ -190,13 +201,13 @@ def _solve_model(
 
     formulation = solving.formulation_of(model)
     instance, method, seed = formulation.instance, formulation.method, formulation.seed
-    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=1)
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads)
     solving.check_objective(formulation)
     conic_solver = solving.conic_solver(method, solver)
-    record = Record(instance, method, gap=gap, time_limit=time_limit, seed=seed, progress=progress)
-    search = ModelSearch(formulation, record, threads, conic_solver)
+    monitor = ModelMonitor(instance, method, seed, gap, time_limit, progress)
+    search = ModelSearch(formulation, monitor, threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
-    result = solving.conclude(record, search.run, why)
+    result = solving.conclude(monitor, search.run, why)
     solving.store(search)
     return result, search

@@ -8,9 +8,9 @@ import numpy as np
 from formulations.backends.highs import Highs
 from formulations.backends.program import translate
 from formulations.backends.solver import Settings
-from formulations.clock import Clock
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, OBJECTIVE
+from netdesign.problem.monitor import Monitor
 
 
 def lp_value(formulation: Formulation) -> float:
@@ -19,7 +19,9 @@ def lp_value(formulation: Formulation) -> float:
     An LP may use a sliver of a dear column, so such costs are capped, not left out. An optimum
     that uses no capped column is the optimum at the true costs too.
     """
-    program = translate(formulation.model, formulation.variables, Clock(), quadratic=False)
+    program = translate(
+        formulation.model, formulation.variables, Monitor(math.inf, None), quadratic=False
+    )
     estimate = formulation.estimate
     while True:
         capped = dataclasses.replace(program, cost=np.minimum(program.cost, DEAR * estimate))

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from formulations.backends.program import Program, translate
-from formulations.clock import Clock
 from formulations.models.network import Formulation
+from netdesign.problem.monitor import Monitor
 
 #: The estimate of the optimum, as the solver sees it.
 OBJECTIVE = 1e4
@@ -30,20 +30,20 @@ class Scaled(NamedTuple):
     dear: list[int]
 
 
-def scaled(formulation: Formulation, estimate: float, clock: Clock) -> Scaled:
+def scaled(formulation: Formulation, estimate: float, monitor: Monitor) -> Scaled:
     """The model as it stands, for an optimum that is at least `estimate`."""
     variables, prices = formulation.variables, formulation.prices
     dear = np.flatnonzero(np.array(prices) > DEAR * estimate).tolist()
     forced = [prices[n] for n in dear if _least(variables[n])]
     if forced:
-        return scaled(formulation, max(forced), clock)
+        return scaled(formulation, max(forced), monitor)
     dear = [n for n in dear if not variables[n].fixed and variables[n].ub]
     formulation.rescale(estimate)
     try:
         for n in dear:
             variables[n].fix(0)
         quadratic = formulation.method == "conic"
-        program = translate(formulation.model, variables, clock, quadratic=quadratic)
+        program = translate(formulation.model, variables, monitor, quadratic=quadratic)
     finally:
         for n in dear:
             variables[n].unfix()

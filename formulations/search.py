@@ -9,10 +9,10 @@ import numpy as np
 from formulations.backends.highs import Highs, LpSolution
 from formulations.backends.program import Program, Row
 from formulations.backends.solver import Report, Settings, Solver
+from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
 from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation
-from formulations.record import Record
 from formulations.scaling import scaled
 from netdesign.problem.fields import Floats
 
@@ -23,7 +23,7 @@ _PATIENCE = 5
 
 
 class ModelSearch:
-    """One solve of a model. What it finds goes to the record.
+    """One solve of a model. What it finds goes to the monitor.
 
     Attributes
     ----------
@@ -36,42 +36,41 @@ class ModelSearch:
     def __init__(
         self,
         formulation: Formulation,
-        record: Record,
+        monitor: ModelMonitor,
         threads: int,
         conic_solver: Callable[[Program, Settings], Solver] | None,
     ) -> None:
-        self.formulation, self.record = formulation, record
+        self.formulation, self.monitor = formulation, monitor
         self._threads, self._conic_solver = threads, conic_solver
         self.best: Floats | None = None
         self.cuts: list[Cut] = []
 
     def run(self) -> None:
         """Solve at the scale of the estimate, and again if the optimum is beyond that scale."""
-        record, formulation = self.record, self.formulation
+        monitor, formulation = self.monitor, self.formulation
         estimate = formulation.estimate
         while True:
-            self.scaled = program, money, ceiling, _ = scaled(formulation, estimate, record.clock)
+            self.scaled = program, money, ceiling, _ = scaled(formulation, estimate, monitor)
             self.cuts, self._usual = [], np.zeros(len(program.cost))
             settings = Settings(
-                money, record.gap / 2, formulation.seed, self._threads, formulation.rounded
+                money, monitor.gap / 2, formulation.seed, self._threads, formulation.rounded
             )
             if (program.lower > program.upper).any():
-                record.prove(math.inf)
+                monitor.report(math.inf)
             elif self._conic_solver:
                 self._branch(self._conic_solver(program, settings), ceiling)
             else:
                 self._solve_linear(Highs(program, settings))
-            record.note()
-            if record.closed or record.bound < ceiling:
+            if monitor.closed or monitor.bound < ceiling:
                 return
             estimate = ceiling
 
     def _finished(self, ceiling: float) -> bool:
-        return self.record.closed or self.record.bound >= ceiling
+        return self.monitor.closed or self.monitor.bound >= ceiling
 
     def _solve_linear(self, highs: Highs) -> None:
         """Solve the LP, then the integer program over the columns that can still pay."""
-        record, (program, _, ceiling, _) = self.record, self.scaled
+        monitor, (program, _, ceiling, _) = self.monitor, self.scaled
         value, _, reduced = self._tighten(highs)
         if value is None or reduced is None:
             value, reduced = 0.0, np.zeros(len(program.cost))
@@ -79,7 +78,7 @@ class ModelSearch:
             if self._finished(ceiling):
                 return
             # Moving a whole variable off its bound adds at least its reduced cost to the LP.
-            room = min(most, record.cost * (1 + 1e-6) - value)
+            room = min(most, monitor.cost * (1 + 1e-6) - value)
             held = program.integer & (abs(reduced) > room) & (program.lower < program.upper)
             highs.restrict(
                 np.where(held & (reduced < 0), program.upper, program.lower),
@@ -89,16 +88,16 @@ class ModelSearch:
 
     def _tighten(self, highs: Highs) -> LpSolution:
         """Cut the LP until more cuts would do little for the gap."""
-        record, ceiling = self.record, self.scaled.ceiling
+        monitor, ceiling = self.monitor, self.scaled.ceiling
         idle = np.zeros(0, int)
         while True:
-            relaxation = value, point, _ = highs.relax(record.clock.check())
-            record.iterations += 1
+            relaxation = value, point, _ = highs.relax(monitor.check_time())
+            monitor.iterations += 1
             self._hear(Report(value, point), ceiling)
             if value is None or point is None or self._finished(ceiling):
                 return relaxation
             cuts, shortfall = self._separate(point)
-            if not cuts or shortfall < min(1e-5 * value, (record.cost - value) / 20):
+            if not cuts or shortfall < min(1e-5 * value, (monitor.cost - value) / 20):
                 return relaxation
             idle = np.where(highs.slack(), idle + 1, 0)
             highs.remove(stale := idle >= _PATIENCE)
@@ -108,22 +107,22 @@ class ModelSearch:
 
     def _branch(self, solver: Solver, ceiling: float) -> None:
         """Solve the integer program, and cut off each point whose stock it undercosts."""
-        record, points = self.record, list[Floats]()
+        monitor, points = self.monitor, list[Floats]()
 
         def hear(report: Report) -> None:
-            record.nodes = max(record.nodes, nodes + report.nodes - 1)
+            monitor.nodes = max(monitor.nodes, nodes + report.nodes - 1)
             if report.point is not None:
                 points.append(report.point)
             self._hear(report, ceiling)
 
         while True:
-            nodes = record.nodes
-            record.iterations += 1
+            nodes = monitor.nodes
+            monitor.iterations += 1
             start = None if self.best is None else self.formulation.rounded(self.best)
-            solver.solve(record.clock.check(), start, hear)
+            solver.solve(monitor.check_time(), start, hear)
             if self._finished(ceiling):
                 return
-            record.clock.check()
+            monitor.check_time()
             cuts = [cut for point in points for cut in self._separate(point)[0]]
             if not (isinstance(self.formulation, AssignmentModel) and self._new(cuts)):
                 return
@@ -136,14 +135,13 @@ class ModelSearch:
         return [cut for signature, cut in found.items() if signature not in known]
 
     def _hear(self, report: Report, ceiling: float) -> None:
-        record, formulation = self.record, self.formulation
+        monitor, formulation = self.monitor, self.formulation
         if report.point is not None:
             point = formulation.rounded(report.point)
-            if self.scaled.program.admits(point) and record.offer(formulation.design(point)):
+            if self.scaled.program.admits(point) and monitor.offer(formulation.design(point)):
                 self.best = point
-        if report.bound is not None:
-            record.prove(min(report.bound, ceiling))
-        record.note()
+        # No design costs less than nothing, and a scaled program's bound holds up to its ceiling.
+        monitor.report(-math.inf if report.bound is None else max(min(report.bound, ceiling), 0.0))
 
     def _separate(self, point: Floats) -> tuple[list[Cut], float]:
         if not isinstance(self.formulation, AssignmentModel):

@@ -9,28 +9,25 @@ import pyomo.core as pyo
 
 from formulations.backends.program import Program
 from formulations.backends.solver import Settings, Solver
-from formulations.clock import OutOfTime
+from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
 from formulations.models.conic import Conic
 from formulations.models.cuts import state
 from formulations.models.enumerated import Enumerated
 from formulations.models.linearized import Linearized
 from formulations.models.network import Formulation
-from formulations.record import Record
 from formulations.search import ModelSearch
-from netdesign.problem.errors import InputError, Interrupted
-from netdesign.problem.result import Result
+from netdesign.problem.errors import InputError
+from netdesign.problem.monitor import TimeUp
+from netdesign.problem.registry import METHODS
+from netdesign.problem.result import Interrupted, Result
 
-MODELS: dict[str, Callable[..., Formulation]] = {
-    "enumerated": Enumerated,
-    "linearized": Linearized,
-    "conic": Conic,
-}
+MODELS = {model.method: model for model in (Enumerated, Linearized, Conic)}
 
 
 def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings], Solver] | None:
     """What solves the conic model; None for the models that HiGHS solves."""
-    if method != "conic":
+    if not METHODS[method].takes_solver:
         if name not in (None, "highs"):
             raise InputError(
                 f'solver: HiGHS solves the {method} model; name "{name}" for conic only'
@@ -74,20 +71,20 @@ def check_objective(formulation: Formulation) -> None:
         )
 
 
-def conclude(record: Record, work: Callable[[], None], why_infeasible: str) -> Result:
+def conclude(monitor: ModelMonitor, work: Callable[[], None], why_infeasible: str) -> Result:
     """Do the work of a solve, and say why it stopped."""
     try:
         work()
-    except OutOfTime:
-        if not record.closed:
-            return record.result("time_limit")
+    except TimeUp:
+        if not monitor.closed:
+            return monitor.result("time_limit")
     except KeyboardInterrupt:
-        raise Interrupted(record.result("interrupt")) from None
-    if not record.closed:
-        return record.result("converged")
-    if record.cost == float("inf"):
-        return record.result("infeasible", why_infeasible)
-    return record.result("gap")
+        raise Interrupted(monitor.result("interrupt")) from None
+    if not monitor.closed:
+        return monitor.result("converged")
+    if monitor.cost == float("inf"):
+        return monitor.result("infeasible", why_infeasible)
+    return monitor.result("gap")
 
 
 def store(search: ModelSearch) -> None:

@@ -3,19 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from netdesign._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import evaluate
     from netdesign.files import load, load_result, save
     from netdesign.methods import solve
     from netdesign.problem.design import Design
-    from netdesign.problem.errors import InputError, Interrupted
+    from netdesign.problem.errors import InputError
     from netdesign.problem.generators import generate
-    from netdesign.problem.instance import Instance, Scenario
+    from netdesign.problem.instance import Instance
     from netdesign.problem.outages import with_scenarios
-    from netdesign.problem.result import Progress, Result
+    from netdesign.problem.result import Interrupted, Progress, Result
+    from netdesign.problem.scenario import Scenario
     from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
-__version__ = "0.1.0"
 __all__ = [
     "Asgm",
     "Design",
@@ -38,15 +40,16 @@ __all__ = [
 
 # Names are imported on first use, so that `netdesign --help` loads neither NumPy nor numba.
 _HOMES = {
-    "problem.errors": ("InputError", "Interrupted"),
+    "problem.errors": ("InputError",),
     "analysis.evaluation": ("evaluate",),
     "files": ("load", "load_result", "save"),
     "problem.generators": ("generate",),
     "methods": ("solve",),
     "problem.design": ("Design",),
-    "problem.instance": ("Instance", "Scenario"),
+    "problem.instance": ("Instance",),
+    "problem.scenario": ("Scenario",),
     "problem.outages": ("with_scenarios",),
-    "problem.result": ("Progress", "Result"),
+    "problem.result": ("Interrupted", "Progress", "Result"),
     "thesis.steps": ("Asgm", "StepRule", "Subgradient"),
 }
 

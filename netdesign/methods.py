@@ -10,14 +10,15 @@ from contextlib import nullcontext
 import numpy as np
 
 from netdesign.problem.arguments import check_instance
-from netdesign.problem.errors import InputError, Interrupted
+from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor, TimeUp
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.problem.result import Progress, Result, Stop
+from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS, THESIS_METHODS
+from netdesign.problem.result import Interrupted, Progress, Result, Stop
 from netdesign.solver import translation
 from netdesign.solver.dual.relaxation import Workers
 from netdesign.solver.jit import cache_folder
@@ -29,20 +30,20 @@ from netdesign.solver.tree.search import Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
-METHODS = ("auto", "lagrangian", "subgradient", "asgm")
+_STEP_RULES = {"subgradient": Subgradient, "asgm": Asgm}
 #: A smaller gap than this is lost in rounding errors.
 _LEAST_GAP = 1e-10
 
 
 def solve(
     instance: Instance,
-    method: str | StepRule = "auto",
+    method: str | StepRule = DEFAULT_METHOD,
     *,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     warm_start: Result | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -113,7 +114,7 @@ def solve(
                 stop = engine.run(gap)
             else:
                 guess = _take_up(warm_start, instance, network, engine) if warm_start else None
-                run = auto if method == "auto" else lagrangian
+                run = auto if METHODS[str(method)].branches else lagrangian
                 stop = run(engine, guess, np.random.default_rng(seed))
         except TimeUp:
             stop = "time_limit"
@@ -149,12 +150,12 @@ def _step_rule(method: str | StepRule) -> StepRule | None:
         return method
     if isinstance(method, type):
         raise InputError(f"method: {method.__name__} is a class; give {method.__name__}()")
-    if method not in METHODS:
+    if method not in LAGRANGIAN_METHODS:
         raise InputError(
-            f"method: {method!r} is not one of {', '.join(METHODS)}; "
-            "for enumerated, linearized and conic, call formulations.solve"
+            f"method: {method!r} is not one of {', '.join(LAGRANGIAN_METHODS)}; "
+            f"for {', '.join(EXACT_METHODS)}, call formulations.solve"
         )
-    return {"subgradient": Subgradient, "asgm": Asgm}[method]() if method in METHODS[2:] else None
+    return _STEP_RULES[method]() if method in THESIS_METHODS else None
 
 
 def _take_up(

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from validation.campaigns.assertions import assert_valid
     from validation.campaigns.instances import random_instance
-    from validation.campaigns.running import Campaign, campaign
-    from validation.checks.crosscheck import CrossCheck, cross_check
+    from validation.campaigns.report import Campaign
+    from validation.campaigns.running import campaign
+    from validation.checks.crosscheck import cross_check
+    from validation.checks.crosscheck_report import CrossCheck
     from validation.checks.findings import Finding
     from validation.checks.verification import Verification, verify
     from validation.independent.checker import check_design
@@ -41,8 +43,10 @@ __all__ = [
 _HOMES = {
     "campaigns.assertions": ("assert_valid",),
     "campaigns.instances": ("random_instance",),
-    "campaigns.running": ("Campaign", "campaign"),
-    "checks.crosscheck": ("CrossCheck", "cross_check"),
+    "campaigns.running": ("campaign",),
+    "campaigns.report": ("Campaign",),
+    "checks.crosscheck": ("cross_check",),
+    "checks.crosscheck_report": ("CrossCheck",),
     "checks.findings": ("Finding",),
     "independent.checker": ("check_design",),
     "independent.exhaustive": ("exhaust",),

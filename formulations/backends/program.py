@@ -9,9 +9,9 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from formulations.clock import Clock
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.monitor import Monitor
 
 
 class Row(NamedTuple):
@@ -79,7 +79,7 @@ class Program:
         return np.array([not row.products for row in self.rows], bool)
 
 
-def translate(model: Any, first: Sequence[Any], clock: Clock, *, quadratic: bool) -> Program:
+def translate(model: Any, first: Sequence[Any], monitor: Monitor, *, quadratic: bool) -> Program:
     """The active part of a model, with the variables in `first` as its first columns."""
     variables, positions = list(first), {id(v): n for n, v in enumerate(first)}
 
@@ -92,7 +92,7 @@ def translate(model: Any, first: Sequence[Any], clock: Clock, *, quadratic: bool
     with PauseGC():
         rows = []
         for constraint in _constraints(model):
-            clock.check()
+            monitor.check_time()
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             terms = generate_standard_repn(body, quadratic=quadratic)
             if terms.nonlinear_expr is not None:
@@ -111,7 +111,7 @@ def translate(model: Any, first: Sequence[Any], clock: Clock, *, quadratic: bool
         objective = generate_standard_repn(model.cost.expr, quadratic=False)
         cost = np.zeros(len(variables))
         cost[[column(variable) for variable in objective.linear_vars]] = objective.linear_coefs
-        clock.check()
+        monitor.check_time()
         lower, upper = np.array([_bounds(variable) for variable in variables]).T
         integer = np.array([not variable.is_continuous() for variable in variables])
         packed = Packed.of(rows)

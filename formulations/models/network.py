@@ -9,12 +9,12 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression
 
-from formulations.clock import Clock
 from formulations.stages import Source, Stage, stages
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
+from netdesign.problem.monitor import Monitor
 from netdesign.problem.outages import worst_case
 
 
@@ -45,7 +45,7 @@ class Formulation(ABC):
 
     method: ClassVar[str]
 
-    def __init__(self, instance: Instance, seed: int, clock: Clock) -> None:
+    def __init__(self, instance: Instance, seed: int, monitor: Monitor) -> None:
         self.instance, self.seed, self.estimate = instance, seed, 0.0
         self.variables: list[Any] = []
         self.prices: list[float] = []
@@ -60,7 +60,7 @@ class Formulation(ABC):
             model.unserved = pyo.Var(model.optional, within=pyo.Binary, dense=False)
             model.one_site = pyo.Constraint(pyo.Any)
             model.serves = pyo.Expression(pyo.Any, rule=_serves)
-            lower = sum(self._add_stage(stage, clock) for stage in stages(instance))
+            lower = sum(self._add_stage(stage, monitor) for stage in stages(instance))
             self._add_worst_case()
             model.cost = pyo.Objective(expr=self._objective())
         self.objective = model.cost.expr
@@ -127,14 +127,14 @@ class Formulation(ABC):
         if instance.max_sites is not None:
             model.max_sites = pyo.Constraint(expr=total(opened) <= instance.max_sites)
 
-    def _add_stage(self, stage: Stage, clock: Clock) -> float:
+    def _add_stage(self, stage: Stage, monitor: Monitor) -> float:
         """Add a stage, and return the least that its transport can cost."""
         instance, model, key, zones = self.instance, self.model, stage.key, stage.zones
         penalty = stage.unserved()
         transport, alone = penalty.copy(), penalty.copy()
         ways: dict[int, list[Any]] = {zone: [] for zone in zones.tolist()}
         for sources in stage.sites():
-            clock.check()
+            monitor.check_time()
             site, reached = sources[0].site, sources[0].zones
             for zone, serving in zip(reached.tolist(), self._add_site(stage, sources), strict=True):
                 self._serving[*key, instance.sites[site], instance.zones[zone]] = serving
@@ -143,7 +143,7 @@ class Formulation(ABC):
                 np.minimum.at(transport, reached, source.transport)
                 np.minimum.at(alone, reached, source.alone() + instance.fixed_cost[site])
         for zone, serving in ways.items():
-            clock.check()
+            monitor.check_time()
             index = (*key, instance.zones[zone])
             if np.isfinite(penalty[zone]):
                 serving += self._add(model.unserved, [index], [float(penalty[zone])])

@@ -16,13 +16,10 @@ from netdesign.analysis.partial_design import (
 )
 from netdesign.problem.costs import breakdown
 from netdesign.problem.design import Design
-from netdesign.problem.errors import Interrupted
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.problem.result import Progress, Result
-from netdesign.reports.comparison import comparison, rivals
-from netdesign.reports.sections import as_html, as_text
+from netdesign.problem.result import Interrupted, Progress, Result
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -63,11 +60,13 @@ class Evaluation:
 
     def summary(self) -> str:
         """The designs side by side, as `netdesign evaluate` prints them."""
+        from netdesign.conveniences import as_text, comparison
+
         return as_text(comparison(self))
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the optimum's HTML report, with the other designs beside it."""
-        from netdesign.reports.report import write_report
+        from netdesign.conveniences import comparison, rivals, write_report
 
         beside = {name: result.design for name, result in rivals(self).items() if result.design}
         write_report(self.optimum, path, opening=comparison(self), beside=beside)
@@ -78,6 +77,8 @@ class Evaluation:
         return other.cost - self.optimum.cost
 
     def _repr_html_(self) -> str:
+        from netdesign.conveniences import as_html, comparison
+
         return as_html(comparison(self))
 
     def __str__(self) -> str:
@@ -92,11 +93,11 @@ def evaluate(
     open_sites: Iterable[str] | None = None,
     *,
     assignments: Assignments | None = None,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     progress: Callable[[Progress], None] | None = None,
 ) -> Evaluation:
     """Price today's network beside the optimum, and beside choosing sites first and stock after.

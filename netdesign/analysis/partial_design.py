@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.files.tables.problems import quoted, suggestion
+from netdesign.problem.costs import site_demand, stock_costs
 from netdesign.problem.design import NONE, Assignment, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted, quoted, suggestion
 from netdesign.problem.outages import Period, periods, required_periods
-from netdesign.reports.formatting import counted
 
 Assignments = Design | Mapping[str, str | None] | Iterable[Assignment]
 
@@ -155,22 +155,18 @@ def with_best_suppliers(
 ) -> Design:
     """The design in which each site that lacks a supplier takes the cheapest for its zones."""
     chosen = np.full((*site_of.shape[:2], len(instance.sites)), NONE)
-    holding, z = instance.holding_cost[..., None], instance.z[:, None, None]
     usable = np.isfinite(instance.supply_cost)
+    product, site, _ = lanes = np.nonzero(usable)
     for number, period in enumerate(periods(instance)):
-        product, zone = np.nonzero((site_of[number] != NONE) & instance.has_demand)
-        at = (product, site_of[number, product, zone])
-        mean, variance = np.zeros((2, *holding.shape))
-        np.add.at(mean[..., 0], at, instance.demand_mean[product, zone])
-        np.add.at(variance[..., 0], at, instance.demand_std[product, zone] ** 2)
-        spread = instance.lead_time_mean * variance + (instance.lead_time_std * mean) ** 2
-        cost = (
-            period.days * mean * np.where(usable, instance.supply_cost, 0)
-            + np.sqrt(2 * holding * instance.order_cost * period.days * mean)
-            + z * holding * np.sqrt(spread)
-        )
-        best = np.where(usable & period.suppliers_up, cost, np.inf).argmin(axis=2)
+        mean, variance = site_demand(instance, site_of[number])
+        m, v = mean[product, site], variance[product, site]
+        cycle, safety = stock_costs(instance, period.days, lanes, m, v)
+        cost = np.full(usable.shape, np.inf)
+        cost[lanes] = period.days * m * instance.supply_cost[lanes] + 2 * cycle + safety
+        best = np.where(period.suppliers_up, cost, np.inf).argmin(axis=2)
         if supplier_of is not None:
             best = np.where(supplier_of[number] == NONE, best, supplier_of[number])
+        sold, zone = np.nonzero((site_of[number] != NONE) & instance.has_demand)
+        at = (sold, site_of[number, sold, zone])
         chosen[number][at] = best[at]
     return Design(instance, is_open, site_of, chosen)

@@ -6,8 +6,8 @@ from typing import Any
 
 from netdesign.files.solution import finite
 from netdesign.problem.result import Result
-from validation.campaigns.running import Campaign
-from validation.checks.crosscheck import CrossCheck
+from validation.campaigns.report import Campaign
+from validation.checks.crosscheck_report import CrossCheck
 from validation.checks.verification import Verification
 
 

@@ -1,8 +1,10 @@
-"""The options that several commands share. Each command gives its own default."""
+"""The options that several commands share. Their defaults are in `problem.options`."""
 
 from typing import Annotated
 
 from typer import Option
+
+from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
 
@@ -11,8 +13,8 @@ Method = Annotated[
     Option(
         "--method",
         metavar="METHOD",
-        help="Lagrangian: auto, lagrangian, subgradient, asgm. "
-        "Exact models: enumerated, linearized, conic.",
+        help=f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. "
+        f"Exact models: {', '.join(EXACT_METHODS)}.",
         rich_help_panel=_SOLVER,
     ),
 ]

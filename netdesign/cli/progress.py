@@ -6,8 +6,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from netdesign.problem.messages import counted
 from netdesign.problem.result import Progress
-from netdesign.reports.formatting import amount, counted, percent
+from netdesign.reports.formatting import amount, percent
 
 
 @contextmanager

@@ -11,12 +11,13 @@ from netdesign.files.solution import load_result
 from netdesign.files.sources import open_table
 from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
 from netdesign.files.tables.names import Names
-from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.table import Grid, InputColumn
 from netdesign.files.tables.vocabulary import meanings, plain
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import quoted
 
 #: For each key of an assignment, the instance's table whose words for it are recognised.
 _VOCABULARY = dict.fromkeys(("zone", "site", "product"), "outbound")

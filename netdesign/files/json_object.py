@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from netdesign.files.tables.problems import quoted
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import quoted
 
 
 def parse_json(text: str, place: str) -> Any:

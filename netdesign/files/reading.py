@@ -10,12 +10,13 @@ from netdesign.files.sources import Found, open_source, open_table
 from netdesign.files.tables.assembling import assemble
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.problems import Problems, quoted
+from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import InputTable
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import quoted
 
 
 def load(

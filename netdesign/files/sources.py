@@ -16,11 +16,12 @@ from netdesign.files.containers.frames import is_frame, read_frame
 from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.containers.workbook import Workbook, is_workbook
 from netdesign.files.tables.layout import TOP
-from netdesign.files.tables.problems import Problems, notices, printable, quoted, suggestion
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, allowed
 from netdesign.files.tables.table import Grid, InputTable
 from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import printable, quoted, suggestion
 
 Found = list[tuple[str, Grid | InputTable]]
 

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import LARGEST, Field, numbers
 from netdesign.problem.geometry import EARTH_RADIUS
 from netdesign.problem.limits import check_size
-
-if TYPE_CHECKING:
-    from netdesign.problem.instance import Scenario
+from netdesign.problem.scenario import Scenario
 
 STATUSES = ("candidate", "open", "closed")
 
@@ -99,8 +97,8 @@ def _statuses(given: Sequence[str], sites: Sequence[str]) -> tuple[str, ...]:
 
 
 def scenarios(
-    given: Sequence["Scenario"], sites: Sequence[str], suppliers: Sequence[str]
-) -> tuple["Scenario", ...]:
+    given: Sequence[Scenario], sites: Sequence[str], suppliers: Sequence[str]
+) -> tuple[Scenario, ...]:
     """The scenarios, checked and frozen."""
     known = {"sites_down": set(sites), "suppliers_down": set(suppliers)}
     stored = []

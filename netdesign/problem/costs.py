@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
 from netdesign.problem.design import NONE, Design
+from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
 
 
@@ -68,31 +71,52 @@ def period_costs(design: Design) -> list[Costs]:
     for number, period in enumerate(periods(instance)):
         site_of = design.site_of[number]
         product, zone = np.nonzero((site_of != NONE) & instance.has_demand)
-        site, shape = site_of[product, zone], instance.holding_cost.shape
-        mean, variance = np.zeros(shape), np.zeros(shape)
-        np.add.at(mean, (product, site), instance.demand_mean[product, zone])
-        np.add.at(variance, (product, site), instance.demand_std[product, zone] ** 2)
+        site, (mean, variance) = site_of[product, zone], site_demand(instance, site_of)
         outbound = instance.demand_mean[product, zone] @ instance.delivery_cost[product, site, zone]
         left = (site_of == NONE) & (instance.demand_mean > 0)
         unserved = instance.demand_mean[left] @ instance.unserved_cost[left]
 
         used = np.nonzero((mean > 0) | (variance > 0))
-        lane = (*used, design.supplier_of[number][used])
-        m, v, holding = mean[used], variance[used], instance.holding_cost[used]
-        cycle = np.sqrt(holding * instance.order_cost[lane] * period.days * m / 2).sum()
-        spread = instance.lead_time_mean[lane] * v + (instance.lead_time_std[lane] * m) ** 2
+        lane = product, _, supplier = (*used, design.supplier_of[number][used])
+        m = mean[used]
+        cycle, safety = stock_costs(instance, period.days, lane, m, variance[used])
         found.append(
             Costs(
                 outbound=float(period.days * outbound),
                 inbound=float(period.days * (m @ instance.inbound_transport_cost[lane])),
-                purchase=float(period.days * (m @ instance.unit_price[lane[0], lane[2]])),
-                ordering=float(cycle),  # At the economic order quantity the two are equal.
-                cycle_stock=float(cycle),
-                safety_stock=float((instance.z[lane[0]] * holding) @ np.sqrt(spread)),
+                purchase=float(period.days * (m @ instance.unit_price[product, supplier])),
+                ordering=float(cycle.sum()),  # At the economic order quantity the two are equal.
+                cycle_stock=float(cycle.sum()),
+                safety_stock=float(safety.sum()),
                 unserved=float(period.days * unserved),
             )
         )
     return found
+
+
+def site_demand(instance: Instance, site_of: Ints) -> tuple[Floats, Floats]:
+    """By product and site: m and v, the summed daily mean and variance of a period's zones."""
+    product, zone = np.nonzero(site_of != NONE)
+    mean, variance = np.zeros((2, *instance.holding_cost.shape))
+    np.add.at(mean, (product, site_of[product, zone]), instance.demand_mean[product, zone])
+    np.add.at(variance, (product, site_of[product, zone]), instance.demand_std[product, zone] ** 2)
+    return mean, variance
+
+
+def stock_costs(
+    instance: Instance, days: float, lanes: tuple[Ints, ...], m: Floats, v: Floats
+) -> tuple[Floats, Floats]:
+    """For lanes (product, site, supplier): the cost of cycle stock, and that of safety stock."""
+    product, site, _ = lanes
+    holding = instance.holding_cost[product, site]
+    cycle = np.sqrt(holding * instance.order_cost[lanes] * days * m / 2)
+    return cycle, holding * _safety_stock(instance, lanes, m, v)
+
+
+def _safety_stock(instance: Instance, lane: tuple[Any, ...], m: Any, v: Any) -> Any:
+    product, _, _ = lane
+    spread = instance.lead_time_mean[lane] * v + (instance.lead_time_std[lane] * m) ** 2
+    return instance.z[product] * np.sqrt(spread)
 
 
 def stock_policies(design: Design) -> list[StockPolicy]:
@@ -103,12 +127,10 @@ def stock_policies(design: Design) -> list[StockPolicy]:
             site_of = np.where(wanted, design.site_of[number, product], NONE)
             for site in np.unique(site_of[site_of != NONE]).tolist():
                 zones = np.flatnonzero(site_of == site)
-                lane = (product, site, design.supplier_of[number, product, site])
+                lane = _, _, supplier = (product, site, design.supplier_of[number, product, site])
                 mean = float(instance.demand_mean[product, zones].sum())
                 variance = float((instance.demand_std[product, zones] ** 2).sum())
-                lead_time = float(instance.lead_time_mean[lane])
-                spread = lead_time * variance + (instance.lead_time_std[lane] * mean) ** 2
-                safety = float(instance.z[product]) * math.sqrt(spread)
+                safety = float(_safety_stock(instance, lane, mean, variance))
                 ordering = 2 * instance.order_cost[lane] * period.days * mean
                 holding = instance.holding_cost[product, site]
                 found.append(
@@ -116,12 +138,12 @@ def stock_policies(design: Design) -> list[StockPolicy]:
                         period.scenario,
                         instance.products[product],
                         instance.sites[site],
-                        instance.suppliers[lane[2]],
+                        instance.suppliers[supplier],
                         tuple(instance.zones[zone] for zone in zones.tolist()),
                         throughput=period.days * mean,
                         order_quantity=math.sqrt(ordering / holding) if holding else None,
                         safety_stock=safety,
-                        reorder_point=lead_time * mean + safety,
+                        reorder_point=float(instance.lead_time_mean[lane]) * mean + safety,
                     )
                 )
     return found

@@ -6,8 +6,9 @@ import numpy as np
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
-from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
+from netdesign.problem.scenario import Scenario
 
 
 class _Model(NamedTuple):

@@ -13,20 +13,11 @@ from netdesign.problem import checks
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import LARGEST, Bools, Field, Floats, compact
 from netdesign.problem.geometry import EARTH_RADIUS, distances
+from netdesign.problem.scenario import Scenario
 
 _DEMAND = ("product", "zone")
 _INBOUND = ("product", "site", "supplier")
 _OUTBOUND = ("product", "site", "zone")
-
-
-@dataclass(frozen=True)
-class Scenario:
-    """One way the outage period can turn out: what is down in it, and its probability."""
-
-    name: str
-    probability: float
-    sites_down: tuple[str, ...] = ()
-    suppliers_down: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

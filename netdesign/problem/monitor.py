@@ -1,4 +1,4 @@
-"""The clock, and the record of a solve's bounds."""
+"""The clock of a solve and the history of its bounds, for the solver and the exact models."""
 
 import math
 import time
@@ -8,15 +8,27 @@ from netdesign.problem.result import Progress
 
 #: A bound may pass a design's cost by this much, relative to it, through rounding alone.
 ROUNDING = 1e-9
-_REFRESH_SECONDS = 0.1
 
 
 class TimeUp(Exception):
     """The time limit has passed."""
 
 
+class InvalidBound(AssertionError, RuntimeError):
+    """A lower bound is above the cost of a design, which only a bug can cause."""
+
+
 class Monitor:
-    """Keeps the best bound and cost, tells the caller of them, and watches the time."""
+    """Keeps the best bound and cost, tells the caller of them, and watches the time.
+
+    A bound is never trimmed. One that passes the best cost by more than `rounding` raises.
+    """
+
+    rounding = ROUNDING
+    #: Without news, the listener is called this often.
+    refresh_seconds = 0.1
+    #: In the tree, a bound joins the history only if it closes this share of the gap.
+    noted_share = 0.01
 
     def __init__(self, time_limit: float, listener: Callable[[Progress], object] | None) -> None:
         self.began = self._told = time.perf_counter()
@@ -27,25 +39,25 @@ class Monitor:
         self.history: list[Progress] = []
         self._noted = (self.bound, self.cost)
 
-    def check_time(self) -> None:
-        """Raise `TimeUp` once the time limit has passed."""
+    def check_time(self) -> float:
+        """The seconds that are left. Raises `TimeUp` once the time limit has passed."""
         now = time.perf_counter()
         if now > self._deadline:
             raise TimeUp
-        if self._listener and now > self._told + _REFRESH_SECONDS:
+        if self._listener and now > self._told + self.refresh_seconds:
             self._tell(self.now())
+        return self._deadline - now
 
     def report(self, bound: float = -math.inf, cost: float = math.inf) -> None:
         """Take note of a bound on every design, or of the cost of one."""
         self.bound, self.cost = max(self.bound, bound), min(self.cost, cost)
-        if self.bound > self.cost * (1 + ROUNDING) > 0:
-            raise AssertionError(
+        if self.bound > self.cost * (1 + self.rounding) > 0:
+            raise InvalidBound(
                 f"the lower bound {self.bound!r} is above a design's cost, {self.cost!r}. "
                 "This is a bug in netdesign: please report it, with the instance."
             )
-        # A long search raises the bound by tiny steps, which would swell the history.
         bound, cost = self._noted
-        step = 0.01 * (cost - bound) if self.nodes and cost < math.inf else 0
+        step = self.noted_share * (cost - bound) if self.nodes and cost < math.inf else 0
         if self.cost < cost or self.bound > bound + step:
             self._noted = (self.bound, self.cost)
             self.history.append(self.now())

@@ -1,14 +1,28 @@
-"""Checks on the options that every method takes."""
+"""The options that every method takes: their defaults, and their checks."""
 
 from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 from netdesign.problem.errors import InputError
 
 
-def check_options(
-    *, gap: float, time_limit: float, seed: int, threads: int, scenarios: int
-) -> None:
-    """Refuse options that make no sense, all at once."""
+class Options(NamedTuple):
+    """The options of `netdesign.solve`, which describes them."""
+
+    gap: float = 1e-6
+    time_limit: float = 60
+    seed: int = 0
+    threads: int = 1
+    scenarios: int = 64
+
+
+DEFAULT = Options()
+DEFAULT_METHOD, DEFAULT_MODEL = "auto", "linearized"
+
+
+def check_options(**given: Any) -> None:
+    """Refuse any of the `Options` that make no sense, all at once."""
+    gap, time_limit, seed, threads, scenarios = Options(**given)
     problems = []
     if not (isinstance(gap, Real) and 0 <= gap < 1):
         problems.append(f"gap: {gap!r} is not allowed; give a fraction from 0 up to 1, as in 0.001")

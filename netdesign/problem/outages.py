@@ -10,8 +10,10 @@ import numpy as np
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
-from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
+from netdesign.problem.options import DEFAULT
+from netdesign.problem.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,9 @@ class Period:
     suppliers_up: Bools
 
 
-def with_scenarios(instance: Instance, scenarios: int = 64, seed: int = 0) -> Instance:
+def with_scenarios(
+    instance: Instance, scenarios: int = DEFAULT.scenarios, seed: int = DEFAULT.seed
+) -> Instance:
     """The instance with its availabilities turned into explicit scenarios.
 
     Where there are no more outcomes than `scenarios`, all are listed with their true

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from netdesign.problem.costs import Costs, StockPolicy, breakdown, stock_policies
 from netdesign.problem.design import Design
@@ -107,12 +107,9 @@ class Result:
         """Each site's zones, order quantity, safety stock and reorder point."""
         return stock_policies(self.design) if self.design else []
 
-    # The reports are imported on use: they need this class, and a solve needs none of them.
-
     def summary(self) -> str:
         """The status, costs, sites and stock in a planner's words, as `netdesign solve` prints."""
-        from netdesign.reports.sections import as_text
-        from netdesign.reports.summary import summary
+        from netdesign.conveniences import as_text, summary
 
         return as_text(summary(self))
 
@@ -121,7 +118,7 @@ class Result:
 
         Only the solution file can be read back, by `netdesign.load_result`.
         """
-        from netdesign.reports.saving import save_result
+        from netdesign.conveniences import save_result
 
         save_result(self, path)
 
@@ -133,13 +130,13 @@ class Result:
         `verdict` is a cross-check's outcome: a word ("passed", "failed" or any other), and the
         lines of plain text that explain it.
         """
-        from netdesign.reports.report import write_report
+        from netdesign.conveniences import write_report
 
         write_report(self, path, verdict=verdict)
 
     def to_frames(self) -> dict[str, Any]:
         """The tables of the workbook, as pandas DataFrames by name."""
-        from netdesign.reports.tables import frames
+        from netdesign.conveniences import frames
 
         return frames(self)
 
@@ -147,13 +144,12 @@ class Result:
         self, ax: "Axes | None" = None, *, product: str | None = None, scenario: str | None = None
     ) -> "Axes":
         """Draw the network with matplotlib: by default all products, in the normal period."""
-        from netdesign.reports.plot import plot
+        from netdesign.conveniences import plot
 
-        return plot(self, ax, product, scenario)
+        return cast("Axes", plot(self, ax, product, scenario))
 
     def _repr_html_(self) -> str:
-        from netdesign.reports.sections import as_html
-        from netdesign.reports.summary import summary
+        from netdesign.conveniences import as_html, summary
 
         return as_html(summary(self))
 
@@ -162,3 +158,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result({self.status}, cost={self.cost}, lower_bound={self.lower_bound})"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best design and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "the solve was interrupted; its best design so far is in this exception's `result`"

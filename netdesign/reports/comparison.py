@@ -1,16 +1,13 @@
 """The summary of an evaluation: its designs side by side."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
+from netdesign.analysis.evaluation import Evaluation
 from netdesign.problem.design import Design
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
 from netdesign.reports.summary import label, outcome, year_with_outages
-
-if TYPE_CHECKING:
-    from netdesign.analysis.evaluation import Evaluation
 
 _MEANINGS = {
     "Reassigned": "the given sites, each zone served in the best way",
@@ -18,7 +15,7 @@ _MEANINGS = {
 }
 
 
-def rivals(evaluation: "Evaluation") -> dict[str, Result]:
+def rivals(evaluation: Evaluation) -> dict[str, Result]:
     """The results beside the optimum, by the names that they are shown under."""
     named = {
         "Given": evaluation.given,
@@ -28,7 +25,7 @@ def rivals(evaluation: "Evaluation") -> dict[str, Result]:
     return {name: result for name, result in named.items() if result}
 
 
-def comparison(evaluation: "Evaluation") -> list[Section]:
+def comparison(evaluation: Evaluation) -> list[Section]:
     """What the optimum saves, each design's costs, and the sites to open and close."""
     given, optimum, sections = evaluation.given, evaluation.optimum, []
     if given and given.design is None:
@@ -45,7 +42,7 @@ def comparison(evaluation: "Evaluation") -> list[Section]:
     return sections
 
 
-def _savings(evaluation: "Evaluation", others: dict[str, Result]) -> Section:
+def _savings(evaluation: Evaluation, others: dict[str, Result]) -> Section:
     optimum = evaluation.optimum
     proved = optimum.status == "optimal"
     best = "The optimum" if proved else "The best design found"

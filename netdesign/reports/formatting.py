@@ -57,11 +57,6 @@ def percent(fraction: float | None) -> str:
     return f"{fraction:.{max(1, -1 - math.floor(math.log10(abs(fraction))))}%}"
 
 
-def counted(number: int, noun: str) -> str:
-    """As in "1 site" and "2,000 zones"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listed(names: Sequence[str], width: int = 70) -> str:
     """As many of the names as fit in about `width` characters, and a count of the others.
 

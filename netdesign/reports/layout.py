@@ -7,8 +7,8 @@ import numpy as np
 
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.messages import counted
 from netdesign.reports import basemap
-from netdesign.reports.formatting import counted
 
 #: No red, which marks outages and unserved zones.
 PALETTE = (

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from netdesign import __version__
+from netdesign._version import __version__
 from netdesign.files.atomic import write_text
 from netdesign.problem.costs import breakdown
 from netdesign.problem.design import NONE, Design
+from netdesign.problem.messages import counted
 from netdesign.problem.result import Result
 from netdesign.reports import charts, summary
-from netdesign.reports.formatting import column, counted, percent
+from netdesign.reports.formatting import column, percent
 from netdesign.reports.map_data import map_data
 from netdesign.reports.saving import check_report_target
 from netdesign.reports.sections import Section, html_body, html_text

@@ -8,8 +8,9 @@ import numpy as np
 from netdesign.problem.costs import StockPolicy, breakdown, period_costs
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
 from netdesign.problem.result import Result
-from netdesign.reports.formatting import COMPONENTS, amount, column, counted, listed, percent
+from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
 
 #: The most rows of sites and of scenarios in a summary. The report and the tables have them all.

@@ -2,12 +2,13 @@
 
 import signal
 import threading
+import types
 
 import pytest
 
 import formulations
-from formulations.clock import Clock
-from netdesign.problem.errors import Interrupted
+from netdesign import Instance
+from netdesign.problem.result import Interrupted
 from validation import check_design, exhaust
 
 
@@ -27,9 +28,10 @@ def test_time_runs_out_before_any_design(network, method):
 def test_time_runs_out_after_a_design(hard, monkeypatch):
     def progress(step):
         if step.cost is not None:
-            monkeypatch.setattr(Clock, "elapsed", 61)
+            clock.perf_counter = lambda: 61
 
-    monkeypatch.setattr(Clock, "elapsed", 0)
+    clock = types.SimpleNamespace(perf_counter=lambda: 0)
+    monkeypatch.setattr("netdesign.problem.monitor.time", clock)
     result = formulations.solve(hard, "linearized", time_limit=60, progress=progress)
     assert (result.status, result.stopped_by) == ("feasible", "time_limit")
     assert_brackets(result, hard)
@@ -70,6 +72,13 @@ def test_progress_hears_the_history_and_it_only_improves(hard):
 
 
 def test_a_bound_above_a_design_is_raised_not_clipped(network, monkeypatch):
-    monkeypatch.setattr("formulations.record.design_cost", lambda design: 1.0)
+    monkeypatch.setattr("formulations.incumbent.design_cost", lambda design: 1.0)
     with pytest.raises(RuntimeError, match="is above a design"):
         formulations.solve(network)
+
+
+def test_a_bound_within_rounding_of_a_design_is_not_trimmed(monkeypatch):
+    """The one design costs 5 + 250, and is made to look a hair cheaper."""
+    monkeypatch.setattr("formulations.incumbent.design_cost", lambda design: 255 - 1e-6)
+    result = formulations.solve(Instance(demand_mean=1, fixed_cost=5, outbound_cost=1))
+    assert result.cost < result.lower_bound == pytest.approx(255, rel=1e-12)

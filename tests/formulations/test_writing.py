@@ -6,7 +6,7 @@ import pytest
 import formulations
 from netdesign.problem.errors import InputError
 from netdesign.problem.generators import generate
-from netdesign.problem.instance import Scenario
+from netdesign.problem.scenario import Scenario
 from validation import exhaust
 
 

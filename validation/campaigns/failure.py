@@ -11,11 +11,13 @@ from pathlib import Path
 import netdesign
 from netdesign.files.atomic import write_text
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import DEFAULT
+from netdesign.problem.registry import METHODS
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.shrinking import shrink
 from validation.campaigns.trial import Trial
 from validation.checks.findings import Finding
-from validation.checks.solvers import METHODS, method_name, named_methods
+from validation.checks.solvers import method_name, named_methods
 from validation.independent.exhaustive import exhaust
 from validation.jobs import Outcome, Runner, fingerprint
 
@@ -51,7 +53,7 @@ def explain(
     """Shrink a seed's instance while the same check fails in the same method, and save it."""
     drawn, faults = trial.instance(seed), trial.faults(outcome)
     first = faults[0]
-    culprit = named_methods(trial.methods or METHODS).get(first.method)
+    culprit = named_methods(trial.methods or list(METHODS)).get(first.method)
     if culprit is not None and method_name(culprit) == first.method:  # Alone, it keeps its name.
         # Only with the enumerated model is the LP solved.
         methods = [culprit] + ["enumerated"] * (first.check == "root LP")
@@ -90,9 +92,8 @@ def _commands(trial: Trial, seed: int, file: Path | None) -> tuple[str, ...]:
         if not (isinstance(method, str) or found):
             return ()
         flags += ["--method" if name in METHODS else "--solver", name]
-    defaults = {"gap": 1e-6, "time_limit": 60, "threads": 1}
-    for option, default in defaults.items():
-        if (value := getattr(trial, option)) != default:
+    for option in ("gap", "time_limit", "threads"):
+        if (value := getattr(trial, option)) != getattr(DEFAULT, option):
             flags += [f"--{option.replace('_', '-')}", str(value)]
     flags += ["--seed", str(seed)]
     drawn = ["--random", "1", *flags, *["--no-side-rules"] * (not trial.side_rules)]

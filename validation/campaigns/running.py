@@ -1,87 +1,33 @@
 """Run a campaign, and count what it checked."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from netdesign.files.atomic import check_writable
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.result import OPTIMAL_GAP
-from validation.campaigns.failure import Failure, explain
+from validation.campaigns.failure import explain
 from validation.campaigns.instances import chosen_models
+from validation.campaigns.report import Campaign, Tally
 from validation.campaigns.trial import Trial
-from validation.checks.findings import Checked, Verdict
 from validation.checks.identity import identity
 from validation.checks.solvers import Method, listed_methods
 from validation.jobs import Runner
-
-
-@dataclass(frozen=True)
-class Tally:
-    """How one method fared on the instances that passed.
-
-    Attributes
-    ----------
-    instances, designs, optimal, proved, branched
-        On how many it ran, gave a design, gave an optimal one, proved that, and branched.
-    missed
-        On how many it gave no design, though one exists.
-    worst_excess
-        How far its worst design is above the optimum, as a fraction of its cost.
-    mean_shortfall
-        How far its lower bounds are below the optimum on average, as a fraction of it.
-    """
-
-    instances: int
-    designs: int
-    optimal: int
-    proved: int
-    branched: int
-    missed: int
-    worst_excess: float | None
-    mean_shortfall: float | None
-
-
-@dataclass(frozen=True, repr=False)
-class Campaign(Checked):
-    """What `campaign` found. It checked the `seeds`, and stopped at any `failure`."""
-
-    seeds: range
-    infeasible: int
-    tallies: Mapping[str, Tally]
-    failure: Failure | None
-
-    @property
-    def verdict(self) -> Verdict:
-        """Failed; or inconclusive if a method never gave a design to check; else passed."""
-        if self.failure:
-            return "failed"
-        silent = any(tally.missed and not tally.designs for tally in self.tallies.values())
-        return "inconclusive" if silent else "passed"
-
-    def __str__(self) -> str:
-        from netdesign.reports.sections import as_text
-        from validation.checks.summaries import campaign_summary
-
-        return as_text(campaign_summary(self))
-
-    def __repr__(self) -> str:
-        return f"Campaign({self.verdict}, {len(self.seeds)} instances)"
 
 
 def campaign(
     method: "Method | Sequence[Method] | None" = None,
     instances: int = 200,
     *,
-    seed: int = 0,
+    seed: int = DEFAULT.seed,
     models: str | Sequence[str] = (),
     side_rules: bool = True,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    threads: int = 1,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    threads: int = DEFAULT.threads,
     failures: str | os.PathLike[str] | None = None,
     file: str | os.PathLike[str] | None = None,
     jobs: int = 0,
@@ -106,7 +52,7 @@ def campaign(
     progress
         Called with the number of finished instances and the number of all.
     """
-    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=1)
+    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads)
     methods = [] if method is None else listed_methods(method)
     if not isinstance(instances, int) or instances < 1:
         raise InputError(

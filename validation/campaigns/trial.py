@@ -8,12 +8,13 @@ from functools import partial
 from typing import Any
 
 from netdesign.problem.instance import Instance
+from netdesign.problem.registry import LAGRANGIAN_METHODS
 from netdesign.problem.result import Result, relative_gap
 from validation.campaigns.instances import random_instance
 from validation.checks.crosscheck import cross_check
 from validation.checks.findings import Finding
 from validation.checks.references import fitting_models
-from validation.checks.solvers import LAGRANGIAN_METHODS, Method, is_lagrangian, method_name
+from validation.checks.solvers import Method, is_lagrangian, method_name
 from validation.jobs import Job, Outcome
 
 #: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.

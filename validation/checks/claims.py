@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import counted
+from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import OPTIMAL_GAP, Result
-from netdesign.reports.formatting import counted, percent
+from netdesign.reports.formatting import percent
 from validation.checks.findings import ROUNDING, SOLVER, Finding, Verdict, exceeds, money
-from validation.checks.solvers import EXACT_METHODS
 from validation.independent.checker import DesignCheck
 from validation.independent.dual import dual_value
 

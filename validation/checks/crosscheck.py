@@ -4,20 +4,21 @@ import dataclasses
 import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from validation.checks import claims
 from validation.checks.crashes import MethodError, describe_crash
-from validation.checks.findings import SOLVER, Checked, Finding, Verdict, exceeds, money, overall
+from validation.checks.crosscheck_report import CrossCheck
+from validation.checks.findings import SOLVER, Finding, exceeds, money
 from validation.checks.references import chosen_references, fitting_references, run_reference
-from validation.checks.solvers import EXACT_METHODS, Method, listed_methods, named_methods, run
+from validation.checks.solvers import Method, listed_methods, named_methods, run
 from validation.independent.checker import check_design
 
 #: Seconds for each further reference, once one has proved the optimum.
@@ -25,55 +26,16 @@ _SECOND_OPINION = 5.0
 _log = logging.getLogger("netdesign")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class CrossCheck(Checked):
-    """What `cross_check` found.
-
-    Attributes
-    ----------
-    instance
-        The instance as solved, with its scenarios explicit.
-    results, references
-        What the methods under test claimed, and what the exact references did. A method that
-        crashed has a finding but no result.
-    optimum
-        The proved optimum: infinite for an infeasible instance, and None if nothing proved it.
-    lp_bound
-        The enumerated model's LP relaxation, the best that any root bound can be, if it was run.
-    """
-
-    instance: Instance
-    findings: tuple[Finding, ...]
-    results: tuple[Result, ...]
-    references: tuple[Result, ...]
-    optimum: float | None
-    lp_bound: float | None
-
-    @property
-    def verdict(self) -> Verdict:
-        """One of "passed", "failed" and "inconclusive"."""
-        return overall(finding.verdict for finding in self.findings)
-
-    def __str__(self) -> str:
-        from netdesign.reports.sections import as_text
-        from validation.checks.summaries import cross_check_summary
-
-        return as_text(cross_check_summary(self))
-
-    def __repr__(self) -> str:
-        return f"CrossCheck({self.verdict}, optimum={self.optimum})"
-
-
 def cross_check(
     instance: Instance,
-    method: "Method | Sequence[Method]" = "auto",
+    method: "Method | Sequence[Method]" = DEFAULT_METHOD,
     *,
     references: str | Sequence[str] = (),
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     progress: Callable[[str], object] | None = None,
 ) -> CrossCheck:
     """Check each claim of a method: its design, its cost, its bounds and its status.

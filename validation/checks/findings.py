@@ -9,6 +9,7 @@ import numpy as np
 
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
 
 Verdict = Literal["passed", "failed", "inconclusive"]
 #: Of the commands. A script can tell an inconclusive check from a failure, and from a pass.
@@ -81,3 +82,17 @@ def money(value: float) -> str:
     ('98,631,921.41', '0.000125')
     """
     return f"{value:,.11g}"
+
+
+def finding_lines(findings: Iterable[Finding]) -> list[str]:
+    """A line for each finding, with its verdict first."""
+    marks = {"passed": "ok    ", "failed": "FAILED", "inconclusive": "open  "}
+    return [f"{marks[f.verdict]} {f.method}: {f.message}" for f in findings]
+
+
+def size_of(instance: Instance) -> str:
+    """As in "5 zones, 3 sites"."""
+    nouns = ("zone", "site", "supplier", "product", "scenario")
+    counts = {noun: len(getattr(instance, f"{noun}s")) for noun in nouns}
+    shown = {"zone": 1, "site": 1, "supplier": 2, "product": 2, "scenario": 1}
+    return ", ".join(counted(n, noun) for noun, n in counts.items() if n >= shown[noun])

@@ -8,8 +8,9 @@ import netdesign
 from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS
 from netdesign.problem.result import Result
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.heuristics import Heuristic, run_heuristic
@@ -18,24 +19,19 @@ from validation.checks.importing import find_method
 if TYPE_CHECKING:
     from netdesign import StepRule
 
-# The names are repeated here so that naming a method loads neither numba nor Pyomo.
-LAGRANGIAN_METHODS = ("auto", "lagrangian", "subgradient", "asgm")
-EXACT_METHODS = ("enumerated", "linearized", "conic")
-METHODS = LAGRANGIAN_METHODS + EXACT_METHODS
-
 #: One of `METHODS`, a step rule or its class, a heuristic, or "module:name" of any of those.
 Method: TypeAlias = "str | StepRule | type[StepRule] | Heuristic"
 
 
 def run(
     instance: Instance,
-    method: Method = "auto",
+    method: Method = DEFAULT_METHOD,
     *,
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
 ) -> Result:
     """Solve `instance` by `method`. The result is the method's own claim, not yet checked.
 

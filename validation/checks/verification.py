@@ -12,17 +12,26 @@ from netdesign.files.solution import load_result, read_solution
 from netdesign.problem.arguments import check_instance, kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.registry import METHODS
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import percent
+from netdesign.reports.sections import Section, as_text
 from validation.checks import claims
-from validation.checks.findings import ROUNDING, Checked, Finding, Verdict, exceeds, money, overall
+from validation.checks.findings import (
+    ROUNDING,
+    Checked,
+    Finding,
+    Verdict,
+    exceeds,
+    finding_lines,
+    money,
+    overall,
+)
 from validation.independent.checker import check_design, site_violations
 from validation.independent.exhaustive import can_exhaust, exhaust
 from validation.independent.stages import stages_of
-
-_WITHOUT_BRANCHING = ("lagrangian", "subgradient", "asgm")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,9 +81,6 @@ class Verification(Checked):
         )
 
     def __str__(self) -> str:
-        from netdesign.reports.sections import as_text
-        from validation.checks.summaries import verification_summary
-
         return as_text(verification_summary(self))
 
     def __repr__(self) -> str:
@@ -82,7 +88,10 @@ class Verification(Checked):
 
 
 def verify(
-    instance: Instance, solution: Result | str | os.PathLike[str], *, time_limit: float = 60
+    instance: Instance,
+    solution: Result | str | os.PathLike[str],
+    *,
+    time_limit: float = DEFAULT.time_limit,
 ) -> Verification:
     """Check a solution's design and cost, and work out the bound that its multipliers prove.
 
@@ -95,7 +104,7 @@ def verify(
             f"solution: {kind_of(solution)} is not allowed; give a Result or a solution file, "
             "or check a design alone with check_design"
         )
-    check_options(gap=0, time_limit=time_limit, seed=0, threads=1, scenarios=1)
+    check_options(time_limit=time_limit)
     if isinstance(solution, Result):
         status, gap = solution.status, solution.gap
         solved = instance.replace(scenarios=solution.instance.scenarios, sampled=solution.sampled)
@@ -131,8 +140,8 @@ def _contradictions(result: Result, cost: float | None, status: str) -> Iterator
         if status == "optimal" and cost - (bound or 0) > (OPTIMAL_GAP + ROUNDING) * cost:
             gap = "no bound" if bound is None else f"a gap of {percent(1 - bound / cost)}"
             yield Finding(name, "status", "failed", f"it calls its design optimal, with {gap}")
-    unbranched = name in _WITHOUT_BRANCHING and bound is not None and root is not None
-    if unbranched and exceeds(result.instance, bound or 0, max(root or 0, 0)):
+    unbranched = name in METHODS and not METHODS[name].branches and root is not None
+    if unbranched and bound is not None and exceeds(result.instance, bound, max(root or 0, 0)):
         message = f"{name} does not branch, yet its lower bound is above its root bound"
         yield Finding(name, "bound", "failed", message)
 
@@ -188,3 +197,15 @@ def _outcomes(instance: Instance) -> dict[tuple[frozenset[str], frozenset[str]],
         down = frozenset(scenario.sites_down), frozenset(scenario.suppliers_down)
         outcomes[down] = outcomes.get(down, 0) + scenario.probability
     return outcomes
+
+
+def verification_summary(verification: Verification) -> list[Section]:
+    """The checks, the verdict, and how much of the bound is confirmed."""
+    lines, cost = [verification.bound_note], verification.cost
+    if cost and verification.confirmed_bound is not None:
+        gap = percent(max(0, 1 - max(verification.confirmed_bound, 0) / cost))
+        lines.append(f"So the design, at {money(cost)}, is proved within {gap} of the optimum.")
+    if verification.result.sampled:
+        lines.append("This speaks of the solution's sampled scenarios.")
+    checks = Section("Checks", finding_lines(verification.findings))
+    return [checks, Section(f"Verdict: {verification.verdict}", lines)]

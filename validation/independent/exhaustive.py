@@ -9,6 +9,7 @@ from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import DEFAULT
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import Result
 from validation.independent.checker import site_violations
@@ -25,7 +26,9 @@ def can_exhaust(instance: Instance) -> bool:
     return zones <= MAX_ZONES and sites <= MAX_SITES and stages * 2**sites * 3**zones <= MAX_STEPS
 
 
-def exhaust(instance: Instance, *, scenarios: int = 64, seed: int = 0) -> Result:
+def exhaust(
+    instance: Instance, *, scenarios: int = DEFAULT.scenarios, seed: int = DEFAULT.seed
+) -> Result:
     """Solve a tiny instance exactly, with no MILP solver, no bound and no tolerance.
 
     Examples

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from validation.checks import solvers
+from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 from validation.studies.solves import exceeds, reject, share
 from validation.studies.tables import Row
 
 #: Whose proof of an optimum is believed, in order. That of a user's solver never is.
-_TRUSTED = (*solvers.EXACT_METHODS, *solvers.LAGRANGIAN_METHODS)
+_TRUSTED = (*EXACT_METHODS, *LAGRANGIAN_METHODS)
 
 
 def proof(rows: Mapping[str, Row]) -> str | None:

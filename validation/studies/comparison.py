@@ -10,7 +10,7 @@ import netdesign
 from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, DEFAULT_MODEL, check_options
 from netdesign.problem.result import OPTIMAL_GAP
 from validation.checks import solvers
 from validation.checks.identity import identity
@@ -35,13 +35,13 @@ class _Case(NamedTuple):
 
 def compare(
     instances: Mapping[str, Source] | Iterable[Source],
-    methods: Mapping[str, Method] | Iterable[Method] = ("auto", "linearized"),
+    methods: Mapping[str, Method] | Iterable[Method] = (DEFAULT_METHOD, DEFAULT_MODEL),
     *,
     seeds: Iterable[int] = (0,),
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    threads: int = 1,
-    scenarios: int = 64,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     out: Folder | None = None,
     plots: Sequence[str] = ("png",),
     jobs: int = 1,
@@ -81,7 +81,7 @@ def compare(
         raise InputError(f"seeds: {seeds!r} is not allowed; list them, as in [0, 7] or range(5)")
     seeds = list(seeds)
     for seed in seeds:
-        check_options(**options, seed=seed)  # type: ignore[arg-type]
+        check_options(**options, seed=seed)
     seeds = list(_named("seeds", map(int, seeds), str).values())
     named = _named("methods", methods, solvers.method_name)
     identities = {name: identity(method) for name, method in named.items()}

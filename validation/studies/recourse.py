@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import compact
-from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.scenario import Scenario
 from validation.checks import solvers
 from validation.jobs import Runner
 from validation.studies.solves import solve_job

@@ -18,9 +18,10 @@ import numpy as np
 
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.errors import InputError
-from netdesign.problem.instance import Instance, Scenario
-from netdesign.problem.options import check_options
+from netdesign.problem.instance import Instance
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.scenario import Scenario
 from validation.checks.identity import identity
 from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
@@ -36,14 +37,14 @@ def saa(
     instance: Instance,
     *,
     replications: int = 10,
-    scenarios: int = 64,
+    scenarios: int = DEFAULT.scenarios,
     fresh: int = 1000,
     confidence: float = 0.95,
-    method: Method = "auto",
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
+    method: Method = DEFAULT_METHOD,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
     out: Folder | None = None,
     plots: Sequence[str] = ("png",),
     jobs: int = 1,

@@ -14,8 +14,9 @@ from netdesign.problem.arguments import check_instance
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
+from netdesign.problem.registry import METHODS
 from netdesign.problem.result import Result
 from validation.checks import solvers
 from validation.checks.identity import identity
@@ -35,12 +36,12 @@ def sweep(
     *,
     scale: Iterable[float] | None = None,
     values: Iterable[float] | None = None,
-    method: Method = "auto",
-    gap: float = 1e-6,
-    time_limit: float = 60,
-    seed: int = 0,
-    threads: int = 1,
-    scenarios: int = 64,
+    method: Method = DEFAULT_METHOD,
+    gap: float = DEFAULT.gap,
+    time_limit: float = DEFAULT.time_limit,
+    seed: int = DEFAULT.seed,
+    threads: int = DEFAULT.threads,
+    scenarios: int = DEFAULT.scenarios,
     out: Folder | None = None,
     plots: Sequence[str] = ("png",),
     jobs: int = 1,
@@ -117,7 +118,7 @@ def _solve_point(
         return with_scenarios(changed(at), options["scenarios"], options["seed"])
 
     instance = explicit(point)
-    warm = method in ("auto", "lagrangian")
+    warm = isinstance(method, str) and method in METHODS and METHODS[method].takes_warm_start
     if start:
         earlier = _restored(explicit(centre), start)
         result = netdesign.solve(instance, method, **options, warm_start=earlier)

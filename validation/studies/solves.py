@@ -9,6 +9,7 @@ import numpy as np
 from netdesign.problem.design import NONE
 from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
+from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Result
 from validation.checks import solvers
 from validation.checks.findings import ROUNDING, SOLVER
@@ -32,7 +33,7 @@ _BLANK = dict.fromkeys(
 
 def solve_job(key: str, call: Callable[[], Any], method: Method, time_limit: float) -> Job:
     """A job that solves by `method`."""
-    exact = method if isinstance(method, str) and method in solvers.EXACT_METHODS else None
+    exact = method if isinstance(method, str) and method in EXACT_METHODS else None
     return Job(key, call, 2 * time_limit + GRACE_SECONDS, functools.partial(_warm_up, exact))
 
 

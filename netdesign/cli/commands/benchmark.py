@@ -7,6 +7,7 @@ import typer
 
 from netdesign.cli.options import Threads, TimeLimit
 from netdesign.cli.studies import Folder, Plots, run_study
+from netdesign.problem.options import DEFAULT
 
 command = typer.Typer(no_args_is_help=True, help="Time `auto` on this machine.")
 Sources = Annotated[
@@ -19,7 +20,10 @@ Sources = Annotated[
 
 @command.command()
 def race(
-    sources: Sources = None, out: Folder = None, plots: Plots = "png", time_limit: TimeLimit = 60
+    sources: Sources = None,
+    out: Folder = None,
+    plots: Plots = "png",
+    time_limit: TimeLimit = DEFAULT.time_limit,
 ) -> None:
     """Time `auto` beside `linearized` and `conic`, on one thread each."""
     from validation.studies.benchmarks.race import race
@@ -29,7 +33,11 @@ def race(
 
 
 @command.command()
-def scale(out: Folder = None, time_limit: TimeLimit = 60, threads: Threads = 1) -> None:
+def scale(
+    out: Folder = None,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    threads: Threads = DEFAULT.threads,
+) -> None:
     """Measure time and memory on up to 10,000 zones, and up to 500 scenarios."""
     from validation.studies.benchmarks.scale import scale
 

@@ -10,6 +10,7 @@ from netdesign.cli.jobs import Jobs, Scheduler
 from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit
 from netdesign.cli.studies import Folder, Plots, run_study, whole_numbers, words
 from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, DEFAULT_MODEL
 
 
 def _drawn(flag: str, metavar: str, text: str, default: str | bool = False) -> Any:
@@ -32,7 +33,7 @@ Methods = Annotated[
         "--method",
         metavar="METHODS",
         help="Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
-        show_default="auto,linearized",
+        show_default=f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
         rich_help_panel="Solver",
     ),
 ]
@@ -63,10 +64,10 @@ def command(
     sizes: Sizes = None,
     methods: Methods = None,
     seeds: Seeds = "0",
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60,
-    threads: Threads = 1,
-    scenarios: Scenarios = 64,
+    gap: Gap = DEFAULT.gap,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    threads: Threads = DEFAULT.threads,
+    scenarios: Scenarios = DEFAULT.scenarios,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> None:
@@ -92,7 +93,7 @@ def command(
     study = partial(
         compare,
         instances,
-        words(*methods or ["auto,linearized"]),
+        words(*methods or [DEFAULT_METHOD, DEFAULT_MODEL]),
         seeds=whole_numbers("--seeds", seeds),
         gap=gap,
         time_limit=time_limit,

@@ -9,6 +9,7 @@ import typer
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Report, check_targets
+from netdesign.problem.options import DEFAULT, check_options
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
@@ -42,18 +43,17 @@ def command(
     assignments: AssignmentFile = None,
     report: Report = None,
     json: Json = False,
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    threads: Threads = 1,
-    scenarios: Scenarios = 64,
+    gap: Gap = DEFAULT.gap,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
+    threads: Threads = DEFAULT.threads,
+    scenarios: Scenarios = DEFAULT.scenarios,
 ) -> None:
     """Price today's network beside the optimum, and beside choosing sites before stock."""
     from netdesign.analysis.evaluation import evaluate
     from netdesign.cli.progress import live_progress
     from netdesign.files.assignments import load_assignments
     from netdesign.methods import warm_up
-    from netdesign.problem.options import check_options
     from netdesign.problem.outages import with_scenarios
 
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}

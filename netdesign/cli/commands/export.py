@@ -8,6 +8,7 @@ import typer
 
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.options import Scenarios, Seed
+from netdesign.problem.options import DEFAULT, DEFAULT_MODEL
 
 Out = Annotated[
     Path,
@@ -37,10 +38,10 @@ def command(
     inputs: Inputs,
     out: Out,
     source: InstanceArgument = None,
-    method: Model = "linearized",
-    time_limit: CutTime = 60,
-    seed: Seed = 0,
-    scenarios: Scenarios = 64,
+    method: Model = DEFAULT_MODEL,
+    time_limit: CutTime = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
+    scenarios: Scenarios = DEFAULT.scenarios,
 ) -> None:
     """Write an exact model as an LP or MPS file, for another solver.
 

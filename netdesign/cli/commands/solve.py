@@ -11,15 +11,13 @@ import typer
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.options import Gap, Json, Method, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Out, Report, check_targets
-from netdesign.problem.errors import InputError, Interrupted
+from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
+from netdesign.problem.registry import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance
     from netdesign.problem.result import Result
-
-# Named here, so that choosing between them loads neither numba nor Pyomo.
-_LAGRANGIAN = ("auto", "lagrangian", "subgradient", "asgm")
-_EXACT = ("enumerated", "linearized", "conic")
 
 WarmStart = Annotated[
     Path | None,
@@ -50,12 +48,12 @@ def command(
     out: Out = None,
     report: Report = None,
     json: Json = False,
-    method: Method = "auto",
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    threads: Threads = 1,
-    scenarios: Scenarios = 64,
+    method: Method = DEFAULT_METHOD,
+    gap: Gap = DEFAULT.gap,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
+    threads: Threads = DEFAULT.threads,
+    scenarios: Scenarios = DEFAULT.scenarios,
     warm_start: WarmStart = None,
     solver: Solver = None,
 ) -> None:
@@ -64,7 +62,7 @@ def command(
     Ctrl-C stops the search, and prints and saves the best design so far.
     """
     from netdesign.files.solution import load_warm_start
-    from netdesign.problem.options import check_options
+    from netdesign.problem.result import Interrupted
 
     _check_method(method, warm_start, solver)
     options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
@@ -95,19 +93,18 @@ def command(
 
 
 def _check_method(method: str, warm_start: Path | None, solver: str | None) -> None:
-    if method not in _LAGRANGIAN + _EXACT:
-        known = ", ".join(_LAGRANGIAN + _EXACT)
-        raise InputError(f'--method: "{method}" is unknown; give one of {known}')
-    if warm_start and method not in ("auto", "lagrangian"):
+    if method not in METHODS:
+        raise InputError(f'--method: "{method}" is unknown; give one of {", ".join(METHODS)}')
+    if warm_start and not METHODS[method].takes_warm_start:
         raise InputError(f"--warm-start: {method} takes none; leave it out, or use --method auto")
-    if solver and method != "conic":
+    if solver and not METHODS[method].takes_solver:
         raise InputError(f"--solver: {method} takes none; leave it out, or use --method conic")
 
 
 def _solve(instance: "Instance", method: str, options: dict[str, Any]) -> "Result":
     from netdesign.cli.progress import live_progress
 
-    if method in _EXACT:
+    if method in EXACT_METHODS:
         import formulations
 
         with live_progress() as progress:

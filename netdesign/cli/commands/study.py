@@ -8,6 +8,7 @@ import typer
 from netdesign.cli.jobs import Jobs, Scheduler
 from netdesign.cli.options import Seed, TimeLimit
 from netdesign.cli.studies import Folder, Plots, run_study, words
+from netdesign.problem.options import DEFAULT
 
 command = typer.Typer(no_args_is_help=True, help="Run published experiments again.")
 
@@ -29,8 +30,8 @@ def thesis(
     tables: Tables = None,
     out: Folder = None,
     plots: Plots = "png",
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> None:

@@ -10,6 +10,7 @@ from netdesign.cli.jobs import Jobs, Scheduler
 from netdesign.cli.options import Gap, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.studies import AnyMethod, Folder, Plots, numbers, run_study
 from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 
 Field = Annotated[
     str,
@@ -39,12 +40,12 @@ def command(
     values: Values = None,
     out: Folder = None,
     plots: Plots = "png",
-    method: AnyMethod = "auto",
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    threads: Threads = 1,
-    scenarios: Scenarios = 64,
+    method: AnyMethod = DEFAULT_METHOD,
+    gap: Gap = DEFAULT.gap,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
+    threads: Threads = DEFAULT.threads,
+    scenarios: Scenarios = DEFAULT.scenarios,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> None:

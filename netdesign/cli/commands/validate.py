@@ -14,6 +14,7 @@ from netdesign.cli.jobs import Jobs, Scheduler, progress_bar
 from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
 from netdesign.cli.targets import Report, check_targets
 from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 
 if TYPE_CHECKING:
     from validation import Campaign, CrossCheck
@@ -92,11 +93,11 @@ def command(
     resume: Resume = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
-    gap: Gap = 1e-6,
-    time_limit: TimeLimit = 60,
-    seed: Seed = 0,
-    threads: Threads = 1,
-    scenarios: Scenarios = 64,
+    gap: Gap = DEFAULT.gap,
+    time_limit: TimeLimit = DEFAULT.time_limit,
+    seed: Seed = DEFAULT.seed,
+    threads: Threads = DEFAULT.threads,
+    scenarios: Scenarios = DEFAULT.scenarios,
 ) -> None:
     """Check a heuristic against exact optima: lower bound <= optimum <= design cost.
 
@@ -104,7 +105,8 @@ def command(
     """
     from netdesign.cli.printing import print_sections
     from validation import campaign, cross_check
-    from validation.checks import summaries
+    from validation.campaigns.report import campaign_summary
+    from validation.checks.crosscheck_report import cross_check_summary
     from validation.checks.solvers import listed_methods
 
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
@@ -114,7 +116,11 @@ def command(
         given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
         _refuse("--random N", given | {"resume": resume, "jobs": jobs != 1, "scheduler": scheduler})
     if not names:
-        given = {"reference": references, "report": report, "scenarios": scenarios != 64}
+        given = {
+            "reference": references,
+            "report": report,
+            "scenarios": scenarios != DEFAULT.scenarios,
+        }
         _refuse("an INSTANCE", given | {"set": inputs.settings, "column": inputs.columns})
     if report and len(names) > 1:
         raise InputError("--report: a report shows one network; give one INSTANCE")
@@ -134,12 +140,14 @@ def command(
     checks, drawn = [], None
     for name, instance in instances:
         with redirect_stdout(sys.stderr), _running() as running:
-            check = cross_check(instance, tested or "auto", progress=running, **options, **against)
+            check = cross_check(
+                instance, tested or DEFAULT_METHOD, progress=running, **options, **against
+            )
         checks.append((name, check))
         if report:
             _write_report(check, report)
         if not json:
-            print_sections(summaries.cross_check_summary(check, name))
+            print_sections(cross_check_summary(check, name))
             print(end="\n" * (len(checks) < len(instances) or random is not None))
     if random is not None:
         options |= {"models": models or (), "side_rules": not no_side_rules, "file": resume}
@@ -147,7 +155,7 @@ def command(
         with redirect_stdout(sys.stderr), progress_bar("Validating") as progress:
             drawn = campaign(tested or None, random, progress=progress, **options)
         if not json:
-            print_sections(summaries.campaign_summary(drawn))
+            print_sections(campaign_summary(drawn))
     raise typer.Exit(_conclude(checks, drawn, json))
 
 
@@ -175,7 +183,7 @@ def _running() -> Iterator[Callable[[str], None] | None]:
 def _write_report(check: "CrossCheck", path: Path) -> None:
     """Map the first feasible design: a tested method's, or else a reference's."""
     from netdesign.problem.result import Result
-    from validation.checks.summaries import verdict_lines
+    from validation.checks.crosscheck_report import verdict_lines
 
     false = {f.method for f in check.findings if (f.check, f.verdict) == ("feasibility", "failed")}
     results = [r for r in (*check.results, *check.references) if r.method not in false]

@@ -7,6 +7,7 @@ import typer
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.options import Json
 from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT
 
 Files = Annotated[
     list[str],
@@ -23,7 +24,9 @@ TimeLimit = Annotated[
 
 
 @with_inputs
-def command(inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLimit = 60) -> None:
+def command(
+    inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLimit = DEFAULT.time_limit
+) -> None:
     """Check a saved solution, and recompute its root bound, with none of the solver's code.
 
     Exits with 0 if all that can be checked holds, 1 if not, and 3 if it is inconclusive.
@@ -33,7 +36,7 @@ def command(inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLi
     from netdesign.files.solution import to_json
     from validation import verify
     from validation.checks.findings import EXIT_STATUS
-    from validation.checks.summaries import verification_summary
+    from validation.checks.verification import verification_summary
 
     *sources, solution = files
     if len(sources) > 1 or not (sources or inputs.files):

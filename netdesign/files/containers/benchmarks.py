@@ -11,10 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netdesign.files.tables.problems import notices, quoted
+from netdesign.files.tables.problems import notices
 from netdesign.files.tables.table import InputColumn, InputTable, single
 from netdesign.problem.errors import InputError
 from netdesign.problem.limits import check_size
+from netdesign.problem.messages import quoted
 
 _START = re.compile(
     r"\s*(FILE:[^\r\n]*[\r\n]\s*)?"

@@ -7,12 +7,13 @@ from typing import Any
 from netdesign.files.json_object import parse_json
 from netdesign.files.limits import check_cells
 from netdesign.files.tables import schema
-from netdesign.files.tables.problems import Problems, quoted, suggestion
+from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.schema import FORMAT, KEYS
 from netdesign.files.tables.settings import misplaced, settings_table
 from netdesign.files.tables.table import InputColumn, InputTable
 from netdesign.files.tables.vocabulary import table_named
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import quoted, suggestion
 
 
 def read_json(text: str, place: str, problems: Problems) -> list[InputTable]:

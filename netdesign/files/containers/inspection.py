@@ -15,7 +15,7 @@ from zipfile import ZipFile
 
 from netdesign.files.containers.formats import Formats, xls_formats, xls_styles
 from netdesign.files.limits import check_bytes, check_cells
-from netdesign.files.tables.problems import printable
+from netdesign.problem.messages import printable
 
 
 @dataclass(frozen=True)

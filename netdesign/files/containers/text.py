@@ -6,8 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from netdesign.files.limits import MAX_BYTES, check_bytes
-from netdesign.files.tables.problems import notices, quoted
+from netdesign.files.tables.problems import notices
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

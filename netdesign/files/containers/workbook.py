@@ -8,9 +8,10 @@ from typing import Any
 
 from netdesign.files.containers import formats, inspection
 from netdesign.files.limits import check_bytes, check_cells
-from netdesign.files.tables.problems import notices, printable
+from netdesign.files.tables.problems import notices
 from netdesign.files.tables.table import Grid
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import printable
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

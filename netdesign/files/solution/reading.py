@@ -16,9 +16,10 @@ from netdesign.files.solution.writing import FORMAT, ROW
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
-from netdesign.problem.instance import Instance, Scenario
+from netdesign.problem.instance import Instance
 from netdesign.problem.outages import required_periods, with_scenarios
 from netdesign.problem.result import Progress, Result, Stop
+from netdesign.problem.scenario import Scenario
 
 
 def load_result(path: str | os.PathLike[str], instance: Instance) -> Result:

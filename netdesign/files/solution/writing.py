@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from netdesign import __version__
+from netdesign._version import __version__
 from netdesign.problem.result import Result
 
 FORMAT = "netdesign-solution/1"

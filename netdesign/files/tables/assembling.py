@@ -14,7 +14,8 @@ from netdesign.files.tables.resolving import Resolved, Rows, resolve
 from netdesign.files.tables.schema import AXES, DOWN, LANE_COSTS, SPECS
 from netdesign.files.tables.vocabulary import distance_units
 from netdesign.problem.fields import Floats
-from netdesign.problem.instance import FIELDS, Instance, Scenario
+from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.scenario import Scenario
 
 #: More than any row has, so that an override beats them all.
 _OVERRIDE_KEYS = len(AXES) + 1

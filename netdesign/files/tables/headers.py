@@ -7,9 +7,10 @@ from typing import Any
 
 from netdesign.files.tables import schema
 from netdesign.files.tables.names import name_in
-from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import KEYS, SPECS
 from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
+from netdesign.problem.messages import quoted, suggestion
 
 #: The meaning of a column that the user has asked to leave out.
 SKIP = ""

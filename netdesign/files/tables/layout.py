@@ -8,12 +8,13 @@ from typing import Any
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.names import Names
 from netdesign.files.tables.numbers import rough_number
-from netdesign.files.tables.problems import Problems, and_more, notices, printable, quoted
+from netdesign.files.tables.problems import Problems, and_more, notices
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import Grid, InputColumn, InputTable, Percentage
 from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import printable, quoted
 
 #: The header is looked for among this many rows that are not blank.
 TOP = 30

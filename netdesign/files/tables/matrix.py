@@ -8,11 +8,12 @@ from typing import Any
 from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, body, check_widths, header_row
 from netdesign.files.tables.names import Names, is_total
-from netdesign.files.tables.problems import Problems, notices, printable, quoted
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS, allowed
 from netdesign.files.tables.settings import misplaced
 from netdesign.files.tables.table import Grid, InputColumn, InputTable
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import printable, quoted
 
 _DEMANDS = ("demand_mean", "annual_demand")
 _DISTANCE = re.compile(r"dist(ance|(?![a-z]))|(?<![a-z])(km|miles?)(?![a-z])", re.IGNORECASE)

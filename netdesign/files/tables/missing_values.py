@@ -5,10 +5,11 @@ import functools
 import numpy as np
 
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import LANE_COSTS
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import FIELDS
+from netdesign.problem.messages import quoted
 
 
 def apply_missing_rows(index: Index, arrays: dict[str, Floats]) -> None:

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
-from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.table import InputColumn, InputTable
 from netdesign.problem.fields import Bools, Ints
+from netdesign.problem.messages import quoted, suggestion
 
 #: Positions that stand for a blank key ("for all") and for a name that is not known.
 ALL, UNKNOWN = -1, -2

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.files.tables.problems import Problems, notices, quoted
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
 from netdesign.files.tables.table import InputColumn, InputTable, Percentage
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
+from netdesign.problem.messages import quoted
 
 _OTHER = {".": ",", ",": "."}
 _GAPS = " \u00a0\u202f\u2009'’"

@@ -6,11 +6,12 @@ import numpy as np
 
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.names import first_entry
-from netdesign.files.tables.problems import and_more, notices, quoted
+from netdesign.files.tables.problems import and_more, notices
 from netdesign.files.tables.schema import LANE_COSTS
 from netdesign.problem.fields import Floats, compact
 from netdesign.problem.geometry import EARTH_RADIUS, distances
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.messages import quoted
 
 
 def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:

@@ -1,10 +1,8 @@
 """Gather the faults of an input, so that the user learns of them all at once."""
 
-import difflib
 import itertools
-import json
 import logging
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -51,24 +49,3 @@ class Problems:
 def and_more(count: int) -> str:
     """The end of a message that stands for this many others too."""
     return f" (and {count:,} more like it)" if count else ""
-
-
-def quoted(value: object) -> str:
-    """A cell for a message: short, and with nothing that a terminal would act on."""
-    if isinstance(value, list | dict):
-        return "a list" if isinstance(value, list) else "an object"
-    text = value if isinstance(value, str) else json.dumps(value, default=str).removesuffix(".0")
-    text = printable(text if len(text) <= 60 else f"{text[:57]}...")
-    return f'"{text}"' if isinstance(value, str) else text
-
-
-def printable(text: str) -> str:
-    """The text with its control characters spelled out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A question that names the closest known word, if any is close."""
-    folded = {name.casefold(): name for name in itertools.islice(known, 20_000)}
-    close = difflib.get_close_matches(word[:100].casefold(), folded, n=1, cutoff=0.7)
-    return f" (did you mean {quoted(folded[close[0]])}?)" if close else ""

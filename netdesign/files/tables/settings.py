@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from netdesign.files.tables import schema
-from netdesign.files.tables.problems import Problems, notices, quoted, suggestion
+from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.table import InputColumn, InputTable, single
 from netdesign.files.tables.vocabulary import meanings, plain
+from netdesign.problem.messages import quoted, suggestion
 
 
 def settings_table(

@@ -6,9 +6,10 @@ from typing import Any
 
 from netdesign.files.tables.names import Names, is_total
 from netdesign.files.tables.numbers import rough_number
-from netdesign.files.tables.problems import Problems, and_more, notices, quoted
+from netdesign.files.tables.problems import Problems, and_more, notices
 from netdesign.files.tables.schema import DEFAULT, KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.table import InputTable
+from netdesign.problem.messages import quoted
 
 _SUMMED = ("demand_mean", "annual_demand", "fixed_cost", "probability")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import DEFAULT
 from validation.studies.comparison import Source, compare
 from validation.studies.study import Folder, ProgressCallback, Study, saved
 from validation.studies.tables import Column, Row, Table
@@ -32,7 +33,7 @@ _GENERATED = (
 def race(
     instances: Mapping[str, Source] | None = None,
     *,
-    time_limit: float = 60,
+    time_limit: float = DEFAULT.time_limit,
     out: Folder | None = None,
     plots: Sequence[str] = ("png",),
     progress: ProgressCallback | None = None,

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import netdesign
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, check_options
 from validation.studies.solves import solve_job
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Column, Row, Table
@@ -50,14 +50,14 @@ _TIMED_ITERATIONS = 10
 def scale(
     sizes: Sequence[Size] = SIZES,
     *,
-    time_limit: float = 60,
-    threads: int = 1,
+    time_limit: float = DEFAULT.time_limit,
+    threads: int = DEFAULT.threads,
     out: Folder | None = None,
     plots: Sequence[str] = (),
     progress: ProgressCallback | None = None,
 ) -> Study:
     """Solve large instances, one at a time."""
-    check_options(gap=0, time_limit=time_limit, seed=0, threads=threads, scenarios=1)
+    check_options(time_limit=time_limit, threads=threads)
     settings = {"study": "scale", "sizes": sizes, "time_limit": time_limit, "threads": threads}
     jobs = [
         solve_job(repr(size), partial(measure, size, time_limit, threads), "auto", 2 * time_limit)

@@ -5,12 +5,13 @@ from functools import partial
 from statistics import fmean
 from typing import TYPE_CHECKING
 
+from netdesign.problem.registry import THESIS_METHODS
 from netdesign.problem.result import OPTIMAL_GAP, relative_gap
 from validation.studies.plots import Plot, label, legend, line, panels
 from validation.studies.stats import known
 from validation.studies.tables import Row
 from validation.studies.thesis.cases import BY_SCENARIOS, CURVES, SENSITIVITIES, Case, Plan
-from validation.studies.thesis.questions import RULES, Runs
+from validation.studies.thesis.questions import Runs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ def _curves(runs: Runs, figure: "Figure") -> None:
     """For each case, the bounds by iteration, and below them the gap."""
     grid = panels(figure, 2 * len(runs), across=max(2, len(runs)))
     for (case, found), above, below in zip(runs.items(), grid, grid[len(runs) :], strict=False):
-        for style, rule in enumerate(RULES):
+        for style, rule in enumerate(THESIS_METHODS):
             history = [point for point in found[rule]["history"] if point[1]]
             steps = [iteration for _, iteration, _, _ in history]
             draw = partial(line, x=steps, drawstyle="steps-post")
@@ -103,7 +104,7 @@ def _means(axes: "Axes", field: str, paths: list[list[Case]], runs: Runs, key: s
 def _by_scenarios(runs: Runs, figure: "Figure") -> None:
     [axes] = panels(figure, 1)
     counts = [case.scenarios for case in BY_SCENARIOS]
-    for style, method in enumerate((*RULES, "auto")):
+    for style, method in enumerate((*THESIS_METHODS, "auto")):
         line(axes, style, counts, [runs[case][method]["seconds"] for case in BY_SCENARIOS], method)
     title = str(BY_SCENARIOS[0]._replace(scenarios=0))
     label(axes, "scenarios", "time (s)", title, log="y", whole="x")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from statistics import fmean
 
+from netdesign.problem.registry import THESIS_METHODS
 from netdesign.problem.result import OPTIMAL_GAP
 from validation.studies.solves import share
 from validation.studies.stats import geometric_ratio, known, largest, middle, sign_test
@@ -15,7 +16,6 @@ from validation.studies.thesis.cases import EXPERIMENTS, SENSITIVITIES, Case, Pl
 Runs = dict[Case, dict[str, Row]]
 Answer = tuple[list[str], Table]
 
-RULES = ("subgradient", "asgm")
 #: The thesis stops after about so many iterations (2.5.1, 3.2.4.1), at about this gap.
 EARLY = 150
 TIGHT = 0.01
@@ -71,12 +71,12 @@ def asgm_against_subgradient(plan: Plan, runs: Runs) -> Answer:
             continue
         verdicts = []
         for key, measure, spec, tie in _MEASURES:
-            plain, asgm = ([_score(pair[rule], key) for pair in pairs] for rule in RULES)
+            plain, asgm = ([_score(pair[rule], key) for pair in pairs] for rule in THESIS_METHODS)
             losses = sum(a > b + tie for a, b in zip(asgm, plain, strict=True))
             wins = sum(b > a + tie for a, b in zip(asgm, plain, strict=True))
             p = sign_test(wins, losses)
             row: Row = {"lead_time": lead_time, "measure": measure}
-            for rule, value in zip(RULES, (middle(plain), middle(asgm)), strict=True):
+            for rule, value in zip(THESIS_METHODS, (middle(plain), middle(asgm)), strict=True):
                 row[rule] = "never" if value == math.inf else format(value, spec)
             row |= {"subgradient_better": losses, "tied": len(pairs) - wins - losses}
             rows.append(row | {"asgm_better": wins, "p": p})
@@ -186,7 +186,7 @@ def _leaning(p: float, clear: str, unclear: str) -> str:
 
 
 def _duality_gap(found: dict[str, Row]) -> float | None:
-    return _shortfall(found, (found[rule]["lower_bound"] for rule in RULES))
+    return _shortfall(found, (found[rule]["lower_bound"] for rule in THESIS_METHODS))
 
 
 def _root_gap(found: dict[str, Row]) -> float | None:

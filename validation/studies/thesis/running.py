@@ -6,22 +6,23 @@ from typing import Any
 
 import netdesign
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import check_options
+from netdesign.problem.options import DEFAULT, Options, check_options
+from netdesign.problem.registry import THESIS_METHODS
 from validation.studies.accuracy import measured
 from validation.studies.solves import outcome_row, result_row, solve_job
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
 from validation.studies.thesis import report
 from validation.studies.thesis.cases import EXPERIMENTS, Case, plan
-from validation.studies.thesis.questions import EARLY, RULES, TIGHT, Runs
+from validation.studies.thesis.questions import EARLY, TIGHT, Runs
 
 
 def thesis_study(
     *,
     quick: bool = False,
     tables: Iterable[str] | None = None,
-    seed: int = 0,
-    time_limit: float = 60,
+    seed: int = DEFAULT.seed,
+    time_limit: float = DEFAULT.time_limit,
     out: Folder | None = None,
     plots: Sequence[str] = ("png",),
     jobs: int = 1,
@@ -47,13 +48,13 @@ def thesis_study(
         With the tables "overview", "asgm", "sites" and "gaps", one for each of the thesis's, as
         in "table-2.2", and "runs".
     """
-    options = {"gap": 1e-6, "time_limit": time_limit, "seed": seed, "threads": 1, "scenarios": 64}
-    check_options(**options)  # type: ignore[arg-type]
+    options = Options(time_limit=time_limit, seed=seed)._asdict()
+    check_options(**options)
     chosen = _chosen(tables)
     planned = plan(chosen, quick)
     swept = [case for paths in planned.paths.values() for path in paths for case in path]
     work = dict.fromkeys((case, "auto") for case in [*planned.compared, *swept])
-    work |= dict.fromkeys((case, rule) for case in planned.compared for rule in RULES)
+    work |= dict.fromkeys((case, rule) for case in planned.compared for rule in THESIS_METHODS)
     listed = [
         solve_job(repr((*case, name)), partial(_solve, case, name, options), name, time_limit)
         for case, name in work

@@ -1,0 +1,29 @@
+"""What a result's `summary`, `save`, `report`, `plot` and `to_frames` call.
+
+Results lie below the reports that show them. They import this module on use, and that is the only
+import that runs upwards. plotly and matplotlib are loaded only by the calls that need them.
+"""
+
+from typing import Any
+
+from netdesign.reports.comparison import comparison, rivals
+from netdesign.reports.saving import save_result
+from netdesign.reports.sections import as_html, as_text
+from netdesign.reports.summary import summary
+from netdesign.reports.tables import frames
+
+__all__ = ["as_html", "as_text", "comparison", "frames", "rivals", "save_result", "summary"]
+
+
+def write_report(*arguments: Any, **options: Any) -> None:
+    """See `reports.report.write_report`."""
+    from netdesign.reports import report
+
+    report.write_report(*arguments, **options)
+
+
+def plot(*arguments: Any) -> Any:
+    """See `reports.plot.plot`."""
+    from netdesign.reports import plot
+
+    return plot.plot(*arguments)

@@ -1,0 +1,27 @@
+"""The built-in methods, by name. It imports nothing heavy, so that `--help` can list them."""
+
+from typing import Literal, NamedTuple
+
+
+class BuiltIn(NamedTuple):
+    """What the rest of the code needs to know of a method without loading it."""
+
+    #: `netdesign.solve` runs the tuned methods and the thesis's, `formulations.solve` the exact.
+    family: Literal["tuned", "thesis", "exact"]
+    branches: bool = False
+    takes_warm_start: bool = False
+    takes_solver: bool = False
+
+
+METHODS = {
+    "auto": BuiltIn("tuned", branches=True, takes_warm_start=True),
+    "lagrangian": BuiltIn("tuned", takes_warm_start=True),
+    "subgradient": BuiltIn("thesis"),
+    "asgm": BuiltIn("thesis"),
+    "enumerated": BuiltIn("exact", branches=True),
+    "linearized": BuiltIn("exact", branches=True),
+    "conic": BuiltIn("exact", branches=True, takes_solver=True),
+}
+LAGRANGIAN_METHODS = tuple(name for name, method in METHODS.items() if method.family != "exact")
+THESIS_METHODS = tuple(name for name, method in METHODS.items() if method.family == "thesis")
+EXACT_METHODS = tuple(name for name, method in METHODS.items() if method.family == "exact")

@@ -1,0 +1,102 @@
+"""The outcome of a cross-check, and its summary."""
+
+import math
+from dataclasses import dataclass
+
+from netdesign.problem.instance import Instance
+from netdesign.problem.result import Result
+from netdesign.reports.formatting import amount, percent
+from netdesign.reports.sections import Section, as_text
+from validation.checks.findings import (
+    ROUNDING,
+    Checked,
+    Finding,
+    Verdict,
+    finding_lines,
+    overall,
+    size_of,
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCheck(Checked):
+    """What `cross_check` found.
+
+    Attributes
+    ----------
+    instance
+        The instance as solved, with its scenarios explicit.
+    results, references
+        What the methods under test claimed, and what the exact references did. A method that
+        crashed has a finding but no result.
+    optimum
+        The proved optimum: infinite for an infeasible instance, and None if nothing proved it.
+    lp_bound
+        The enumerated model's LP relaxation, the best that any root bound can be, if it was run.
+    """
+
+    instance: Instance
+    findings: tuple[Finding, ...]
+    results: tuple[Result, ...]
+    references: tuple[Result, ...]
+    optimum: float | None
+    lp_bound: float | None
+
+    @property
+    def verdict(self) -> Verdict:
+        """One of "passed", "failed" and "inconclusive"."""
+        return overall(finding.verdict for finding in self.findings)
+
+    def __str__(self) -> str:
+        return as_text(cross_check_summary(self))
+
+    def __repr__(self) -> str:
+        return f"CrossCheck({self.verdict}, optimum={self.optimum})"
+
+
+def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
+    """The methods side by side, the checks, and the verdict."""
+    results = (*check.results, *check.references)
+    columns = {
+        "Method": [result.method for result in results],
+        "Role": ["tested"] * len(check.results) + ["reference"] * len(check.references),
+        "Status": [r.status + " (time limit)" * (r.stopped_by == "time_limit") for r in results],
+        "Lower bound": [amount(result.lower_bound) for result in results],
+        "Design cost": [amount(result.cost) for result in results],
+        "Seconds": [f"{result.seconds:.3f}" for result in results],
+    }
+    title = f"{name}: " * bool(name) + size_of(check.instance)
+    return [
+        Section(title, columns=columns, words=("Method", "Role", "Status")),
+        Section("Checks", finding_lines(_of_interest(check))),
+        Section(f"Verdict: {check.verdict}", _conclusion(check)),
+    ]
+
+
+def verdict_lines(check: CrossCheck) -> list[str]:
+    """The conclusion and the checks, for the HTML report."""
+    return _conclusion(check) + finding_lines(_of_interest(check))
+
+
+def _of_interest(check: CrossCheck) -> list[Finding]:
+    """All but the references' own checks, unless one of those failed."""
+    references = {result.method for result in check.references}
+    return [f for f in check.findings if f.method not in references or f.verdict == "failed"]
+
+
+def _conclusion(check: CrossCheck) -> list[str]:
+    optimum = check.optimum
+    if not check.passed or optimum is None:
+        cause = next(f for f in reversed(check.findings) if f.verdict == check.verdict)
+        cause = next((f for f in check.findings if f.verdict == "failed"), cause)
+        return [f"{cause.method}: {cause.message}."]
+    if math.isinf(optimum):
+        return ["The instance is infeasible, and no method claims otherwise."]
+    lines = []
+    for result in check.results:
+        chain = {"lower bound": result.lower_bound, "optimum": optimum, "design": result.cost}
+        line = " <= ".join(f"{k} {amount(v)}" for k, v in chain.items() if v is not None)
+        if result.cost is not None and result.cost > optimum * (1 + ROUNDING) > 0:
+            line += f" ({percent(result.cost / optimum - 1)} above it)"
+        lines.append(f"{result.method}: {line}")
+    return lines + ["This speaks of the sampled scenarios."] * check.instance.sampled
