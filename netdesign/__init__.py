@@ -1,12 +1,12 @@
 """Design distribution networks under random demand, random lead times and outages."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from netdesign._lazy import attach
 from netdesign._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from netdesign.analysis.evaluation import evaluate
+    from netdesign.analysis.evaluation import Evaluation, evaluate  # noqa: F401 (For old pickles.)
     from netdesign.files import load, load_result, save
     from netdesign.methods import solve
     from netdesign.problem.design import Design
@@ -39,27 +39,5 @@ __all__ = [
 ]
 
 # Names are imported on first use, so that `netdesign --help` loads neither NumPy nor numba.
-_HOMES = {
-    "problem.errors": ("InputError",),
-    "analysis.evaluation": ("evaluate",),
-    "files": ("load", "load_result", "save"),
-    "problem.generators": ("generate",),
-    "methods": ("solve",),
-    "problem.design": ("Design",),
-    "problem.instance": ("Instance",),
-    "problem.scenario": ("Scenario",),
-    "problem.outages": ("with_scenarios",),
-    "problem.result": ("Interrupted", "Progress", "Result"),
-    "thesis.steps": ("Asgm", "StepRule", "Subgradient"),
-}
-
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"netdesign.{home}"), name)
-        raise AttributeError(f"module 'netdesign' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+    __getattr__, __dir__ = attach(__name__, moved=["errors", "evaluation", "result"])

@@ -1,7 +1,8 @@
 """Find out whether a heuristic is right, and compare methods."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from netdesign._lazy import attach
 
 if TYPE_CHECKING:
     from validation.campaigns.assertions import assert_valid
@@ -40,31 +41,5 @@ __all__ = [
 ]
 
 # Names are imported on first use, so that a worker process loads only what its jobs need.
-_HOMES = {
-    "campaigns.assertions": ("assert_valid",),
-    "campaigns.instances": ("random_instance",),
-    "campaigns.running": ("campaign",),
-    "campaigns.report": ("Campaign",),
-    "checks.crosscheck": ("cross_check",),
-    "checks.crosscheck_report": ("CrossCheck",),
-    "checks.findings": ("Finding",),
-    "independent.checker": ("check_design",),
-    "independent.exhaustive": ("exhaust",),
-    "studies.comparison": ("compare",),
-    "studies.sampling": ("saa",),
-    "studies.sensitivity": ("sweep",),
-    "studies.study": ("Study",),
-    "studies.thesis": ("thesis_study",),
-    "checks.verification": ("Verification", "verify"),
-}
-
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f"validation.{home}"), name)
-        raise AttributeError(f"module 'validation' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+    __getattr__, __dir__ = attach(__name__, moved=["crosscheck", "findings", "verification"])

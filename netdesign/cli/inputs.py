@@ -13,28 +13,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
+from netdesign.cli.options import SolverFlags, argument, flag
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance
 
+_PANEL = "Input"
+
 InstanceArgument = Annotated[
     str | None,
-    typer.Argument(
-        metavar="INSTANCE",
-        help="A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or "
+    argument(
+        "INSTANCE",
+        "A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or "
         "an example's name.",
-        show_default=False,
     ),
 ]
-
-
-def _flag(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(
-        f"--{name}", metavar=metavar, help=text, rich_help_panel="Input", show_default=False
-    )
 
 
 @dataclass(frozen=True)
@@ -42,26 +36,34 @@ class Inputs:
     """The input flags of one command line. They mirror the keywords of `netdesign.load`."""
 
     settings: Annotated[
-        list[str] | None, _flag("set", "NAME=VALUE", "Give a field one value everywhere.")
+        list[str] | None, flag("--set NAME=VALUE", "Give a field one value everywhere.", _PANEL)
     ] = None
     columns: Annotated[
         list[str] | None,
-        _flag("column", "HEADER=FIELD", "Read a column as this field. HEADER= leaves it out."),
+        flag(
+            "--column HEADER=FIELD", "Read a column as this field. HEADER= leaves it out.", _PANEL
+        ),
     ] = None
-    zones: Annotated[str | None, _flag("zones", "FILE", "The table of zones (customers).")] = None
-    sites: Annotated[str | None, _flag("sites", "FILE", "The table of candidate sites.")] = None
+    zones: Annotated[
+        str | None, flag("--zones FILE", "The table of zones (customers).", _PANEL)
+    ] = None
+    sites: Annotated[str | None, flag("--sites FILE", "The table of candidate sites.", _PANEL)] = (
+        None
+    )
     outbound: Annotated[
-        str | None, _flag("outbound", "FILE", "Lanes from sites to zones: a list or a matrix.")
+        str | None,
+        flag("--outbound FILE", "Lanes from sites to zones: a list or a matrix.", _PANEL),
     ] = None
     tables: Annotated[
         list[str] | None,
-        _flag("table", "NAME=FILE", "Any other table, as in suppliers=plants.csv."),
+        flag("--table NAME=FILE", "Any other table, as in suppliers=plants.csv.", _PANEL),
     ] = None
     decimal: Annotated[
-        str | None, _flag("decimal", "MARK", 'The decimal mark, "." or ",", if a file hides it.')
+        str | None,
+        flag("--decimal MARK", 'The decimal mark, "." or ",", if a file hides it.', _PANEL),
     ] = None
     encoding: Annotated[
-        str | None, _flag("encoding", "NAME", "The code page of text files, as in cp1250.")
+        str | None, flag("--encoding NAME", "The code page of text files, as in cp1250.", _PANEL)
     ] = None
 
     @property
@@ -88,18 +90,20 @@ class Inputs:
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's `inputs` parameter by the flags that `Inputs` lists."""
-    flags = inspect.signature(Inputs).parameters
-    own = inspect.signature(command, eval_str=True).parameters
-    parameters = [parameter for parameter in own.values() if parameter.name != "inputs"]
-    parameters += [
-        flag.replace(name=f"input_{name}", kind=flag.KEYWORD_ONLY) for name, flag in flags.items()
-    ]
+    """Replace a command's parameters of the types `Inputs` and `SolverFlags` by their flags."""
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    groups = {p.name: p.annotation for p in own if p.annotation in (Inputs, SolverFlags)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    parameters = []
+    for p in sorted(own, key=lambda p: p.annotation is Inputs):  # Its panel is the help's last.
+        flags = [f.replace(name=f"{p.name}_{n}") for n, f in fields.get(p.name, {}).items()]
+        parameters += [each.replace(kind=p.KEYWORD_ONLY) for each in flags or [p]]
 
     @functools.wraps(command)
     def wrapper(**given: Any) -> None:
-        inputs = Inputs(**{name: given.pop(f"input_{name}") for name in flags})
-        command(inputs=inputs, **given)
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(f"{name}_{field}") for field in fields[name]})
+        command(**given)
 
     # Typer reads both the signature and the annotations.
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -107,14 +111,16 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
     return wrapper
 
 
-def _pairs(flag: str, given: list[str] | None, example: str) -> dict[str, str]:
+def _pairs(option: str, given: list[str] | None, example: str) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in given or ():
         # A header may hold "=" and a field may not; a file's name may, and a table's may not.
-        name, sign, value = text.rpartition("=") if flag == "--column" else text.partition("=")
+        name, sign, value = text.rpartition("=") if option == "--column" else text.partition("=")
         name, value = name.strip(), value.strip()
         if not sign or not name:
-            raise InputError(f'{flag}: "{text}" is not NAME=VALUE; write it as {flag} {example}')
+            raise InputError(
+                f'{option}: "{text}" is not NAME=VALUE; write it as {option} {example}'
+            )
         if pairs.setdefault(name, value) != value:
-            raise InputError(f'{flag}: "{name}" is given twice; keep one of them')
+            raise InputError(f'{option}: "{name}" is given twice; keep one of them')
     return pairs

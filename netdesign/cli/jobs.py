@@ -6,26 +6,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-import typer
+from netdesign.cli.options import flag
 
 _PANEL = "Running many jobs"
 Jobs = Annotated[
     int,
-    typer.Option(
-        "--jobs",
-        metavar="N",
-        help="Processes to spawn. 0 runs in this one, where a crash or an overrun is not caught.",
-        rich_help_panel=_PANEL,
+    flag(
+        "--jobs N",
+        "Processes to spawn. 0 runs in this one, where a crash or an overrun is not caught.",
+        _PANEL,
     ),
 ]
 Scheduler = Annotated[
     str | None,
-    typer.Option(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="Run the jobs on the workers of this Dask scheduler.",
-        rich_help_panel=_PANEL,
-    ),
+    flag("--scheduler ADDRESS", "Run the jobs on the workers of this Dask scheduler.", _PANEL),
 ]
 
 

@@ -1,56 +1,71 @@
 """The options that several commands share. Their defaults are in `problem.options`."""
 
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
+from netdesign.problem.options import DEFAULT
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
 
+
+def flag(usage: str, text: str, panel: str | None = None, default: str | bool = True) -> Any:
+    """An option, as in "--out FILE". Without a name in `usage`, it takes its parameter's."""
+    names = [word for word in usage.split() if word.startswith("--")]
+    metavar = next((word for word in usage.split() if word not in names), None)
+    return Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=default)
+
+
+def argument(metavar: str, text: str, default: str | bool = True) -> Any:
+    """A positional argument. `default` is how the help shows its default."""
+    return Argument(metavar=metavar, help=text, show_default=default)
+
+
 Method = Annotated[
     str,
-    Option(
-        "--method",
-        metavar="METHOD",
-        help=f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. "
-        f"Exact models: {', '.join(EXACT_METHODS)}.",
-        rich_help_panel=_SOLVER,
+    flag(
+        "--method METHOD",
+        f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}.",
+        _SOLVER,
     ),
 ]
 Gap = Annotated[
     float,
-    Option(
-        "--gap",
-        metavar="FRACTION",
-        help="Stop when the design is proved this close to the optimum; 0.01 is 1%.",
-        rich_help_panel=_SOLVER,
+    flag(
+        "--gap FRACTION",
+        "Stop when the design is proved this close to the optimum; 0.01 is 1%.",
+        _SOLVER,
     ),
 ]
 TimeLimit = Annotated[
     float,
-    Option(
-        "--time-limit",
-        metavar="SECONDS",
-        help="Stop a solve after this long, with the best design so far.",
-        rich_help_panel=_SOLVER,
+    flag(
+        "--time-limit SECONDS",
+        "Stop a solve after this long, with the best design so far.",
+        _SOLVER,
     ),
 ]
-Seed = Annotated[
-    int,
-    Option("--seed", metavar="N", help="Seed of every random choice.", rich_help_panel=_SOLVER),
-]
-Threads = Annotated[
-    int,
-    Option("--threads", metavar="N", help="Threads for one solve.", rich_help_panel=_SOLVER),
-]
+Seed = Annotated[int, flag("--seed N", "Seed of every random choice.", _SOLVER)]
+Threads = Annotated[int, flag("--threads N", "Threads for one solve.", _SOLVER)]
 Scenarios = Annotated[
     int,
-    Option(
-        "--scenarios",
-        metavar="N",
-        help="The most outage scenarios to make from availabilities; past it they are sampled.",
-        rich_help_panel=_SOLVER,
+    flag(
+        "--scenarios N",
+        "The most outage scenarios to make from availabilities; past it they are sampled.",
+        _SOLVER,
     ),
 ]
-Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Json = Annotated[bool, flag("--json", "Print JSON, and nothing else, on standard output.")]
+
+
+@dataclass(frozen=True)
+class SolverFlags:
+    """The flags for `Options`. A command adopts them all by a parameter of this type."""
+
+    gap: Gap = DEFAULT.gap
+    time_limit: TimeLimit = DEFAULT.time_limit
+    seed: Seed = DEFAULT.seed
+    threads: Threads = DEFAULT.threads
+    scenarios: Scenarios = DEFAULT.scenarios

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from netdesign.cli.jobs import progress_bar
+from netdesign.cli.options import flag
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,24 +20,14 @@ _log = logging.getLogger("netdesign")
 
 Folder = Annotated[
     Path | None,
-    typer.Option(
-        "--out",
-        metavar="FOLDER",
-        help="Write tables, plots and each finished job here. The same command resumes from it.",
-        show_default=False,
+    flag(
+        "--out FOLDER",
+        "Write tables, plots and each finished job here. The same command resumes from it.",
     ),
 ]
-Plots = Annotated[
-    str, typer.Option("--plots", metavar="FORMATS", help="Any of png, svg and pdf, with commas.")
-]
+Plots = Annotated[str, flag("--plots FORMATS", "Any of png, svg and pdf, with commas.")]
 AnyMethod = Annotated[
-    str,
-    typer.Option(
-        "--method",
-        metavar="METHOD",
-        help="A method of `solve`, or your own as MODULE:FUNCTION.",
-        rich_help_panel="Solver",
-    ),
+    str, flag("--method METHOD", "A method of `solve`, or your own as MODULE:FUNCTION.", "Solver")
 ]
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from netdesign.cli.options import flag
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -14,29 +13,21 @@ if TYPE_CHECKING:
 
 Out = Annotated[
     Path | None,
-    typer.Option(
-        "--out",
-        metavar="FILE",
-        help="Save the design: .json, .xlsx, .geojson, or a folder (no suffix) for CSV files.",
-        show_default=False,
+    flag(
+        "--out FILE",
+        "Save the design: .json, .xlsx, .geojson, or a folder (no suffix) for CSV files.",
     ),
 ]
 InstanceOut = Annotated[
     str | None,
-    typer.Option(
-        "--out",
-        metavar="PATH",
-        help="NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
+    flag(
+        "--out PATH",
+        "NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
     ),
 ]
 Report = Annotated[
     Path | None,
-    typer.Option(
-        "--report",
-        metavar="FILE.html",
-        help="Write a report with a map: one file that works offline.",
-        show_default=False,
-    ),
+    flag("--report FILE.html", "Write a report with a map: one file that works offline."),
 ]
 
 

@@ -8,7 +8,7 @@ import netdesign
 from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, Options, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS
 from netdesign.problem.result import Result
@@ -39,13 +39,7 @@ def run(
     or a step rule crashes, or its answer is malformed, `MethodError` is raised.
     """
     found, name = resolve(method), method_name(method)
-    options: dict[str, Any] = {
-        "gap": gap,
-        "time_limit": time_limit,
-        "seed": seed,
-        "threads": threads,
-        "scenarios": scenarios,
-    }
+    options = Options(gap, time_limit, seed, threads, scenarios)._asdict()
     if not (isinstance(found, str) or _is_step_rule(found)):
         check_options(**options)
         return run_heuristic(with_scenarios(instance, scenarios, seed), found, name, seed)

@@ -5,16 +5,13 @@ from typing import Annotated
 
 import typer
 
-from netdesign.cli.options import Threads, TimeLimit
+from netdesign.cli.options import Threads, TimeLimit, argument
 from netdesign.cli.studies import Folder, Plots, run_study
 from netdesign.problem.options import DEFAULT
 
 command = typer.Typer(no_args_is_help=True, help="Time `auto` on this machine.")
 Sources = Annotated[
-    list[str] | None,
-    typer.Argument(
-        metavar="[INSTANCE]...", help="Files or examples.", show_default="a generated suite"
-    ),
+    list[str] | None, argument("[INSTANCE]...", "Files or examples.", "a generated suite")
 ]
 
 

@@ -3,54 +3,36 @@
 from functools import partial
 from typing import Annotated, Any
 
-import typer
-
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit
+from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit, argument, flag
 from netdesign.cli.studies import Folder, Plots, run_study, whole_numbers, words
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, DEFAULT_MODEL
 
+_DRAWN = "Generated instances"
 
-def _drawn(flag: str, metavar: str, text: str, default: str | bool = False) -> Any:
-    return typer.Option(
-        flag,
-        metavar=metavar,
-        help=text,
-        rich_help_panel="Generated instances",
-        show_default=default,
-    )
-
-
-Sources = Annotated[
-    list[str] | None,
-    typer.Argument(metavar="[INSTANCE]...", help="Files, folders or examples.", show_default=False),
-]
+Sources = Annotated[list[str] | None, argument("[INSTANCE]...", "Files, folders or examples.")]
 Methods = Annotated[
     list[str] | None,
-    typer.Option(
-        "--method",
-        metavar="METHODS",
-        help="Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
-        show_default=f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
-        rich_help_panel="Solver",
+    flag(
+        "--method METHODS",
+        "Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
+        "Solver",
+        default=f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
     ),
 ]
 Seeds = Annotated[
     str,
-    typer.Option(
-        "--seeds",
-        metavar="LIST",
-        help="As in 0,7 or 1:5. Each seed draws the generated instances anew.",
-        rich_help_panel="Solver",
+    flag(
+        "--seeds LIST", "As in 0,7 or 1:5. Each seed draws the generated instances anew.", "Solver"
     ),
 ]
-Models = Annotated[list[str] | None, _drawn("--generate", "MODELS", "Models of `generate`.")]
+Models = Annotated[list[str] | None, flag("--generate MODELS", "Models of `generate`.", _DRAWN)]
 Families = Annotated[
-    list[str] | None, _drawn("--family", "NAMES", "Any of thesis, pooling and gap.", "thesis")
+    list[str] | None, flag("--family NAMES", "Any of thesis, pooling and gap.", _DRAWN, "thesis")
 ]
-Sizes = Annotated[str | None, _drawn("--sizes", "LIST", "Numbers of zones.", "10,20,40")]
+Sizes = Annotated[str | None, flag("--sizes LIST", "Numbers of zones.", _DRAWN, "10,20,40")]
 
 
 @with_inputs

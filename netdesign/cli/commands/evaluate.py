@@ -1,15 +1,20 @@
 """`netdesign evaluate`."""
 
 import logging
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.options import (
+    Json,
+    SolverFlags,
+    flag,
+)
 from netdesign.cli.targets import Report, check_targets
-from netdesign.problem.options import DEFAULT, check_options
+from netdesign.problem.options import check_options
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
@@ -17,37 +22,27 @@ if TYPE_CHECKING:
 
 OpenSites = Annotated[
     list[str] | None,
-    typer.Option(
-        "--open",
-        metavar="A,B,C",
-        help="The sites in use. A name that holds a comma takes an --open of its own.",
-        show_default=False,
-    ),
+    flag("--open A,B,C", "The sites in use. A name that holds a comma takes an --open of its own."),
 ]
 AssignmentFile = Annotated[
     Path | None,
-    typer.Option(
-        "--assignments",
-        metavar="FILE",
-        help="Who serves whom: a solution file, or a table with the columns zone and site.",
-        show_default=False,
+    flag(
+        "--assignments FILE",
+        "Who serves whom: a solution file, or a table with the columns zone and site.",
     ),
 ]
 
 
 @with_inputs
 def command(
+    *,
     inputs: Inputs,
     source: InstanceArgument = None,
     open_sites: OpenSites = None,
     assignments: AssignmentFile = None,
     report: Report = None,
     json: Json = False,
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    flags: SolverFlags,
 ) -> None:
     """Price today's network beside the optimum, and beside choosing sites before stock."""
     from netdesign.analysis.evaluation import evaluate
@@ -56,10 +51,9 @@ def command(
     from netdesign.methods import warm_up
     from netdesign.problem.outages import with_scenarios
 
-    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
-    options |= {"threads": threads, "scenarios": scenarios}
+    options = asdict(flags)
     check_options(**options)
-    instance = with_scenarios(inputs.load(source), scenarios, seed)
+    instance = with_scenarios(inputs.load(source), flags.scenarios, flags.seed)
     sites = None if open_sites is None else _names(open_sites, instance)
     check_targets(instance, [source, assignments, *inputs.files.values()], report=report)
     given = load_assignments(assignments, instance, inputs.encoding) if assignments else None

@@ -4,14 +4,13 @@ from typing import Annotated
 
 import typer
 
+from netdesign.cli.options import argument
 from netdesign.cli.targets import InstanceOut
 from netdesign.problem.errors import InputError
 
 
 def command(
-    name: Annotated[
-        str | None, typer.Argument(metavar="NAME", help="Leave it out to list the examples.")
-    ] = None,
+    name: Annotated[str | None, argument("NAME", "Leave it out to list the examples.")] = None,
     out: InstanceOut = None,
 ) -> None:
     """List the example networks, or write one out to fill in with your own data."""

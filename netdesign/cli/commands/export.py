@@ -4,31 +4,21 @@ import logging
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import Scenarios, Seed
+from netdesign.cli.options import Scenarios, Seed, flag
 from netdesign.problem.options import DEFAULT, DEFAULT_MODEL
 
-Out = Annotated[
-    Path,
-    typer.Option("--out", metavar="FILE", help="The file: .lp or .mps.", show_default=False),
-]
+Out = Annotated[Path, flag("--out FILE", "The file: .lp or .mps.")]
 Model = Annotated[
     str,
-    typer.Option(
-        "--method",
-        metavar="METHOD",
-        help="The model: enumerated or linearized, for any MILP solver, or conic.",
-    ),
+    flag("--method METHOD", "The model: enumerated or linearized, for any MILP solver, or conic."),
 ]
 CutTime = Annotated[
     float,
-    typer.Option(
-        "--time-limit",
-        metavar="SECONDS",
-        help="The most time to spend on finding the linearized model's cuts.",
-        rich_help_panel="Solver",
+    flag(
+        "--time-limit SECONDS",
+        "The most time to spend on finding the linearized model's cuts.",
+        "Solver",
     ),
 ]
 

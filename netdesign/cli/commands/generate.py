@@ -1,38 +1,37 @@
 """`netdesign generate`: write a seeded random instance."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from netdesign.cli.options import argument, flag
 from netdesign.cli.targets import InstanceOut
-
-
-def _count(text: str, default: str | bool = True) -> Any:
-    return typer.Option(metavar="N", help=text, show_default=default, rich_help_panel="Size")
 
 
 def command(
     model: Annotated[
         str,
-        typer.Argument(
-            metavar="MODEL",
-            help="constant-lead, random-lead, products, suppliers, site-outages, "
+        argument(
+            "MODEL",
+            "constant-lead, random-lead, products, suppliers, site-outages, "
             "supplier-outages or everything.",
         ),
     ] = "random-lead",
     family: Annotated[
         str,
-        typer.Option(
-            metavar="NAME",
-            help="thesis (transport dominates), pooling (stock matters) or gap (weak root bound).",
+        flag(
+            "NAME",
+            "thesis (transport dominates), pooling (stock matters) or gap (weak root bound).",
         ),
     ] = "thesis",
-    zones: Annotated[int, _count("Zones.")] = 20,
-    sites: Annotated[int | None, _count("Candidate sites.", "as many as zones")] = None,
-    products: Annotated[int | None, _count("Products.", "as the model needs")] = None,
-    suppliers: Annotated[int | None, _count("Suppliers.", "as the model needs")] = None,
-    scenarios: Annotated[int, _count("Outage scenarios, in the models that have them.")] = 4,
-    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the draw.")] = 0,
+    zones: Annotated[int, flag("N", "Zones.", "Size")] = 20,
+    sites: Annotated[int | None, flag("N", "Candidate sites.", "Size", "as many as zones")] = None,
+    products: Annotated[int | None, flag("N", "Products.", "Size", "as the model needs")] = None,
+    suppliers: Annotated[int | None, flag("N", "Suppliers.", "Size", "as the model needs")] = None,
+    scenarios: Annotated[
+        int, flag("N", "Outage scenarios, in the models that have them.", "Size")
+    ] = 4,
+    seed: Annotated[int, flag("N", "Seed of the draw.")] = 0,
     out: InstanceOut = None,
 ) -> None:
     """Draw a random instance. The same options always give the same one."""

@@ -7,21 +7,21 @@ import typer
 
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Gap, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.options import (
+    SolverFlags,
+    flag,
+)
 from netdesign.cli.studies import AnyMethod, Folder, Plots, run_study
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
+from netdesign.problem.options import DEFAULT_METHOD
 
-Replications = Annotated[
-    int, typer.Option(metavar="N", help="Independent samples of --scenarios outages to solve.")
-]
-Fresh = Annotated[int, typer.Option(metavar="N", help="New outages on which to cost the design.")]
-Confidence = Annotated[
-    float, typer.Option(metavar="FRACTION", help="The chance that the interval holds.")
-]
+Replications = Annotated[int, flag("N", "Independent samples of --scenarios outages to solve.")]
+Fresh = Annotated[int, flag("N", "New outages on which to cost the design.")]
+Confidence = Annotated[float, flag("FRACTION", "The chance that the interval holds.")]
 
 
 @with_inputs
 def command(
+    *,
     inputs: Inputs,
     source: InstanceArgument = None,
     replications: Replications = 10,
@@ -30,11 +30,7 @@ def command(
     out: Folder = None,
     plots: Plots = "png",
     method: AnyMethod = DEFAULT_METHOD,
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    flags: SolverFlags,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> None:
@@ -45,16 +41,12 @@ def command(
         saa,
         inputs.load(source),
         replications=replications,
-        scenarios=scenarios,
         fresh=fresh,
         confidence=confidence,
         method=method,
-        gap=gap,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
         jobs=jobs,
         scheduler=scheduler,
+        **vars(flags),
     )
     [figures] = run_study(study, "Sampling", out, plots).tables["estimates"].rows
     raise typer.Exit(3 if figures["open_sites"] is None else 0)

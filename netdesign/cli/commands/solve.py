@@ -3,16 +3,22 @@
 import logging
 import signal
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import Gap, Json, Method, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.options import (
+    Json,
+    Method,
+    SolverFlags,
+    flag,
+)
 from netdesign.cli.targets import Out, Report, check_targets
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
+from netdesign.problem.options import DEFAULT_METHOD, check_options
 from netdesign.problem.registry import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
@@ -21,27 +27,21 @@ if TYPE_CHECKING:
 
 WarmStart = Annotated[
     Path | None,
-    typer.Option(
-        metavar="SOLUTION",
-        help="Start auto or lagrangian from this solution file; the data may have changed since.",
-        rich_help_panel="Solver",
-        show_default=False,
+    flag(
+        "SOLUTION",
+        "Start auto or lagrangian from this solution file; the data may have changed since.",
+        "Solver",
     ),
 ]
 Solver = Annotated[
     str | None,
-    typer.Option(
-        "--solver",
-        metavar="NAME",
-        help="The solver for --method conic, by its name in Pyomo.",
-        rich_help_panel="Solver",
-        show_default=False,
-    ),
+    flag("--solver NAME", "The solver for --method conic, by its name in Pyomo.", "Solver"),
 ]
 
 
 @with_inputs
 def command(
+    *,
     context: typer.Context,
     inputs: Inputs,
     source: InstanceArgument = None,
@@ -49,11 +49,7 @@ def command(
     report: Report = None,
     json: Json = False,
     method: Method = DEFAULT_METHOD,
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    flags: SolverFlags,
     warm_start: WarmStart = None,
     solver: Solver = None,
 ) -> None:
@@ -65,8 +61,7 @@ def command(
     from netdesign.problem.result import Interrupted
 
     _check_method(method, warm_start, solver)
-    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
-    options |= {"threads": threads, "scenarios": scenarios}
+    options = asdict(flags)
     check_options(**options)
     instance = inputs.load(source)
     check_targets(instance, [source, warm_start, *inputs.files.values()], out=out, report=report)

@@ -6,20 +6,18 @@ from typing import Annotated
 import typer
 
 from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Seed, TimeLimit
+from netdesign.cli.options import Seed, TimeLimit, flag
 from netdesign.cli.studies import Folder, Plots, run_study, words
 from netdesign.problem.options import DEFAULT
 
 command = typer.Typer(no_args_is_help=True, help="Run published experiments again.")
 
-Quick = Annotated[bool, typer.Option("--quick", help="Two rows of each table, and all figures.")]
+Quick = Annotated[bool, flag("--quick", "Two rows of each table, and all figures.")]
 Tables = Annotated[
     list[str] | None,
-    typer.Option(
-        "--table",
-        metavar="NUMBERS",
-        help="Only these of 2.2, 3.2 to 3.6, 4.1, 4.2, 5.1 and 5.2, with their figures.",
-        show_default=False,
+    flag(
+        "--table NUMBERS",
+        "Only these of 2.2, 3.2 to 3.6, 4.1, 4.2, 5.1 and 5.2, with their figures.",
     ),
 ]
 

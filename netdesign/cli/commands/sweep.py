@@ -7,32 +7,31 @@ import typer
 
 from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Gap, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.options import (
+    SolverFlags,
+    flag,
+)
 from netdesign.cli.studies import AnyMethod, Folder, Plots, numbers, run_study
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
+from netdesign.problem.options import DEFAULT_METHOD
 
 Field = Annotated[
     str,
-    typer.Option(
-        "--field",
-        metavar="NAME",
-        help="A numeric field, such as holding_cost or service_level; or transport, variability "
+    flag(
+        "--field NAME",
+        "A numeric field, such as holding_cost or service_level; or transport, variability "
         "or sites (how many must open).",
-        show_default=False,
     ),
 ]
 Scale = Annotated[
-    str | None,
-    typer.Option(metavar="LIST", help="Multiply the field by each, as in 0.5,1,2 or 0.5:2:0.25."),
+    str | None, flag("LIST", "Multiply the field by each, as in 0.5,1,2 or 0.5:2:0.25.")
 ]
-Values = Annotated[
-    str | None, typer.Option(metavar="LIST", help="Set the field to each, as in 0.9,0.99 or 3:8.")
-]
+Values = Annotated[str | None, flag("LIST", "Set the field to each, as in 0.9,0.99 or 3:8.")]
 
 
 @with_inputs
 def command(
+    *,
     inputs: Inputs,
     field: Field,
     source: InstanceArgument = None,
@@ -41,11 +40,7 @@ def command(
     out: Folder = None,
     plots: Plots = "png",
     method: AnyMethod = DEFAULT_METHOD,
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    flags: SolverFlags,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
 ) -> None:
@@ -61,13 +56,9 @@ def command(
         scale=None if scale is None else numbers("--scale", scale),
         values=None if values is None else numbers("--values", values),
         method=method,
-        gap=gap,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        scenarios=scenarios,
         jobs=jobs,
         scheduler=scheduler,
+        **vars(flags),
     )
     rows = run_study(study, "Sweeping", out, plots).tables["sweep"].rows
     raise typer.Exit(3 if all(row["cost"] is None for row in rows) else 0)

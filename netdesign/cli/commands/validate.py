@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +12,12 @@ import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import Jobs, Scheduler, progress_bar
-from netdesign.cli.options import Gap, Json, Scenarios, Seed, Threads, TimeLimit
+from netdesign.cli.options import (
+    Json,
+    SolverFlags,
+    argument,
+    flag,
+)
 from netdesign.cli.targets import Report, check_targets
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
@@ -22,63 +28,53 @@ if TYPE_CHECKING:
 _TESTED, _RANDOM = "What is tested", "Random instances"
 
 
-def _flag(name: str, metavar: str, panel: str, text: str) -> Any:
-    return typer.Option(
-        f"--{name}", metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-    )
-
-
 Sources = Annotated[
     list[str] | None,
-    typer.Argument(
-        metavar="[INSTANCE]...",
-        help="Anything that `netdesign solve` reads, an example's name included.",
-        show_default=False,
-    ),
+    argument("[INSTANCE]...", "Anything that `netdesign solve` reads, an example's name included."),
 ]
 Methods = Annotated[
     list[str] | None,
-    _flag("method", "METHOD", _TESTED, "A method of `solve`. Default: auto; with --random, all."),
+    flag("--method METHOD", "A method of `solve`. Default: auto; with --random, all.", _TESTED),
 ]
 Solvers = Annotated[
     list[str] | None,
-    _flag("solver", "MODULE:FUNCTION", _TESTED, "Your own heuristic, or a step rule."),
+    flag("--solver MODULE:FUNCTION", "Your own heuristic, or a step rule.", _TESTED),
 ]
 References = Annotated[
     list[str] | None,
-    _flag(
-        "reference",
-        "NAME",
-        _TESTED,
+    flag(
+        "--reference NAME",
         "Hold it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
+        _TESTED,
     ),
 ]
 Random = Annotated[
-    int | None, _flag("random", "N", _RANDOM, "Check N tiny instances, from --seed upwards.")
+    int | None, flag("--random N", "Check N tiny instances, from --seed upwards.", _RANDOM)
 ]
 Models = Annotated[
-    list[str] | None, _flag("model", "MODEL", _RANDOM, "Draw only this model of `generate`.")
+    list[str] | None, flag("--model MODEL", "Draw only this model of `generate`.", _RANDOM)
 ]
 NoSideRules = Annotated[
     bool,
-    typer.Option(
+    flag(
         "--no-side-rules",
-        help="Draw no status, site count, longest or missing lane, or unserved cost.",
-        rich_help_panel=_RANDOM,
+        "Draw no status, site count, longest or missing lane, or unserved cost.",
+        _RANDOM,
     ),
 ]
 Failures = Annotated[
     Path | None,
-    _flag("failures", "FOLDER", _RANDOM, "Where to save a failing instance. Default: here."),
+    flag("--failures FOLDER", "Where to save a failing instance. Default: here.", _RANDOM),
 ]
 Resume = Annotated[
     Path | None,
-    _flag("resume", "FILE", _RANDOM, "Save each finished instance here, and go on from it."),
+    flag("--resume FILE", "Save each finished instance here, and go on from it.", _RANDOM),
 ]
 
 
 @with_inputs
 def command(
+    *,
     inputs: Inputs,
     sources: Sources = None,
     report: Report = None,
@@ -93,11 +89,7 @@ def command(
     resume: Resume = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    flags: SolverFlags,
 ) -> None:
     """Check a heuristic against exact optima: lower bound <= optimum <= design cost.
 
@@ -109,6 +101,8 @@ def command(
     from validation.checks.crosscheck_report import cross_check_summary
     from validation.checks.solvers import listed_methods
 
+    options = asdict(flags)
+    scenarios = options.pop("scenarios")
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:
         raise InputError("nothing to check; give an INSTANCE, as in france-10, or --random 200")
@@ -127,8 +121,6 @@ def command(
     for solver in solvers or ():
         if ":" not in solver:
             raise InputError(f'--solver: "{solver}" is not MODULE:FUNCTION; write it as mine:solve')
-    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
-    options["threads"] = threads
 
     # What a heuristic prints goes to standard error, so that standard output holds the verdict.
     with redirect_stdout(sys.stderr):
@@ -160,7 +152,7 @@ def command(
 
 
 def _refuse(needed: str, flags: dict[str, Any]) -> None:
-    if given := [f"--{flag}" for flag, value in flags.items() if value]:
+    if given := [f"--{name}" for name, value in flags.items() if value]:
         raise InputError(f"{', '.join(given)}: of no use without {needed}; give that too")
 
 

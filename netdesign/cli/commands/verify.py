@@ -5,21 +5,18 @@ from typing import Annotated
 import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
-from netdesign.cli.options import Json
+from netdesign.cli.options import Json, argument, flag
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT
 
 Files = Annotated[
     list[str],
-    typer.Argument(
-        metavar="INSTANCE SOLUTION",
-        help="Anything that `netdesign solve` reads, and a solution file of it.",
-        show_default=False,
+    argument(
+        "INSTANCE SOLUTION", "Anything that `netdesign solve` reads, and a solution file of it."
     ),
 ]
 TimeLimit = Annotated[
-    float,
-    typer.Option(metavar="SECONDS", help="After this long, settle for confirming a weaker bound."),
+    float, flag("SECONDS", "After this long, settle for confirming a weaker bound.")
 ]
 
 
