@@ -3,7 +3,7 @@
 A command adopts all the flags by taking a parameter named `inputs`::
 
     @with_inputs
-    def command(inputs: Inputs, source: InstanceArgument = None) -> None:
+    def command(inputs: Inputs, source: str | None = INSTANCE) -> None:
         instance = inputs.load(source)
 """
 
@@ -11,7 +11,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 from netdesign.cli.options import SolverFlags, argument, flag
 from netdesign.problem.errors import InputError
@@ -21,50 +21,38 @@ if TYPE_CHECKING:
 
 _PANEL = "Input"
 
-InstanceArgument = Annotated[
-    str | None,
-    argument(
-        "INSTANCE",
-        "A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or "
-        "an example's name.",
-    ),
-]
+INSTANCE = argument(
+    None,
+    "INSTANCE",
+    "A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or "
+    "an example's name.",
+)
 
 
 @dataclass(frozen=True)
 class Inputs:
     """The input flags of one command line. They mirror the keywords of `netdesign.load`."""
 
-    settings: Annotated[
-        list[str] | None, flag("--set NAME=VALUE", "Give a field one value everywhere.", _PANEL)
-    ] = None
-    columns: Annotated[
-        list[str] | None,
-        flag(
-            "--column HEADER=FIELD", "Read a column as this field. HEADER= leaves it out.", _PANEL
-        ),
-    ] = None
-    zones: Annotated[
-        str | None, flag("--zones FILE", "The table of zones (customers).", _PANEL)
-    ] = None
-    sites: Annotated[str | None, flag("--sites FILE", "The table of candidate sites.", _PANEL)] = (
-        None
+    settings: list[str] | None = flag(
+        None, "--set NAME=VALUE", "Give a field one value everywhere.", _PANEL
     )
-    outbound: Annotated[
-        str | None,
-        flag("--outbound FILE", "Lanes from sites to zones: a list or a matrix.", _PANEL),
-    ] = None
-    tables: Annotated[
-        list[str] | None,
-        flag("--table NAME=FILE", "Any other table, as in suppliers=plants.csv.", _PANEL),
-    ] = None
-    decimal: Annotated[
-        str | None,
-        flag("--decimal MARK", 'The decimal mark, "." or ",", if a file hides it.', _PANEL),
-    ] = None
-    encoding: Annotated[
-        str | None, flag("--encoding NAME", "The code page of text files, as in cp1250.", _PANEL)
-    ] = None
+    columns: list[str] | None = flag(
+        None, "--column HEADER=FIELD", "Read a column as this field. HEADER= leaves it out.", _PANEL
+    )
+    zones: str | None = flag(None, "--zones FILE", "The table of zones (customers).", _PANEL)
+    sites: str | None = flag(None, "--sites FILE", "The table of candidate sites.", _PANEL)
+    outbound: str | None = flag(
+        None, "--outbound FILE", "Lanes from sites to zones: a list or a matrix.", _PANEL
+    )
+    tables: list[str] | None = flag(
+        None, "--table NAME=FILE", "Any other table, as in suppliers=plants.csv.", _PANEL
+    )
+    decimal: str | None = flag(
+        None, "--decimal MARK", 'The decimal mark, "." or ",", if a file hides it.', _PANEL
+    )
+    encoding: str | None = flag(
+        None, "--encoding NAME", "The code page of text files, as in cp1250.", _PANEL
+    )
 
     @property
     def files(self) -> dict[str, str]:

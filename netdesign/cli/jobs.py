@@ -4,23 +4,19 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
 
 from netdesign.cli.options import flag
 
 _PANEL = "Running many jobs"
-Jobs = Annotated[
-    int,
-    flag(
-        "--jobs N",
-        "Processes to spawn. 0 runs in this one, where a crash or an overrun is not caught.",
-        _PANEL,
-    ),
-]
-Scheduler = Annotated[
-    str | None,
-    flag("--scheduler ADDRESS", "Run the jobs on the workers of this Dask scheduler.", _PANEL),
-]
+JOBS = flag(
+    1,
+    "--jobs N",
+    "Processes to spawn. 0 runs in this one, where a crash or an overrun is not caught.",
+    _PANEL,
+)
+SCHEDULER = flag(
+    None, "--scheduler ADDRESS", "Run the jobs on the workers of this Dask scheduler.", _PANEL
+)
 
 
 @contextmanager

@@ -1,71 +1,64 @@
-"""The options that several commands share. Their defaults are in `problem.options`."""
+"""How a flag is declared, and the solver's flags. A default of `...` makes one needed."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any
 
 from typer import Argument, Option
 
-from netdesign.problem.options import DEFAULT
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
 
 
-def flag(usage: str, text: str, panel: str | None = None, default: str | bool = True) -> Any:
+def flag(default: Any, usage: str, text: str, panel: str = "", shown: str | bool = True) -> Any:
     """An option, as in "--out FILE". Without a name in `usage`, it takes its parameter's."""
     names = [word for word in usage.split() if word.startswith("--")]
     metavar = next((word for word in usage.split() if word not in names), None)
-    return Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=default)
+    help_: dict[str, Any] = {"help": text, "rich_help_panel": panel or None, "show_default": shown}
+    return Option(default, *names, metavar=metavar, **help_)
 
 
-def argument(metavar: str, text: str, default: str | bool = True) -> Any:
-    """A positional argument. `default` is how the help shows its default."""
-    return Argument(metavar=metavar, help=text, show_default=default)
+def argument(default: Any, metavar: str, text: str, shown: str | bool = True) -> Any:
+    """A positional argument. `shown` is how the help shows its default."""
+    return Argument(default, metavar=metavar, help=text, show_default=shown)
 
 
-Method = Annotated[
-    str,
-    flag(
-        "--method METHOD",
-        f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}.",
-        _SOLVER,
-    ),
-]
-Gap = Annotated[
-    float,
-    flag(
-        "--gap FRACTION",
-        "Stop when the design is proved this close to the optimum; 0.01 is 1%.",
-        _SOLVER,
-    ),
-]
-TimeLimit = Annotated[
-    float,
-    flag(
-        "--time-limit SECONDS",
-        "Stop a solve after this long, with the best design so far.",
-        _SOLVER,
-    ),
-]
-Seed = Annotated[int, flag("--seed N", "Seed of every random choice.", _SOLVER)]
-Threads = Annotated[int, flag("--threads N", "Threads for one solve.", _SOLVER)]
-Scenarios = Annotated[
-    int,
-    flag(
-        "--scenarios N",
-        "The most outage scenarios to make from availabilities; past it they are sampled.",
-        _SOLVER,
-    ),
-]
-Json = Annotated[bool, flag("--json", "Print JSON, and nothing else, on standard output.")]
+METHOD = flag(
+    DEFAULT_METHOD,
+    "--method METHOD",
+    f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}.",
+    _SOLVER,
+)
+GAP = flag(
+    DEFAULT.gap,
+    "--gap FRACTION",
+    "Stop when the design is proved this close to the optimum; 0.01 is 1%.",
+    _SOLVER,
+)
+TIME_LIMIT = flag(
+    DEFAULT.time_limit,
+    "--time-limit SECONDS",
+    "Stop a solve after this long, with the best design so far.",
+    _SOLVER,
+)
+SEED = flag(DEFAULT.seed, "--seed N", "Seed of every random choice.", _SOLVER)
+THREADS = flag(DEFAULT.threads, "--threads N", "Threads for one solve.", _SOLVER)
+SCENARIOS = flag(
+    DEFAULT.scenarios,
+    "--scenarios N",
+    "The most outage scenarios to make from availabilities; past it they are sampled.",
+    _SOLVER,
+)
+JSON = flag(False, "--json", "Print JSON, and nothing else, on standard output.")
 
 
 @dataclass(frozen=True)
 class SolverFlags:
     """The flags for `Options`. A command adopts them all by a parameter of this type."""
 
-    gap: Gap = DEFAULT.gap
-    time_limit: TimeLimit = DEFAULT.time_limit
-    seed: Seed = DEFAULT.seed
-    threads: Threads = DEFAULT.threads
-    scenarios: Scenarios = DEFAULT.scenarios
+    gap: float = GAP
+    time_limit: float = TIME_LIMIT
+    seed: int = SEED
+    threads: int = THREADS
+    scenarios: int = SCENARIOS

@@ -4,13 +4,14 @@ import logging
 from collections.abc import Callable
 from decimal import Decimal, DecimalException
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from netdesign.cli.jobs import progress_bar
 from netdesign.cli.options import flag
 from netdesign.problem.errors import InputError
+from netdesign.problem.options import DEFAULT_METHOD
 
 if TYPE_CHECKING:
     from validation import Study
@@ -18,17 +19,18 @@ if TYPE_CHECKING:
 _MOST_POINTS = 10_000
 _log = logging.getLogger("netdesign")
 
-Folder = Annotated[
-    Path | None,
-    flag(
-        "--out FOLDER",
-        "Write tables, plots and each finished job here. The same command resumes from it.",
-    ),
-]
-Plots = Annotated[str, flag("--plots FORMATS", "Any of png, svg and pdf, with commas.")]
-AnyMethod = Annotated[
-    str, flag("--method METHOD", "A method of `solve`, or your own as MODULE:FUNCTION.", "Solver")
-]
+FOLDER = flag(
+    None,
+    "--out FOLDER",
+    "Write tables, plots and each finished job here. The same command resumes from it.",
+)
+PLOTS = flag("png", "--plots FORMATS", "Any of png, svg and pdf, with commas.")
+ANY_METHOD = flag(
+    DEFAULT_METHOD,
+    "--method METHOD",
+    "A method of `solve`, or your own as MODULE:FUNCTION.",
+    "Solver",
+)
 
 
 def run_study(study: "Callable[..., Study]", title: str, out: Path | None, plots: str) -> "Study":

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 from netdesign.cli.options import flag
 from netdesign.problem.errors import InputError
@@ -11,24 +11,17 @@ from netdesign.problem.errors import InputError
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance
 
-Out = Annotated[
-    Path | None,
-    flag(
-        "--out FILE",
-        "Save the design: .json, .xlsx, .geojson, or a folder (no suffix) for CSV files.",
-    ),
-]
-InstanceOut = Annotated[
-    str | None,
-    flag(
-        "--out PATH",
-        "NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
-    ),
-]
-Report = Annotated[
-    Path | None,
-    flag("--report FILE.html", "Write a report with a map: one file that works offline."),
-]
+OUT = flag(
+    None,
+    "--out FILE",
+    "Save the design: .json, .xlsx, .geojson, or a folder (no suffix) for CSV files.",
+)
+INSTANCE_OUT = flag(
+    None,
+    "--out PATH",
+    "NAME.json, NAME.xlsx, or a folder for CSV files. By default, JSON is printed.",
+)
+REPORT = flag(None, "--report FILE.html", "Write a report with a map: one file that works offline.")
 
 
 def check_targets(

@@ -20,8 +20,8 @@ DEFAULT = Options()
 DEFAULT_METHOD, DEFAULT_MODEL = "auto", "linearized"
 
 
-def check_options(**given: Any) -> None:
-    """Refuse any of the `Options` that make no sense, all at once."""
+def check_options(**given: Any) -> dict[str, Any]:
+    """The given `Options`, checked. Those that make no sense are refused all at once."""
     gap, time_limit, seed, threads, scenarios = Options(**given)
     problems = []
     if not (isinstance(gap, Real) and 0 <= gap < 1):
@@ -37,3 +37,4 @@ def check_options(**given: Any) -> None:
             problems.append(f"{name}: {value!r} is not allowed; give a whole number from {least}")
     if problems:
         raise InputError(*problems)
+    return given

@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import compress
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 
@@ -72,9 +71,8 @@ def saa(
         With the tables "estimates" (one row, of the figures) and "replications".
     """
     check_instance(instance)
-    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    options["scenarios"] = scenarios
-    check_options(**options, seed=seed)
+    options = check_options(gap=gap, time_limit=time_limit, threads=threads, scenarios=scenarios)
+    check_options(seed=seed)
     instance = instance.replace(scenarios=(), sampled=False) if instance.sampled else instance
     _check(instance, replications, scenarios, fresh, confidence)
     sampled = with_scenarios(instance, scenarios).sampled

@@ -14,7 +14,7 @@ from netdesign.problem.arguments import check_instance
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
+from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, Options, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import METHODS
 from netdesign.problem.result import Result
@@ -67,8 +67,7 @@ def sweep(
         With the tables "sweep" (a row for each point, in rising order) and "components".
     """
     check_instance(instance)
-    options: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "seed": seed}
-    options |= {"threads": threads, "scenarios": scenarios}
+    options = Options(gap, time_limit, seed, threads, scenarios)._asdict()
     check_options(**options)
     if (scale is None) == (values is None):
         raise InputError("scale and values: give one of them, as in scale 0.5,1,2")

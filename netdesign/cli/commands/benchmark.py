@@ -1,26 +1,24 @@
 """`netdesign benchmark`."""
 
 from functools import partial
-from typing import Annotated
+from pathlib import Path
 
 import typer
 
-from netdesign.cli.options import Threads, TimeLimit, argument
-from netdesign.cli.studies import Folder, Plots, run_study
-from netdesign.problem.options import DEFAULT
+from netdesign.cli.options import THREADS, TIME_LIMIT, argument
+from netdesign.cli.studies import FOLDER, PLOTS, run_study
 
 command = typer.Typer(no_args_is_help=True, help="Time `auto` on this machine.")
-Sources = Annotated[
-    list[str] | None, argument("[INSTANCE]...", "Files or examples.", "a generated suite")
-]
 
 
 @command.command()
 def race(
-    sources: Sources = None,
-    out: Folder = None,
-    plots: Plots = "png",
-    time_limit: TimeLimit = DEFAULT.time_limit,
+    sources: list[str] | None = argument(
+        None, "[INSTANCE]...", "Files or examples.", "a generated suite"
+    ),
+    out: Path | None = FOLDER,
+    plots: str = PLOTS,
+    time_limit: float = TIME_LIMIT,
 ) -> None:
     """Time `auto` beside `linearized` and `conic`, on one thread each."""
     from validation.studies.benchmarks.race import race
@@ -31,9 +29,7 @@ def race(
 
 @command.command()
 def scale(
-    out: Folder = None,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    threads: Threads = DEFAULT.threads,
+    out: Path | None = FOLDER, time_limit: float = TIME_LIMIT, threads: int = THREADS
 ) -> None:
     """Measure time and memory on up to 10,000 zones, and up to 500 scenarios."""
     from validation.studies.benchmarks.scale import scale

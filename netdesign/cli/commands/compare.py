@@ -1,57 +1,49 @@
 """`netdesign compare`."""
 
 from functools import partial
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Any
 
 from netdesign.cli.inputs import Inputs, with_inputs
-from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Gap, Scenarios, Threads, TimeLimit, argument, flag
-from netdesign.cli.studies import Folder, Plots, run_study, whole_numbers, words
+from netdesign.cli.jobs import JOBS, SCHEDULER
+from netdesign.cli.options import GAP, SCENARIOS, THREADS, TIME_LIMIT, argument, flag
+from netdesign.cli.studies import FOLDER, PLOTS, run_study, whole_numbers, words
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, DEFAULT_MODEL
+from netdesign.problem.options import DEFAULT_METHOD, DEFAULT_MODEL
 
 _DRAWN = "Generated instances"
-
-Sources = Annotated[list[str] | None, argument("[INSTANCE]...", "Files, folders or examples.")]
-Methods = Annotated[
-    list[str] | None,
-    flag(
-        "--method METHODS",
-        "Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
-        "Solver",
-        default=f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
-    ),
-]
-Seeds = Annotated[
-    str,
-    flag(
-        "--seeds LIST", "As in 0,7 or 1:5. Each seed draws the generated instances anew.", "Solver"
-    ),
-]
-Models = Annotated[list[str] | None, flag("--generate MODELS", "Models of `generate`.", _DRAWN)]
-Families = Annotated[
-    list[str] | None, flag("--family NAMES", "Any of thesis, pooling and gap.", _DRAWN, "thesis")
-]
-Sizes = Annotated[str | None, flag("--sizes LIST", "Numbers of zones.", _DRAWN, "10,20,40")]
 
 
 @with_inputs
 def command(
     inputs: Inputs,
-    sources: Sources = None,
-    out: Folder = None,
-    plots: Plots = "png",
-    models: Models = None,
-    families: Families = None,
-    sizes: Sizes = None,
-    methods: Methods = None,
-    seeds: Seeds = "0",
-    gap: Gap = DEFAULT.gap,
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    threads: Threads = DEFAULT.threads,
-    scenarios: Scenarios = DEFAULT.scenarios,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    sources: list[str] | None = argument(None, "[INSTANCE]...", "Files, folders or examples."),
+    out: Path | None = FOLDER,
+    plots: str = PLOTS,
+    models: list[str] | None = flag(None, "--generate MODELS", "Models of `generate`.", _DRAWN),
+    families: list[str] | None = flag(
+        None, "--family NAMES", "Any of thesis, pooling and gap.", _DRAWN, "thesis"
+    ),
+    sizes: str | None = flag(None, "--sizes LIST", "Numbers of zones.", _DRAWN, "10,20,40"),
+    methods: list[str] | None = flag(
+        None,
+        "--method METHODS",
+        "Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
+        "Solver",
+        f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
+    ),
+    seeds: str = flag(
+        "0",
+        "--seeds LIST",
+        "As in 0,7 or 1:5. Each seed draws the generated instances anew.",
+        "Solver",
+    ),
+    gap: float = GAP,
+    time_limit: float = TIME_LIMIT,
+    threads: int = THREADS,
+    scenarios: int = SCENARIOS,
+    jobs: int = JOBS,
+    scheduler: str | None = SCHEDULER,
 ) -> None:
     """Compare methods on instances and seeds: bounds, true errors, times and their profiles."""
     from netdesign.problem.generators import generate
@@ -61,7 +53,7 @@ def command(
         raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")
     if not (sources or models or inputs.files):
         raise InputError("there is no instance; name some, or give --generate random-lead")
-    if inputs != Inputs() and not (sources or inputs.files):
+    if any(vars(inputs).values()) and not (sources or inputs.files):
         raise InputError("--set and the other input flags apply to files; leave them out")
     instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
     if inputs.files and not sources:

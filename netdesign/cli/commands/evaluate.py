@@ -1,47 +1,38 @@
 """`netdesign evaluate`."""
 
 import logging
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
-from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import (
-    Json,
-    SolverFlags,
-    flag,
-)
-from netdesign.cli.targets import Report, check_targets
+from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
+from netdesign.cli.options import JSON, SolverFlags, flag
+from netdesign.cli.targets import REPORT, check_targets
 from netdesign.problem.options import check_options
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation
     from netdesign.problem.instance import Instance
 
-OpenSites = Annotated[
-    list[str] | None,
-    flag("--open A,B,C", "The sites in use. A name that holds a comma takes an --open of its own."),
-]
-AssignmentFile = Annotated[
-    Path | None,
-    flag(
-        "--assignments FILE",
-        "Who serves whom: a solution file, or a table with the columns zone and site.",
-    ),
-]
-
 
 @with_inputs
 def command(
     *,
     inputs: Inputs,
-    source: InstanceArgument = None,
-    open_sites: OpenSites = None,
-    assignments: AssignmentFile = None,
-    report: Report = None,
-    json: Json = False,
+    source: str | None = INSTANCE,
+    open_sites: list[str] | None = flag(
+        None,
+        "--open A,B,C",
+        "The sites in use. A name that holds a comma takes an --open of its own.",
+    ),
+    assignments: Path | None = flag(
+        None,
+        "--assignments FILE",
+        "Who serves whom: a solution file, or a table with the columns zone and site.",
+    ),
+    report: Path | None = REPORT,
+    json: bool = JSON,
     flags: SolverFlags,
 ) -> None:
     """Price today's network beside the optimum, and beside choosing sites before stock."""
@@ -51,8 +42,7 @@ def command(
     from netdesign.methods import warm_up
     from netdesign.problem.outages import with_scenarios
 
-    options = asdict(flags)
-    check_options(**options)
+    options = check_options(**vars(flags))
     instance = with_scenarios(inputs.load(source), flags.scenarios, flags.seed)
     sites = None if open_sites is None else _names(open_sites, instance)
     check_targets(instance, [source, assignments, *inputs.files.values()], report=report)

@@ -1,17 +1,15 @@
 """`netdesign example`: list the shipped networks, or write one out."""
 
-from typing import Annotated
-
 import typer
 
 from netdesign.cli.options import argument
-from netdesign.cli.targets import InstanceOut
+from netdesign.cli.targets import INSTANCE_OUT
 from netdesign.problem.errors import InputError
 
 
 def command(
-    name: Annotated[str | None, argument("NAME", "Leave it out to list the examples.")] = None,
-    out: InstanceOut = None,
+    name: str | None = argument(None, "NAME", "Leave it out to list the examples."),
+    out: str | None = INSTANCE_OUT,
 ) -> None:
     """List the example networks, or write one out to fill in with your own data."""
     from netdesign.examples import CREDIT, EXAMPLES, path_of

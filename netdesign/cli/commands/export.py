@@ -2,36 +2,30 @@
 
 import logging
 from pathlib import Path
-from typing import Annotated
 
-from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import Scenarios, Seed, flag
+from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
+from netdesign.cli.options import SCENARIOS, SEED, flag
 from netdesign.problem.options import DEFAULT, DEFAULT_MODEL
-
-Out = Annotated[Path, flag("--out FILE", "The file: .lp or .mps.")]
-Model = Annotated[
-    str,
-    flag("--method METHOD", "The model: enumerated or linearized, for any MILP solver, or conic."),
-]
-CutTime = Annotated[
-    float,
-    flag(
-        "--time-limit SECONDS",
-        "The most time to spend on finding the linearized model's cuts.",
-        "Solver",
-    ),
-]
 
 
 @with_inputs
 def command(
     inputs: Inputs,
-    out: Out,
-    source: InstanceArgument = None,
-    method: Model = DEFAULT_MODEL,
-    time_limit: CutTime = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    scenarios: Scenarios = DEFAULT.scenarios,
+    out: Path = flag(..., "--out FILE", "The file: .lp or .mps."),
+    source: str | None = INSTANCE,
+    method: str = flag(
+        DEFAULT_MODEL,
+        "--method METHOD",
+        "The model: enumerated or linearized, for any MILP solver, or conic.",
+    ),
+    time_limit: float = flag(
+        DEFAULT.time_limit,
+        "--time-limit SECONDS",
+        "The most time to spend on finding the linearized model's cuts.",
+        "Solver",
+    ),
+    seed: int = SEED,
+    scenarios: int = SCENARIOS,
 ) -> None:
     """Write an exact model as an LP or MPS file, for another solver.
 

@@ -1,38 +1,30 @@
 """`netdesign generate`: write a seeded random instance."""
 
-from typing import Annotated
-
 import typer
 
 from netdesign.cli.options import argument, flag
-from netdesign.cli.targets import InstanceOut
+from netdesign.cli.targets import INSTANCE_OUT
 
 
 def command(
-    model: Annotated[
-        str,
-        argument(
-            "MODEL",
-            "constant-lead, random-lead, products, suppliers, site-outages, "
-            "supplier-outages or everything.",
-        ),
-    ] = "random-lead",
-    family: Annotated[
-        str,
-        flag(
-            "NAME",
-            "thesis (transport dominates), pooling (stock matters) or gap (weak root bound).",
-        ),
-    ] = "thesis",
-    zones: Annotated[int, flag("N", "Zones.", "Size")] = 20,
-    sites: Annotated[int | None, flag("N", "Candidate sites.", "Size", "as many as zones")] = None,
-    products: Annotated[int | None, flag("N", "Products.", "Size", "as the model needs")] = None,
-    suppliers: Annotated[int | None, flag("N", "Suppliers.", "Size", "as the model needs")] = None,
-    scenarios: Annotated[
-        int, flag("N", "Outage scenarios, in the models that have them.", "Size")
-    ] = 4,
-    seed: Annotated[int, flag("N", "Seed of the draw.")] = 0,
-    out: InstanceOut = None,
+    model: str = argument(
+        "random-lead",
+        "MODEL",
+        "constant-lead, random-lead, products, suppliers, site-outages, "
+        "supplier-outages or everything.",
+    ),
+    family: str = flag(
+        "thesis",
+        "NAME",
+        "thesis (transport dominates), pooling (stock matters) or gap (weak root bound).",
+    ),
+    zones: int = flag(20, "N", "Zones.", "Size"),
+    sites: int | None = flag(None, "N", "Candidate sites.", "Size", "as many as zones"),
+    products: int | None = flag(None, "N", "Products.", "Size", "as the model needs"),
+    suppliers: int | None = flag(None, "N", "Suppliers.", "Size", "as the model needs"),
+    scenarios: int = flag(4, "N", "Outage scenarios, in the models that have them.", "Size"),
+    seed: int = flag(0, "N", "Seed of the draw."),
+    out: str | None = INSTANCE_OUT,
 ) -> None:
     """Draw a random instance. The same options always give the same one."""
     from netdesign.files.containers.document import write_json

@@ -1,38 +1,30 @@
 """`netdesign saa`."""
 
 from functools import partial
-from typing import Annotated
+from pathlib import Path
 
 import typer
 
-from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import (
-    SolverFlags,
-    flag,
-)
-from netdesign.cli.studies import AnyMethod, Folder, Plots, run_study
-from netdesign.problem.options import DEFAULT_METHOD
-
-Replications = Annotated[int, flag("N", "Independent samples of --scenarios outages to solve.")]
-Fresh = Annotated[int, flag("N", "New outages on which to cost the design.")]
-Confidence = Annotated[float, flag("FRACTION", "The chance that the interval holds.")]
+from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
+from netdesign.cli.jobs import JOBS, SCHEDULER
+from netdesign.cli.options import SolverFlags, flag
+from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, run_study
 
 
 @with_inputs
 def command(
     *,
     inputs: Inputs,
-    source: InstanceArgument = None,
-    replications: Replications = 10,
-    fresh: Fresh = 1000,
-    confidence: Confidence = 0.95,
-    out: Folder = None,
-    plots: Plots = "png",
-    method: AnyMethod = DEFAULT_METHOD,
+    source: str | None = INSTANCE,
+    replications: int = flag(10, "N", "Independent samples of --scenarios outages to solve."),
+    fresh: int = flag(1000, "N", "New outages on which to cost the design."),
+    confidence: float = flag(0.95, "FRACTION", "The chance that the interval holds."),
+    out: Path | None = FOLDER,
+    plots: str = PLOTS,
+    method: str = ANY_METHOD,
     flags: SolverFlags,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    jobs: int = JOBS,
+    scheduler: str | None = SCHEDULER,
 ) -> None:
     """Bound the true gap of a design made for sampled outages, and what planning for them saves."""
     from validation import saa

@@ -3,40 +3,21 @@
 import logging
 import signal
 import sys
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
-from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.options import (
-    Json,
-    Method,
-    SolverFlags,
-    flag,
-)
-from netdesign.cli.targets import Out, Report, check_targets
+from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
+from netdesign.cli.options import JSON, METHOD, SolverFlags, flag
+from netdesign.cli.targets import OUT, REPORT, check_targets
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import DEFAULT_METHOD, check_options
+from netdesign.problem.options import check_options
 from netdesign.problem.registry import EXACT_METHODS, METHODS
 
 if TYPE_CHECKING:
     from netdesign.problem.instance import Instance
     from netdesign.problem.result import Result
-
-WarmStart = Annotated[
-    Path | None,
-    flag(
-        "SOLUTION",
-        "Start auto or lagrangian from this solution file; the data may have changed since.",
-        "Solver",
-    ),
-]
-Solver = Annotated[
-    str | None,
-    flag("--solver NAME", "The solver for --method conic, by its name in Pyomo.", "Solver"),
-]
 
 
 @with_inputs
@@ -44,14 +25,21 @@ def command(
     *,
     context: typer.Context,
     inputs: Inputs,
-    source: InstanceArgument = None,
-    out: Out = None,
-    report: Report = None,
-    json: Json = False,
-    method: Method = DEFAULT_METHOD,
+    source: str | None = INSTANCE,
+    out: Path | None = OUT,
+    report: Path | None = REPORT,
+    json: bool = JSON,
+    method: str = METHOD,
     flags: SolverFlags,
-    warm_start: WarmStart = None,
-    solver: Solver = None,
+    warm_start: Path | None = flag(
+        None,
+        "SOLUTION",
+        "Start auto or lagrangian from this solution file; the data may have changed since.",
+        "Solver",
+    ),
+    solver: str | None = flag(
+        None, "--solver NAME", "The solver for --method conic, by its name in Pyomo.", "Solver"
+    ),
 ) -> None:
     """Design a network: which sites to open, whom they serve, and the stock that they hold.
 
@@ -61,8 +49,7 @@ def command(
     from netdesign.problem.result import Interrupted
 
     _check_method(method, warm_start, solver)
-    options = asdict(flags)
-    check_options(**options)
+    options = check_options(**vars(flags))
     instance = inputs.load(source)
     check_targets(instance, [source, warm_start, *inputs.files.values()], out=out, report=report)
     if warm_start:

@@ -1,37 +1,31 @@
 """`netdesign study`: published experiments, run again."""
 
 from functools import partial
-from typing import Annotated
+from pathlib import Path
 
 import typer
 
-from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import Seed, TimeLimit, flag
-from netdesign.cli.studies import Folder, Plots, run_study, words
-from netdesign.problem.options import DEFAULT
+from netdesign.cli.jobs import JOBS, SCHEDULER
+from netdesign.cli.options import SEED, TIME_LIMIT, flag
+from netdesign.cli.studies import FOLDER, PLOTS, run_study, words
 
 command = typer.Typer(no_args_is_help=True, help="Run published experiments again.")
-
-Quick = Annotated[bool, flag("--quick", "Two rows of each table, and all figures.")]
-Tables = Annotated[
-    list[str] | None,
-    flag(
-        "--table NUMBERS",
-        "Only these of 2.2, 3.2 to 3.6, 4.1, 4.2, 5.1 and 5.2, with their figures.",
-    ),
-]
 
 
 @command.command()
 def thesis(
-    quick: Quick = False,
-    tables: Tables = None,
-    out: Folder = None,
-    plots: Plots = "png",
-    time_limit: TimeLimit = DEFAULT.time_limit,
-    seed: Seed = DEFAULT.seed,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    quick: bool = flag(False, "--quick", "Two rows of each table, and all figures."),
+    tables: list[str] | None = flag(
+        None,
+        "--table NUMBERS",
+        "Only these of 2.2, 3.2 to 3.6, 4.1, 4.2, 5.1 and 5.2, with their figures.",
+    ),
+    out: Path | None = FOLDER,
+    plots: str = PLOTS,
+    time_limit: float = TIME_LIMIT,
+    seed: int = SEED,
+    jobs: int = JOBS,
+    scheduler: str | None = SCHEDULER,
 ) -> None:
     """The tables and figures of Tanonkou's 2007 thesis, beside the published ones."""
     from validation import thesis_study

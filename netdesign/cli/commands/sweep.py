@@ -1,48 +1,38 @@
 """`netdesign sweep`."""
 
 from functools import partial
-from typing import Annotated
+from pathlib import Path
 
 import typer
 
-from netdesign.cli.inputs import Inputs, InstanceArgument, with_inputs
-from netdesign.cli.jobs import Jobs, Scheduler
-from netdesign.cli.options import (
-    SolverFlags,
-    flag,
-)
-from netdesign.cli.studies import AnyMethod, Folder, Plots, numbers, run_study
+from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
+from netdesign.cli.jobs import JOBS, SCHEDULER
+from netdesign.cli.options import SolverFlags, flag
+from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, numbers, run_study
 from netdesign.problem.errors import InputError
-from netdesign.problem.options import DEFAULT_METHOD
-
-Field = Annotated[
-    str,
-    flag(
-        "--field NAME",
-        "A numeric field, such as holding_cost or service_level; or transport, variability "
-        "or sites (how many must open).",
-    ),
-]
-Scale = Annotated[
-    str | None, flag("LIST", "Multiply the field by each, as in 0.5,1,2 or 0.5:2:0.25.")
-]
-Values = Annotated[str | None, flag("LIST", "Set the field to each, as in 0.9,0.99 or 3:8.")]
 
 
 @with_inputs
 def command(
     *,
     inputs: Inputs,
-    field: Field,
-    source: InstanceArgument = None,
-    scale: Scale = None,
-    values: Values = None,
-    out: Folder = None,
-    plots: Plots = "png",
-    method: AnyMethod = DEFAULT_METHOD,
+    field: str = flag(
+        ...,
+        "--field NAME",
+        "A numeric field, such as holding_cost or service_level; or transport, variability "
+        "or sites (how many must open).",
+    ),
+    source: str | None = INSTANCE,
+    scale: str | None = flag(
+        None, "LIST", "Multiply the field by each, as in 0.5,1,2 or 0.5:2:0.25."
+    ),
+    values: str | None = flag(None, "LIST", "Set the field to each, as in 0.9,0.99 or 3:8."),
+    out: Path | None = FOLDER,
+    plots: str = PLOTS,
+    method: str = ANY_METHOD,
     flags: SolverFlags,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    jobs: int = JOBS,
+    scheduler: str | None = SCHEDULER,
 ) -> None:
     """Solve over a range of one field: how the costs change, and which sites open and close."""
     from validation import sweep

@@ -4,21 +4,15 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
-from netdesign.cli.jobs import Jobs, Scheduler, progress_bar
-from netdesign.cli.options import (
-    Json,
-    SolverFlags,
-    argument,
-    flag,
-)
-from netdesign.cli.targets import Report, check_targets
+from netdesign.cli.jobs import JOBS, SCHEDULER, progress_bar
+from netdesign.cli.options import JSON, SolverFlags, argument, flag
+from netdesign.cli.targets import REPORT, check_targets
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 
@@ -28,67 +22,47 @@ if TYPE_CHECKING:
 _TESTED, _RANDOM = "What is tested", "Random instances"
 
 
-Sources = Annotated[
-    list[str] | None,
-    argument("[INSTANCE]...", "Anything that `netdesign solve` reads, an example's name included."),
-]
-Methods = Annotated[
-    list[str] | None,
-    flag("--method METHOD", "A method of `solve`. Default: auto; with --random, all.", _TESTED),
-]
-Solvers = Annotated[
-    list[str] | None,
-    flag("--solver MODULE:FUNCTION", "Your own heuristic, or a step rule.", _TESTED),
-]
-References = Annotated[
-    list[str] | None,
-    flag(
-        "--reference NAME",
-        "Hold it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
-        _TESTED,
-    ),
-]
-Random = Annotated[
-    int | None, flag("--random N", "Check N tiny instances, from --seed upwards.", _RANDOM)
-]
-Models = Annotated[
-    list[str] | None, flag("--model MODEL", "Draw only this model of `generate`.", _RANDOM)
-]
-NoSideRules = Annotated[
-    bool,
-    flag(
-        "--no-side-rules",
-        "Draw no status, site count, longest or missing lane, or unserved cost.",
-        _RANDOM,
-    ),
-]
-Failures = Annotated[
-    Path | None,
-    flag("--failures FOLDER", "Where to save a failing instance. Default: here.", _RANDOM),
-]
-Resume = Annotated[
-    Path | None,
-    flag("--resume FILE", "Save each finished instance here, and go on from it.", _RANDOM),
-]
-
-
 @with_inputs
 def command(
     *,
     inputs: Inputs,
-    sources: Sources = None,
-    report: Report = None,
-    json: Json = False,
-    methods: Methods = None,
-    solvers: Solvers = None,
-    references: References = None,
-    random: Random = None,
-    models: Models = None,
-    no_side_rules: NoSideRules = False,
-    failures: Failures = None,
-    resume: Resume = None,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
+    sources: list[str] | None = argument(
+        None, "[INSTANCE]...", "Anything that `netdesign solve` reads, an example's name included."
+    ),
+    report: Path | None = REPORT,
+    json: bool = JSON,
+    methods: list[str] | None = flag(
+        None, "--method METHOD", "A method of `solve`. Default: auto; with --random, all.", _TESTED
+    ),
+    solvers: list[str] | None = flag(
+        None, "--solver MODULE:FUNCTION", "Your own heuristic, or a step rule.", _TESTED
+    ),
+    references: list[str] | None = flag(
+        None,
+        "--reference NAME",
+        "Hold it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
+        _TESTED,
+    ),
+    random: int | None = flag(
+        None, "--random N", "Check N tiny instances, from --seed upwards.", _RANDOM
+    ),
+    models: list[str] | None = flag(
+        None, "--model MODEL", "Draw only this model of `generate`.", _RANDOM
+    ),
+    no_side_rules: bool = flag(
+        False,
+        "--no-side-rules",
+        "Draw no status, site count, longest or missing lane, or unserved cost.",
+        _RANDOM,
+    ),
+    failures: Path | None = flag(
+        None, "--failures FOLDER", "Where to save a failing instance. Default: here.", _RANDOM
+    ),
+    resume: Path | None = flag(
+        None, "--resume FILE", "Save each finished instance here, and go on from it.", _RANDOM
+    ),
+    jobs: int = JOBS,
+    scheduler: str | None = SCHEDULER,
     flags: SolverFlags,
 ) -> None:
     """Check a heuristic against exact optima: lower bound <= optimum <= design cost.
@@ -101,7 +75,7 @@ def command(
     from validation.checks.crosscheck_report import cross_check_summary
     from validation.checks.solvers import listed_methods
 
-    options = asdict(flags)
+    options = dict(vars(flags))
     scenarios = options.pop("scenarios")
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:

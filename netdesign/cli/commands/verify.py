@@ -1,28 +1,25 @@
 """`netdesign verify`."""
 
-from typing import Annotated
-
 import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
-from netdesign.cli.options import Json, argument, flag
+from netdesign.cli.options import JSON, argument, flag
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT
-
-Files = Annotated[
-    list[str],
-    argument(
-        "INSTANCE SOLUTION", "Anything that `netdesign solve` reads, and a solution file of it."
-    ),
-]
-TimeLimit = Annotated[
-    float, flag("SECONDS", "After this long, settle for confirming a weaker bound.")
-]
 
 
 @with_inputs
 def command(
-    inputs: Inputs, files: Files, json: Json = False, time_limit: TimeLimit = DEFAULT.time_limit
+    inputs: Inputs,
+    files: list[str] = argument(
+        ...,
+        "INSTANCE SOLUTION",
+        "Anything that `netdesign solve` reads, and a solution file of it.",
+    ),
+    json: bool = JSON,
+    time_limit: float = flag(
+        DEFAULT.time_limit, "SECONDS", "After this long, settle for confirming a weaker bound."
+    ),
 ) -> None:
     """Check a saved solution, and recompute its root bound, with none of the solver's code.
 

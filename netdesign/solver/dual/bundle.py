@@ -127,13 +127,8 @@ class Bundle:
         value = relaxation.value(master.multipliers)
         gain, self.predicted_ascent = value - self.bound, abs(forecast - self.bound)
         # Lengthen the step sizes where the model foretold well, and shorten them where it did not.
-        factor = (
-            1.5
-            if gain > 0.3 * self.predicted_ascent
-            else 0.7
-            if gain < 0.01 * self.predicted_ascent
-            else 1.0
-        )
+        predicted = self.predicted_ascent
+        factor = 1.5 if gain > 0.3 * predicted else 0.7 if gain < 0.01 * predicted else 1.0
         factor = min(max(factor, _LEAST_SCALE / self._step_scale), _MOST_SCALE / self._step_scale)
         self._step_scale *= factor
         adapt(master, gain > 0, factor)

@@ -48,8 +48,7 @@ def thesis_study(
         With the tables "overview", "asgm", "sites" and "gaps", one for each of the thesis's, as
         in "table-2.2", and "runs".
     """
-    options = Options(time_limit=time_limit, seed=seed)._asdict()
-    check_options(**options)
+    options = check_options(**Options(time_limit=time_limit, seed=seed)._asdict())
     chosen = _chosen(tables)
     planned = plan(chosen, quick)
     swept = [case for paths in planned.paths.values() for path in paths for case in path]

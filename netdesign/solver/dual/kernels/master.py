@@ -26,9 +26,7 @@ class Master(NamedTuple):
     multipliers: Floats  # [s, i]
     boost: Floats  # [s, i] how far a step size has been raised above the others
     drift: Floats  # [s, i] r when the centre last moved
-    cardinality: (
-        Floats  # (centre, step size, multiplier, count) for the limits on the number of sites
-    )
+    cardinality: Floats  # (centre, step size, multiplier, count) for the number of sites
     sites: Ints  # room for the sites that take part
     entries: Ints  # room for each (s, i) that one site serves
     amounts: Floats  # and for how much it serves them
@@ -156,10 +154,8 @@ def _shift_openness(stages: Stages, pool: Pool, master: Master, j: int) -> float
     count = _list_service(pool, master, j)
     for e in range(count):
         s, i, amount = master.entries[e, 0], master.entries[e, 1], master.amounts[e]
-        slope, curvature = (
-            slope - amount * multipliers[s, i],
-            curvature + amount**2 * step_size[s, i],
-        )
+        slope -= amount * multipliers[s, i]
+        curvature += amount**2 * step_size[s, i]
     step = min(max(-slope / (curvature + 1e-300), -pool.openness[j]), 1 - pool.openness[j])
     if step != 0:
         pool.openness[j] += step
