@@ -10,8 +10,8 @@ from formulations.sizes import check_size, columns
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.instance import Instance
-from netdesign.problem.monitor import Monitor
-from netdesign.problem.options import DEFAULT, DEFAULT_MODEL, check_options
+from netdesign.problem.monitor import Listener, Monitor
+from netdesign.problem.options import DEFAULT, DEFAULT_MODEL, Options, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Progress, Result
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from formulations.search import ModelSearch
 
 METHODS = EXACT_METHODS
+#: The gap to which a model is cut before it is written, well within what counts as optimal.
+_EXPORT_GAP = 1e-7
 
 
 def solve(
@@ -62,11 +64,12 @@ def solve(
     from formulations import solving
     from formulations.search import ModelSearch
 
-    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
+    options = Options(gap, time_limit, seed, threads, scenarios)
+    check_options(**options._asdict())
     _check_method(method)
     conic_solver = solving.conic_solver(method, solver)
     instance = _explicit(instance, scenarios, seed)
-    monitor = ModelMonitor(instance, method, seed, gap, time_limit, progress)
+    monitor = ModelMonitor(instance, method, options, progress)
     if obstacle := plain_obstacle(instance):
         return monitor.result("infeasible", obstacle)
     check_size(instance, method)
@@ -121,7 +124,7 @@ def solve_model(
     The options are those of `solve`. Afterwards the model's variables hold the best design, and
     it can be changed and solved again.
     """
-    return _solve_model(model, gap, time_limit, threads, solver, progress)[0]
+    return _solve_model(model, Options(gap, time_limit, threads=threads), solver, progress)[0]
 
 
 def export(
@@ -138,7 +141,7 @@ def export(
     writing.check_target(path)
     formulation, dear = solving.formulation_of(model), []
     if formulation.method == "linearized":
-        result, search = _solve_model(model, 1e-7, time_limit, 1, None, None)
+        result, search = _solve_model(model, Options(_EXPORT_GAP, time_limit), None, None)
         if result.status not in ("optimal", "infeasible"):
             raise InputError(
                 f"{path}: not written, since the cuts found in {result.seconds:.3g} s do not "
@@ -189,23 +192,18 @@ def _check_method(method: str) -> None:
 
 
 def _solve_model(
-    model: Any,
-    gap: float,
-    time_limit: float,
-    threads: int,
-    solver: str | None,
-    progress: Callable[[Progress], None] | None,
+    model: Any, options: Options, solver: str | None, progress: Listener | None
 ) -> tuple[Result, "ModelSearch"]:
     from formulations import solving
     from formulations.search import ModelSearch
 
     formulation = solving.formulation_of(model)
-    instance, method, seed = formulation.instance, formulation.method, formulation.seed
-    check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads)
+    instance, method = formulation.instance, formulation.method
+    check_options(**options._asdict())
     solving.check_objective(formulation)
     conic_solver = solving.conic_solver(method, solver)
-    monitor = ModelMonitor(instance, method, seed, gap, time_limit, progress)
-    search = ModelSearch(formulation, monitor, threads, conic_solver)
+    monitor = ModelMonitor(instance, method, options._replace(seed=formulation.seed), progress)
+    search = ModelSearch(formulation, monitor, options.threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
     result = solving.conclude(monitor, search.run, why)

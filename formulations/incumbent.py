@@ -1,13 +1,13 @@
 """The incumbent of an exact model's solve, and the `Result` that it ends in."""
 
 import math
-from collections.abc import Callable
 
 from formulations.stages import design_cost
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
-from netdesign.problem.monitor import Monitor
-from netdesign.problem.result import Progress, Result, Stop
+from netdesign.problem.monitor import Listener, Monitor
+from netdesign.problem.options import Options
+from netdesign.problem.result import Result, Stop
 
 #: A smaller gap than this is lost in the solvers' tolerances.
 _LEAST_GAP = 1e-9
@@ -20,17 +20,11 @@ class ModelMonitor(Monitor):
     refresh_seconds, noted_share = math.inf, 0  # The listener hears all news, and nothing else.
 
     def __init__(
-        self,
-        instance: Instance,
-        method: str,
-        seed: int,
-        gap: float,
-        time_limit: float,
-        progress: Callable[[Progress], None] | None,
+        self, instance: Instance, method: str, options: Options, progress: Listener | None
     ) -> None:
-        super().__init__(time_limit, progress)
-        self._instance, self._method, self._seed = instance, method, seed
-        self.gap = max(gap, _LEAST_GAP)
+        super().__init__(options.time_limit, progress)
+        self._instance, self._method, self._seed = instance, method, options.seed
+        self.gap = max(options.gap, _LEAST_GAP)
         self.incumbent: Design | None = None
 
     @property

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from formulations.backends.highs import Highs
-from formulations.backends.program import translate
+from formulations.backends.program import ZERO, translate
 from formulations.backends.solver import Settings
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, OBJECTIVE
@@ -28,6 +28,6 @@ def lp_value(formulation: Formulation) -> float:
         value, point, _ = Highs(capped, Settings(estimate / OBJECTIVE, 0, 0, 1)).relax(math.inf)
         if value is None:
             raise RuntimeError("HiGHS could not solve the enumerated LP")
-        if point is None or not (point[capped.cost < program.cost] > 1e-9).any():
+        if point is None or not (point[capped.cost < program.cost] > ZERO).any():
             return max(value, 0.0)
         estimate *= DEAR

@@ -15,11 +15,16 @@ from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.scaling import scaled
 from netdesign.problem.fields import Floats
+from netdesign.problem.result import OPTIMAL_GAP
 
 #: The first integer solve sees only the columns whose reduced cost is below this share of the LP.
 _PROMISING = 1e-4
 #: A cut that has been slack in so many LPs in a row is removed.
 _PATIENCE = 5
+#: Cutting stops once stock is short by less than these shares of the LP's value and of the gap.
+_TIGHT_VALUE, _TIGHT_GAP = 1e-5, 1 / 20
+#: The newest LP point's weight in the running mean that breaks ties between cuts.
+_SMOOTHING = 0.3
 
 
 class ModelSearch:
@@ -69,7 +74,7 @@ class ModelSearch:
         return self.monitor.closed or self.monitor.bound >= ceiling
 
     def _solve_linear(self, highs: Highs) -> None:
-        """Solve the LP, then the integer program over the columns that can still pay."""
+        """Solve the LP, then the integer program, less the columns fixed by reduced cost."""
         monitor, (program, _, ceiling, _) = self.monitor, self.scaled
         value, _, reduced = self._tighten(highs)
         if value is None or reduced is None:
@@ -78,7 +83,7 @@ class ModelSearch:
             if self._finished(ceiling):
                 return
             # Moving a whole variable off its bound adds at least its reduced cost to the LP.
-            room = min(most, monitor.cost * (1 + 1e-6) - value)
+            room = min(most, monitor.cost * (1 + OPTIMAL_GAP) - value)
             held = program.integer & (abs(reduced) > room) & (program.lower < program.upper)
             highs.restrict(
                 np.where(held & (reduced < 0), program.upper, program.lower),
@@ -96,8 +101,8 @@ class ModelSearch:
             self._hear(Report(value, point), ceiling)
             if value is None or point is None or self._finished(ceiling):
                 return relaxation
-            cuts, shortfall = self._separate(point)
-            if not cuts or shortfall < min(1e-5 * value, (monitor.cost - value) / 20):
+            (cuts, shortfall), gap = self._separate(point), monitor.cost - value
+            if not cuts or shortfall < min(_TIGHT_VALUE * value, _TIGHT_GAP * gap):
                 return relaxation
             idle = np.where(highs.slack(), idle + 1, 0)
             highs.remove(stale := idle >= _PATIENCE)
@@ -146,7 +151,7 @@ class ModelSearch:
     def _separate(self, point: Floats) -> tuple[list[Cut], float]:
         if not isinstance(self.formulation, AssignmentModel):
             return [], 0.0
-        self._usual = 0.7 * self._usual + 0.3 * point
+        self._usual = (1 - _SMOOTHING) * self._usual + _SMOOTHING * point
         return separate(self.formulation, point, self._usual)
 
     def _add(self, solver: Solver, cuts: list[Cut]) -> None:

@@ -62,9 +62,14 @@ class Stage:
     at: tuple[int, int]
 
     @property
+    def product(self) -> int:
+        """The product's position."""
+        return self.at[1]
+
+    @property
     def key(self) -> tuple[str | None, str]:
         """The names of the scenario, None in the normal period, and of the product."""
-        return self.period.scenario, self.instance.products[self.at[1]]
+        return self.period.scenario, self.instance.products[self.product]
 
     @property
     def zones(self) -> Ints:
@@ -73,28 +78,28 @@ class Stage:
 
     @property
     def _wanted(self) -> Bools:
-        instance, product = self.instance, self.at[1]
+        instance, product = self.instance, self.product
         wanted: Bools = (instance.demand_mean[product] > 0) | (instance.demand_std[product] > 0)
         return wanted
 
     def lanes(self) -> Bools:
         """By site and zone: whether the site works, has a supplier and reaches a demand there."""
         supplied = self.inbound().any(axis=1, keepdims=True)
-        reached = np.isfinite(self.instance.delivery_cost[self.at[1]])
+        reached = np.isfinite(self.instance.delivery_cost[self.product])
         lanes: Bools = reached & supplied & self._wanted
         return lanes
 
     def inbound(self) -> Bools:
         """By site and supplier: whether both work and have a lane. Closed sites have none."""
         usable = self.period.sites_up & (np.array(self.instance.status) != "closed")
-        linked = np.isfinite(self.instance.supply_cost[self.at[1]])
+        linked = np.isfinite(self.instance.supply_cost[self.product])
         inbound: Bools = linked & usable[:, None] & self.period.suppliers_up
         return inbound
 
     def unserved(self) -> Floats:
         """By zone: the cost of leaving it unserved, infinite where that is not allowed."""
-        price = self.instance.unserved_cost[self.at[1]]
-        units = self.period.weight * self.period.days * self.instance.demand_mean[self.at[1]]
+        price = self.instance.unserved_cost[self.product]
+        units = self.period.weight * self.period.days * self.instance.demand_mean[self.product]
         cost = np.full(len(price), np.inf)
         np.multiply(units, price, out=cost, where=np.isfinite(price))
         return cost
@@ -109,7 +114,7 @@ class Stage:
 
     def source(self, site: int, supplier: int, zones: Ints) -> Source:
         """The coefficients of a site and a supplier for the given zones."""
-        instance, product = self.instance, self.at[1]
+        instance, product = self.instance, self.product
         weight, days, lane = self.period.weight, self.period.days, (product, site, supplier)
         mean, std = instance.demand_mean[product, zones], instance.demand_std[product, zones]
         unit = instance.delivery_cost[product, site, zones] + instance.supply_cost[lane]

@@ -33,6 +33,8 @@ from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 _STEP_RULES = {"subgradient": Subgradient, "asgm": Asgm}
 #: A smaller gap than this is lost in rounding errors.
 _LEAST_GAP = 1e-10
+#: A search aims at this share of the gap, so that rounding cannot leave it a hair too wide.
+_GAP_SHARE = 0.999
 
 
 def solve(
@@ -101,7 +103,7 @@ def solve(
         return dataclasses.replace(result, explanation=obstacle, seconds=monitor.now().seconds)
 
     network = build_network(instance)
-    gap = max(0.999 * gap, _LEAST_GAP)  # So that rounding cannot leave the gap a hair too wide.
+    gap = max(_GAP_SHARE * gap, _LEAST_GAP)
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as executor:
         workers = Workers(monitor.check_time, threads, executor)
         engine: Search | ThesisAscent
@@ -170,7 +172,8 @@ def _take_up(
 def _finish(
     result: Result, stop: Stop, engine: Search | ThesisAscent, network: Network, monitor: Monitor
 ) -> Result:
-    best, root, instance = engine.primal.incumbent, engine.root, result.instance
+    best, instance = engine.primal.incumbent, result.instance
+    root_bound, prices = engine.root or (None, None)
     if not best and stop == "gap":  # The bound has passed the cost of any design.
         now = monitor.now()
         why = too_few_sites(instance)
@@ -189,6 +192,6 @@ def _finish(
         iterations=now.iteration,
         nodes=now.nodes,
         history=tuple(monitor.history),
-        root_bound=root[0] if root else None,
-        multipliers=translation.to_multipliers(network, root[1]) if root else None,
+        root_bound=root_bound,
+        multipliers=None if prices is None else translation.to_multipliers(network, prices),
     )

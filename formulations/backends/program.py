@@ -13,6 +13,9 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.monitor import Monitor
 
+#: A point may break a row by the first; a variable below the second counts as 0.
+_ROW_TOLERANCE, ZERO = 1e-6, 1e-9
+
 
 class Row(NamedTuple):
     """lower ≤ weights · point[columns] + Σ weight·point[i]·point[j] over `products` ≤ upper."""
@@ -66,7 +69,7 @@ class Program:
     rows: list[Row]
     packed: Packed
 
-    def admits(self, point: Floats, tolerance: float = 1e-6) -> bool:
+    def admits(self, point: Floats, tolerance: float = _ROW_TOLERANCE) -> bool:
         """Whether a point is feasible."""
         return bool(
             (abs(point - point.round())[self.integer] <= tolerance).all()

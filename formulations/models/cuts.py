@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from formulations.backends.program import ZERO
 from formulations.models.assignment import AssignmentModel, Block
 from formulations.models.network import weighted
 from netdesign.problem.fields import Floats, Ints
 
 #: A stock variable that is short by less than this, in `model.unit`, gets no cut.
 _TOLERANCE = 2e-7
+#: Of a source's first tangents, one is exact for this share of its zones, the nearest.
+_NEAREST = 1 / 8
 
 
 class Cut(NamedTuple):
@@ -40,7 +43,7 @@ def first_cuts(block: Block) -> Iterator[Cut]:
     if block.cone:
         spread = np.sqrt(block.source.spread[order].cumsum())
         angles = np.arctan2(block.source.lead[order].cumsum(), spread)
-        for angle in sorted({angles[0], angles[len(angles) // 8], angles[-1]}):
+        for angle in sorted({angles[0], angles[int(_NEAREST * len(angles))], angles[-1]}):
             yield _tangent(block.cone, angle)
 
 
@@ -52,19 +55,20 @@ def separate(formulation: AssignmentModel, point: Floats, usual: Floats) -> tupl
     """
     unit, cuts, shortfall = formulation.model.unit.value, [], 0.0
     for block in formulation.blocks:
-        if point[block.supply] < 1e-9:
+        if point[block.supply] < ZERO:
             continue
         values = point[block.lanes].round(9)
+        safety_at, spread_at, _ = block.cone or (-1, -1, -1)
         order = np.lexsort((_remoteness(block), -usual[block.lanes], -values))
         for position, weights in block.roots:
             cut = _polymatroid(position, block.lanes[order], weights[order])
             root = cut.slopes @ values[order] / unit
             if root > point[position] + _TOLERANCE:
                 cuts.append(cut)
-            if not block.cone or position != block.cone[1]:
+            if position != spread_at:
                 shortfall += max(root - point[position], 0)
         if block.cone:  # The last root is its spread.
-            lead, safety = block.source.lead @ values / unit, point[block.cone[0]]
+            lead, safety = block.source.lead @ values / unit, point[safety_at]
             if np.hypot(root, lead) > safety + _TOLERANCE:
                 cuts.append(_tangent(block.cone, np.arctan2(lead, root)))
                 shortfall += np.hypot(root, lead) - safety
@@ -106,11 +110,11 @@ def _polymatroid(stock: int, lanes: Ints, weights: Floats) -> Cut:
 
 
 def _tangent(cone: tuple[int, int, int], angle: float) -> Cut:
-    slopes = np.array([np.cos(angle), np.sin(angle)])
-    return Cut(cone[0], np.array(cone[1:]), slopes, in_money=False)
+    safety, *parts = cone
+    return Cut(safety, np.array(parts), np.array([np.cos(angle), np.sin(angle)]), in_money=False)
 
 
 def _remoteness(block: Block) -> Floats:
     stage, source = block.stage, block.source
-    cost: Floats = stage.instance.delivery_cost[stage.at[1], source.site, source.zones]
+    cost: Floats = stage.instance.delivery_cost[stage.product, source.site, source.zones]
     return cost

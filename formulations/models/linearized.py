@@ -9,6 +9,8 @@ from formulations.models.cuts import first_cuts, state
 class Linearized(AssignmentModel):
     """The conic model with linear cuts in the place of its cones.
 
+    This is outer approximation (Duran and Grossmann, Mathematical Programming 36, 1986).
+
     The root of a sum of non-negative weights w is submodular. So for any order of the zones, with
     W_n the sum of the first n weights, there is an extended polymatroid cut (Atamtürk, Berenguer
     and Shen, Operations Research 60(2), 2012), and for any angle θ there is a tangent:

@@ -27,7 +27,7 @@ class Evaluation:
     """Up to four designs for one instance, priced alike. What does not apply is None.
 
     The instance of `given` and `reassigned` has the given sites forced open and the others
-    closed: their status and bound speak of those sites alone.
+    closed: their status and bound hold for those sites alone.
 
     Attributes
     ----------

@@ -9,6 +9,7 @@ from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
+NO_DESIGN, INTERRUPTED = 3, 130  # Exit statuses.
 
 
 def flag(default: Any, usage: str, text: str, panel: str = "", shown: str | bool = True) -> Any:

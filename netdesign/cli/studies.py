@@ -4,12 +4,12 @@ import logging
 from collections.abc import Callable
 from decimal import Decimal, DecimalException
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from netdesign.cli.jobs import progress_bar
-from netdesign.cli.options import flag
+from netdesign.cli.options import INTERRUPTED, flag
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT_METHOD
 
@@ -33,20 +33,22 @@ ANY_METHOD = flag(
 )
 
 
-def run_study(study: "Callable[..., Study]", title: str, out: Path | None, plots: str) -> "Study":
+def run_study(
+    study: "Callable[..., Study]", title: str, out: Path | None, plots: str, **more: Any
+) -> "Study":
     """Run a study with a progress bar, and print its summary."""
     from netdesign.cli.printing import print_sections
 
     try:
         with progress_bar(title) as progress:
-            result = study(out=out, plots=words(plots), progress=progress)
+            result = study(out=out, plots=words(plots), progress=progress, **more)
     except KeyboardInterrupt:
         _log.warning(
             f"Interrupted. The same command resumes from {out}."
             if out
             else "Interrupted. With --out FOLDER, a study keeps its finished jobs."
         )
-        raise typer.Exit(130) from None
+        raise typer.Exit(INTERRUPTED) from None
     print_sections(result.sections())
     _log.info(f"Wrote {out}" if out else "--out FOLDER writes all tables, and the plots.")
     return result

@@ -13,7 +13,7 @@ from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
 from netdesign.files.tables.names import Names
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.table import Grid, InputColumn
-from netdesign.files.tables.vocabulary import meanings, plain
+from netdesign.files.tables.vocabulary import LOOSE, meanings, plain
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
@@ -22,8 +22,6 @@ from netdesign.problem.messages import quoted
 #: For each key of an assignment, the instance's table whose words for it are recognised.
 _VOCABULARY = dict.fromkeys(("zone", "site", "product"), "outbound")
 _VOCABULARY |= {"supplier": "suppliers", "scenario": "scenarios"}
-#: From this rank on, a header such as "name" or "city" is a key only in that key's own table.
-_LOOSE = 1000
 _TODAY = re.compile(r"^(current|assigned|serving)[ _]|[ _]actuel(le)?$", re.IGNORECASE)
 
 
@@ -105,7 +103,7 @@ def _column(grid: Grid, row: Sequence[Any], key: str) -> int:
         n: known.get(plain(_TODAY.sub("", str(cell))), ("", 0)) for n, cell in enumerate(row)
     }
     fits = sorted((rank, n) for n, (name, rank) in guesses.items() if name == key)
-    fits = [(rank, n) for rank, n in fits if key in ("zone", "site") or rank < _LOOSE]
+    fits = [(rank, n) for rank, n in fits if key in ("zone", "site") or rank < LOOSE]
     if len(fits) > 1 and fits[0][0] == fits[1][0]:
         raise InputError(f"{grid.place}: two columns both mean {key}; rename or delete one")
     return fits[0][1] if fits else -1

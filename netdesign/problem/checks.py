@@ -16,6 +16,8 @@ from netdesign.problem.limits import check_size
 from netdesign.problem.scenario import Scenario
 
 STATUSES = ("candidate", "open", "closed")
+#: How far the scenarios' probabilities may sum from 1.
+PROBABILITY_TOLERANCE = 1e-6
 
 
 def labels(given: Mapping[str, Any], fields: Mapping[str, Field]) -> dict[str, tuple[str, ...]]:
@@ -116,6 +118,6 @@ def scenarios(
         probability = _number(f"{place}, probability", scenario.probability)
         stored.append(dataclasses.replace(scenario, name=name, probability=probability, **down))
     total = math.fsum(scenario.probability for scenario in stored)
-    if stored and abs(total - 1) > 1e-6:
+    if stored and abs(total - 1) > PROBABILITY_TOLERANCE:
         raise InputError(f"scenarios, probability: they sum to {total:.9g}; make them sum to 1")
     return tuple(stored)

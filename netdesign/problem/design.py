@@ -32,7 +32,7 @@ class Design:
     Attributes
     ----------
     instance
-        The instance, with the scenarios that the design speaks of.
+        The instance, with the scenarios that the design covers.
     is_open : (site)
         X.
     site_of : (period, product, zone)

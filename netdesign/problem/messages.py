@@ -5,6 +5,9 @@ import itertools
 import json
 from collections.abc import Iterable
 
+#: How alike a known word must be to be suggested, and how many are tried.
+_SIMILAR, _TRIED = 0.7, 20_000
+
 
 def quoted(value: object) -> str:
     """A cell for a message: short, and with nothing that a terminal would act on."""
@@ -22,8 +25,8 @@ def printable(text: str) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A question that names the closest known word, if any is close."""
-    folded = {name.casefold(): name for name in itertools.islice(known, 20_000)}
-    close = difflib.get_close_matches(word[:100].casefold(), folded, n=1, cutoff=0.7)
+    folded = {name.casefold(): name for name in itertools.islice(known, _TRIED)}
+    close = difflib.get_close_matches(word[:100].casefold(), folded, n=1, cutoff=_SIMILAR)
     return f" (did you mean {quoted(folded[close[0]])}?)" if close else ""
 
 

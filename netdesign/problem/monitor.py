@@ -8,6 +8,7 @@ from netdesign.problem.result import Progress
 
 #: A bound may pass a design's cost by this much, relative to it, through rounding alone.
 ROUNDING = 1e-9
+Listener = Callable[[Progress], object]
 
 
 class TimeUp(Exception):
@@ -30,7 +31,7 @@ class Monitor:
     #: In the tree, a bound joins the history only if it closes this share of the gap.
     noted_share = 0.01
 
-    def __init__(self, time_limit: float, listener: Callable[[Progress], object] | None) -> None:
+    def __init__(self, time_limit: float, listener: Listener | None) -> None:
         self.began = self._told = time.perf_counter()
         self._deadline = self.began + time_limit
         self._listener = listener

@@ -94,7 +94,7 @@ class Result:
 
     @property
     def sampled(self) -> bool:
-        """Whether status and bound speak of a sample of the outages."""
+        """Whether status and bound hold for a sample of the outages."""
         return self.instance.sampled
 
     @property

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.problem.design import Design
+from netdesign.problem.monitor import ROUNDING
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
@@ -76,7 +77,7 @@ def _cut_short(result: Result) -> bool:
 
 def _saving(dearer: Result, cheaper: Result) -> str:
     before, after = dearer.cost or 0.0, cheaper.cost or 0.0
-    if abs(before - after) <= 1e-9 * before:
+    if abs(before - after) <= ROUNDING * before:
         return "nothing"
     return f"{amount(before - after)} a year ({percent(1 - after / before if before else None)})"
 

@@ -52,7 +52,7 @@ def outcome(result: Result) -> Section:
         lines.append(f"No design can cost less than {amount(result.lower_bound)}{gap}.")
     if result.sampled:
         lines.append(
-            f"Outages were sampled with seed {result.seed}: cost, bound and status speak of that "
+            f"Outages were sampled with seed {result.seed}: cost, bound and status hold for that "
             f"sample of {counted(len(instance.scenarios), 'scenario')}."
         )
     if result.status != "infeasible":
@@ -144,7 +144,7 @@ def zones(design: Design, most: int | None = None) -> Section:
     rows = sorted(served)[:most]
     names = [name for _, _, name, _ in rows]
     width = max(30, 62 - max(map(len, names), default=0))
-    lists = [listed(row[3], width) if most else ", ".join(row[3]) for row in rows]
+    lists = [listed(zones, width) if most else ", ".join(zones) for *_, zones in rows]
     return Section(
         "Who serves whom" + " in the normal period" * bool(instance.scenarios),
         lines=[] if rows else ["No zone has any demand."],

@@ -1,4 +1,4 @@
-"""Step rules for the thesis's dual ascent."""
+"""Step rules for the thesis's subgradient ascent (Polyak, 1969; Fisher, 1981)."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,6 +8,9 @@ from numbers import Real
 from typing import Protocol
 
 from netdesign.problem.errors import InputError
+
+#: At a kink of L no step may pass Armijo's test, so it gives up after a cut by this factor.
+_MOST_CUT = 1000
 
 
 class Ascent(Protocol):
@@ -98,7 +101,7 @@ class Subgradient(StepRule):
 
 @dataclass(frozen=True, kw_only=True)
 class Asgm(Subgradient):
-    """Armijo steps while they pay well, then subgradient steps (1.3.3, 1.3.4, 3.2.3.2).
+    """Armijo steps while they gain much, then subgradient steps (1.3.3, 1.3.4, 3.2.3.2).
 
     Attributes
     ----------
@@ -129,10 +132,10 @@ class Asgm(Subgradient):
         yield from self._polyak(ascent, theta)
 
     def _armijo(self, ascent: Ascent) -> float | None:
-        """Algorithm 1.1. At a kink of L no step may pass, so it gives up at a thousandth."""
+        """Algorithm 1.1 (Armijo, 1966)."""
         first = self.first_step or self.theta * (ascent.target - ascent.value) / ascent.squared_norm
         step = first
-        while step > first / 1000:
+        while step > first / _MOST_CUT:
             if ascent.value_at(step) - ascent.value >= self.sufficient * step * ascent.squared_norm:
                 return step
             step *= self.gamma

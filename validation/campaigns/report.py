@@ -78,7 +78,7 @@ def campaign_summary(campaign: Campaign) -> list[Section]:
         )
         sections = [Section(title, columns=columns, words=("Method",), note=note)]
     conclusion = {
-        "passed": f"Every claim held against the optimum, on seeds {seeds[0]} to {seeds[-1]}.",
+        "passed": f"Every claim agrees with the optimum, on seeds {seeds[0]} to {seeds[-1]}.",
         "failed": f"The campaign stopped at its first failure, on instance {len(seeds):,}.",
         "inconclusive": "A method never gave a design, so there was nothing to check.",
     }

@@ -1,4 +1,7 @@
-"""Cut a failing instance down to one that can be worked through by hand."""
+"""Cut a failing instance down to one that can be worked through by hand.
+
+The idea is that of delta debugging (Zeller and Hildebrandt, 2002).
+"""
 
 import dataclasses
 from collections.abc import Callable, Iterator

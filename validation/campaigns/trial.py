@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from netdesign.problem.instance import Instance
-from netdesign.problem.registry import LAGRANGIAN_METHODS
+from netdesign.problem.registry import LAGRANGIAN_METHODS, METHODS
 from netdesign.problem.result import Result, relative_gap
 from validation.campaigns.instances import random_instance
 from validation.checks.crosscheck import cross_check
@@ -19,6 +19,8 @@ from validation.jobs import Job, Outcome
 
 #: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.
 _CHEAP = {"linearized": 100, "enumerated": 2_000, "conic": 24}
+#: A job is killed this long after its time limits.
+_GRACE_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Trial:
     def job(self, key: str, seed: int, instance: Instance | None = None) -> Job:
         """The job that checks the seed's instance, or another one in its place."""
         compiled = not self.methods or any(map(is_lagrangian, self.methods))
-        deadline = (len(self.methods) or 8) * self.time_limit + 10
+        deadline = (len(self.methods) or len(METHODS) + 1) * self.time_limit + _GRACE_SECONDS
         return Job(key, partial(self._check, seed, instance), deadline, _warm if compiled else None)
 
     def faults(self, outcome: Outcome) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""Hold each claim of a result against what is known. A claim that is not made gives no finding."""
+"""Check each claim of a result against what is known. A claim that is not made gives no finding."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Hold heuristics against exact optima, on one instance."""
+"""Check heuristics against exact optima, on one instance."""
 
 import dataclasses
 import logging

@@ -99,4 +99,4 @@ def _conclusion(check: CrossCheck) -> list[str]:
         if result.cost is not None and result.cost > optimum * (1 + ROUNDING) > 0:
             line += f" ({percent(result.cost / optimum - 1)} above it)"
         lines.append(f"{result.method}: {line}")
-    return lines + ["This speaks of the sampled scenarios."] * check.instance.sampled
+    return lines + ["This holds for the sampled scenarios only."] * check.instance.sampled

@@ -12,6 +12,12 @@ from typing import Any
 
 from validation.checks import solvers
 from validation.checks.solvers import Method
+from validation.independent.exhaustive import exhaust
+
+_BUILT_IN = ("netdesign.", "formulations.")
+# Study files hold digests of `solve` and `exhaust`, which must not change when those are edited.
+_PINNED_VALUES = {"netdesign.methods:solve": [("_LEAST_GAP", 1e-10)]}
+_EXHAUST_DIGEST = "a09a03a6692f"
 
 
 def identity(method: Method) -> str:
@@ -19,6 +25,8 @@ def identity(method: Method) -> str:
     found, name = solvers.resolve(method), solvers.method_name(method)
     if isinstance(found, str):
         return name
+    if found is exhaust:
+        return f"{name} {_EXHAUST_DIGEST}"
     code, parameters = _parts(found)
     text = re.sub(r" at 0x[0-9a-fA-F]+", "", repr(parameters)) + _source(code, set())
     return f"{name} {hashlib.sha256(text.encode()).hexdigest()[:12]}"
@@ -32,6 +40,8 @@ def _parts(method: Any) -> tuple[Any, object]:
     if inspect.ismethod(method):
         return _parts(method.__self__)
     if inspect.isfunction(method):
+        if method.__module__.startswith(_BUILT_IN):
+            return method, _PINNED_VALUES.get(solvers.method_name(method), [])
         used = inspect.getclosurevars(method)
         values = sorted({**used.globals, **used.nonlocals}.items())
         return method, [pair for pair in values if isinstance(pair[1], int | float | str)]
@@ -42,7 +52,7 @@ def _parts(method: Any) -> tuple[Any, object]:
 def _source(code: Any, seen: set[str]) -> str:
     """Its whole module; or, of a script, only what it names, so that the study there can change."""
     text = ""
-    if not code.__module__.startswith(("netdesign.", "formulations.")):
+    if not code.__module__.startswith(_BUILT_IN):
         with contextlib.suppress(OSError, TypeError):
             text = inspect.getsource(code)
             if code.__module__ != "__main__":

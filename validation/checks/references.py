@@ -1,4 +1,4 @@
-"""The exact methods against which a heuristic is held, and which of them fit an instance."""
+"""The exact methods against which a heuristic is checked, and which of them fit an instance."""
 
 from collections.abc import Sequence
 from importlib.util import find_spec

@@ -122,10 +122,14 @@ def verify(
         findings.append(_no_design(result))
     confirmed = None
     if recomputed := claims.multiplier_finding(result, time_limit):
-        findings.append(recomputed[0])
-        confirmed = recomputed[1]
+        finding, confirmed = recomputed
+        findings.append(finding)
     findings += _contradictions(result, cost, status)
-    if isinstance(gap, int | float) and result.gap is not None and abs(gap - result.gap) > 1e-6:
+    if (
+        isinstance(gap, int | float)
+        and result.gap is not None
+        and abs(gap - result.gap) > OPTIMAL_GAP
+    ):
         message = f"it states a gap of {percent(gap)}, but its cost and bound leave "
         findings.append(Finding(result.method, "status", "failed", message + percent(result.gap)))
     return Verification(result, tuple(findings), cost, confirmed)
@@ -168,7 +172,7 @@ def _no_design(result: Result) -> Finding:
 
 
 def _scenario_findings(instance: Instance, result: Result) -> Iterator[Finding]:
-    """The solution speaks of this instance's outages, and not of easier ones."""
+    """The solution is for this instance's outages, and not for easier ones."""
     used = _outcomes(result.instance)
     if result.sampled and not instance.scenarios:
         chance = dict(zip(instance.sites, instance.site_availability, strict=True))
@@ -206,6 +210,6 @@ def verification_summary(verification: Verification) -> list[Section]:
         gap = percent(max(0, 1 - max(verification.confirmed_bound, 0) / cost))
         lines.append(f"So the design, at {money(cost)}, is proved within {gap} of the optimum.")
     if verification.result.sampled:
-        lines.append("This speaks of the solution's sampled scenarios.")
+        lines.append("This holds for the solution's sampled scenarios only.")
     checks = Section("Checks", finding_lines(verification.findings))
     return [checks, Section(f"Verdict: {verification.verdict}", lines)]

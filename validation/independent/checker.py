@@ -28,7 +28,7 @@ class DesignCheck:
 
 
 def check_design(design: Design) -> DesignCheck:
-    """Hold a design against every rule of its instance, and cost it, without netdesign's code.
+    """Check a design against every rule of its instance, and cost it, without netdesign's code.
 
     Examples
     --------

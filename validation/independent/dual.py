@@ -11,6 +11,8 @@ from netdesign.problem.instance import Instance
 from validation.independent.stages import ReferenceStage, stages_of
 from validation.independent.subproblem import least_value
 
+_ROUNDING = 1e-15  # Of a sum, relative to its terms.
+
 
 def dual_value(
     instance: Instance, multipliers: Floats, time_limit: float = math.inf
@@ -41,7 +43,7 @@ def dual_value(
         chosen = _chosen(instance, values[:, side])
         return math.inf if chosen is None else math.fsum([*paid, *values[chosen, side]])
 
-    rounding = 1e-15 * math.fsum(np.abs(prices).sum() for _, prices in priced)
+    rounding = _ROUNDING * math.fsum(np.abs(prices).sum() for _, prices in priced)
     return total(0) - rounding, total(1) + rounding
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
 
+_ROUNDING = 1e-11  # Of a length, relative to it.
+
 
 @dataclass(frozen=True, eq=False)
 class ReferenceStage:
@@ -140,7 +142,7 @@ def _outbound(instance: Instance, product: int) -> Floats:
     cost = np.where(np.isnan(cost), instance.outbound_rate[product] * length, cost)
     if instance.max_distance is not None:
         # A lane of just the longest length is allowed, however its last digits were rounded.
-        cost[length > instance.max_distance * (1 + 1e-11)] = np.inf
+        cost[length > instance.max_distance * (1 + _ROUNDING)] = np.inf
     return np.asarray(cost)
 
 

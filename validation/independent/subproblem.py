@@ -13,6 +13,9 @@ from validation.independent.stages import stock_cost, subset_sums
 
 _ENUMERATED = 10
 _ANGLES = 10
+#: A node is solved once its bound is within this share of its gains.
+_ROUNDING = 1e-14
+B, M, V = range(3)  # The columns of a zone's row.
 
 
 def least_value(
@@ -22,9 +25,11 @@ def least_value(
 
     `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E).
     """
-    zones = zones[zones[:, 0] < 0]  # Stock only grows with the set, so no other zone can pay.
+    zones = zones[
+        zones[:, B] < 0
+    ]  # Stock only grows with the set, so no other zone lowers the value.
     low = best = 0.0
-    nodes = [(float(zones[:, 0].sum()), np.zeros(3), zones)]
+    nodes = [(float(zones[:, B].sum()), np.zeros(3), zones)]
     while nodes and time.monotonic() < deadline:
         _, taken, free = nodes.pop()
         if len(free) <= _ENUMERATED:
@@ -59,14 +64,14 @@ def _relax(
         value, chosen = _two_roots(taken @ shear, free @ shear, cycle, demand * math.cos(angle))
         b, m, v = taken + free[chosen].sum(axis=0)
         bound, best = max(bound, value), min(best, float(b + stock_cost(factors, m, v)))
-        if bound >= best + 1e-14 * (taken[0] + free[:, 0].sum()):
+        if bound >= best + _ROUNDING * (taken[B] + free[:, B].sum()):
             return bound, best, None
         own = math.atan2(lead * m, demand * math.sqrt(v))
         side = int(own < angle)
         ends[side], in_sets[side] = angle, np.isin(np.arange(len(free)), chosen)
         angle = own if ends[0] < own < ends[1] else sum(ends) / 2
     disputed = in_sets[0] != in_sets[1]
-    return bound, best, int(np.argmax(disputed * -free[:, 0]))
+    return bound, best, int(np.argmax(disputed * -free[:, B]))
 
 
 def _two_roots(taken: Floats, free: Floats, first: float, second: float) -> tuple[float, Ints]:
@@ -83,14 +88,17 @@ def _two_roots(taken: Floats, free: Floats, first: float, second: float) -> tupl
         paying = np.flatnonzero(gain < 0)
         order = paying[np.argsort(v[paying] / -gain[paying])]
         sums = np.cumsum(np.vstack([np.zeros(3), free[order]]), axis=0)
-        y = taken[0] + sums[:, 0] + second * np.sqrt(taken[2] + sums[:, 2])
-        size = int(np.argmin(y + p * sums[:, 1]))
-        return p, taken[1] + sums[size, 1], y[size], order[:size]
+        y = taken[B] + sums[:, B] + second * np.sqrt(taken[V] + sums[:, V])
+        size = int(np.argmin(y + p * sums[:, M]))
+        return p, taken[M] + sums[size, M], y[size], order[:size]
 
     def value(found: tuple[float, float, float, Ints]) -> float:
-        return found[2] + first * math.sqrt(found[1])
+        _, mean, y, _ = found
+        return y + first * math.sqrt(mean)
 
-    steepest = 2 * np.max(-b[m > 0] / m[m > 0], initial=0)  # No zone with a mean pays at this p.
+    steepest = 2 * np.max(
+        -b[m > 0] / m[m > 0], initial=0
+    )  # Here each zone with a mean has b + p·m > 0.
     pairs = [(corner(0), corner(steepest))]
     best = min(pairs[0], key=value)
     while pairs:
@@ -102,8 +110,9 @@ def _two_roots(taken: Floats, free: Floats, first: float, second: float) -> tupl
         apex = m2 + (m1 - m2) * (slope - p1) / (p2 - p1)
         if y1 + p1 * (m1 - apex) + first * math.sqrt(apex) >= value(best):
             continue
-        middle = corner(slope)
+        middle = _, mean, _, _ = corner(slope)
         best = min(best, middle, key=value)
-        if m2 < middle[1] < m1:
+        if m2 < mean < m1:
             pairs += [(large, middle), (middle, small)]
-    return float(value(best)), best[3]
+    *_, chosen = best
+    return float(value(best)), chosen

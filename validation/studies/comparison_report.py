@@ -185,6 +185,7 @@ def _time_by_size(methods: dict[str, list[Row]], target: float, figure: "Figure"
 
 
 def _profiles(methods: dict[str, list[Row]], target: float, figure: "Figure") -> None:
+    """Performance profiles (Dolan and Moré, Mathematical Programming 91, 2002)."""
     proof, design = plots.panels(figure, 2)
     _profile(proof, methods, partial(_solved, target), f"Proved within {target:g}")
     _profile(design, methods, partial(_found, target), f"Design within {target:g}, proved or not")

@@ -31,6 +31,9 @@ from validation.studies.stats import estimate, too_skewed
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
 
+#: The design is chosen on a sample this many times smaller than the one that costs it.
+_CHOICE_RATIO = 10
+
 
 def saa(
     instance: Instance,
@@ -106,7 +109,7 @@ def saa(
         )
         figures = _optimum(rows, sampled, level)
         recourse = Recourse(instance, options | {"seed": seed}, runner)
-        design = _choose(instance, rows, recourse, max(scenarios, fresh // 10), choosing)
+        design = _choose(instance, rows, recourse, max(scenarios, fresh // _CHOICE_RATIO), choosing)
         if design is not None:
             sample = outages(instance, [design], fresh, costing)
             figures |= {"open_sites": design, "draws": sample.draws}

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+_COCHRAN, _BISECTIONS = 25, 60
+
 
 class Estimate(NamedTuple):
     """A mean, and how far a one-sided confidence limit lies from it."""
@@ -43,7 +45,7 @@ def too_skewed(values: Sequence[float], weights: Sequence[float], draws: float) 
     """
     centred = np.array(values) - np.average(values, weights=weights)
     second, third = (float(np.average(centred**n, weights=weights)) for n in (2, 3))
-    return min(values) == max(values) or draws * second**3 < 25 * third**2
+    return min(values) == max(values) or draws * second**3 < _COCHRAN * third**2
 
 
 def t_quantile(level: float, freedom: int) -> float:
@@ -59,7 +61,7 @@ def t_quantile(level: float, freedom: int) -> float:
     odd, low, high = freedom % 2, 0.0, math.pi / 2
     powers = np.arange(odd, freedom - 1, 2)
     factors = np.cumprod(np.where(powers > 1, (powers - 1) / np.maximum(powers, 1), 1.0))
-    for _ in range(60):
+    for _ in range(_BISECTIONS):
         angle = (low + high) / 2
         inside = math.sin(angle) * float(factors @ math.cos(angle) ** powers)
         if odd:

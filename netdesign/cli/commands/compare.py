@@ -73,7 +73,5 @@ def command(
         time_limit=time_limit,
         threads=threads,
         scenarios=scenarios,
-        jobs=jobs,
-        scheduler=scheduler,
     )
-    run_study(study, "Comparing", out, plots)
+    run_study(study, "Comparing", out, plots, jobs=jobs, scheduler=scheduler)

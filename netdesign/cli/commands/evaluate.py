@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
-from netdesign.cli.options import JSON, SolverFlags, flag
+from netdesign.cli.options import JSON, NO_DESIGN, SolverFlags, flag
 from netdesign.cli.targets import REPORT, check_targets
 from netdesign.problem.options import check_options
 
@@ -57,7 +57,7 @@ def command(
             evaluation.report(report)
             logging.getLogger("netdesign").info("Wrote %s", report)
     priced = all(result.design for result in (evaluation.given, evaluation.optimum) if result)
-    raise typer.Exit(0 if priced else 3)
+    raise typer.Exit(0 if priced else NO_DESIGN)
 
 
 def _names(texts: list[str], instance: "Instance") -> list[str]:

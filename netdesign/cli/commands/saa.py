@@ -2,12 +2,13 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import SolverFlags, flag
+from netdesign.cli.options import NO_DESIGN, SolverFlags, flag
 from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, run_study
 
 
@@ -29,16 +30,8 @@ def command(
     """Bound the true gap of a design made for sampled outages, and what planning for them saves."""
     from validation import saa
 
-    study = partial(
-        saa,
-        inputs.load(source),
-        replications=replications,
-        fresh=fresh,
-        confidence=confidence,
-        method=method,
-        jobs=jobs,
-        scheduler=scheduler,
-        **vars(flags),
-    )
-    [figures] = run_study(study, "Sampling", out, plots).tables["estimates"].rows
-    raise typer.Exit(3 if figures["open_sites"] is None else 0)
+    sampling: dict[str, Any] = {"replications": replications, "fresh": fresh, "method": method}
+    study = partial(saa, inputs.load(source), confidence=confidence, **sampling, **vars(flags))
+    done = run_study(study, "Sampling", out, plots, jobs=jobs, scheduler=scheduler)
+    [figures] = done.tables["estimates"].rows
+    raise typer.Exit(NO_DESIGN if figures["open_sites"] is None else 0)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
-from netdesign.cli.options import JSON, METHOD, SolverFlags, flag
+from netdesign.cli.options import INTERRUPTED, JSON, METHOD, NO_DESIGN, SolverFlags, flag
 from netdesign.cli.targets import OUT, REPORT, check_targets
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import check_options
@@ -58,9 +58,9 @@ def command(
         options["solver"] = solver
     try:
         result = _solve(instance, method, options)
-        status = 0 if result.design else 3
+        status = 0 if result.design else NO_DESIGN
     except Interrupted as interrupt:
-        result, status = interrupt.result, 130
+        result, status = interrupt.result, INTERRUPTED
         # An impatient second Ctrl-C must not cost the user what the first was to save.
         before = signal.signal(signal.SIGINT, signal.SIG_IGN)
         context.call_on_close(lambda: signal.signal(signal.SIGINT, before))

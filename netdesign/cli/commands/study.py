@@ -30,13 +30,6 @@ def thesis(
     """The tables and figures of Tanonkou's 2007 thesis, beside the published ones."""
     from validation import thesis_study
 
-    study = partial(
-        thesis_study,
-        quick=quick,
-        tables=words(*tables) if tables else None,
-        seed=seed,
-        time_limit=time_limit,
-        jobs=jobs,
-        scheduler=scheduler,
-    )
-    run_study(study, "The thesis's experiments", out, plots)
+    chosen = words(*tables) if tables else None
+    study = partial(thesis_study, quick=quick, tables=chosen, seed=seed, time_limit=time_limit)
+    run_study(study, "The thesis's experiments", out, plots, jobs=jobs, scheduler=scheduler)

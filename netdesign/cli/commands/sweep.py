@@ -7,7 +7,7 @@ import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import SolverFlags, flag
+from netdesign.cli.options import NO_DESIGN, SolverFlags, flag
 from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, numbers, run_study
 from netdesign.problem.errors import InputError
 
@@ -46,9 +46,8 @@ def command(
         scale=None if scale is None else numbers("--scale", scale),
         values=None if values is None else numbers("--values", values),
         method=method,
-        jobs=jobs,
-        scheduler=scheduler,
         **vars(flags),
     )
-    rows = run_study(study, "Sweeping", out, plots).tables["sweep"].rows
-    raise typer.Exit(3 if all(row["cost"] is None for row in rows) else 0)
+    done = run_study(study, "Sweeping", out, plots, jobs=jobs, scheduler=scheduler)
+    designed = any(row["cost"] is not None for row in done.tables["sweep"].rows)
+    raise typer.Exit(0 if designed else NO_DESIGN)

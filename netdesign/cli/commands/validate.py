@@ -40,7 +40,7 @@ def command(
     references: list[str] | None = flag(
         None,
         "--reference NAME",
-        "Hold it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
+        "Check it against exhaustive, linearized, enumerated or conic. Default: all that fit.",
         _TESTED,
     ),
     random: int | None = flag(

@@ -13,6 +13,7 @@ from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.resolving import Resolved, Rows, resolve
 from netdesign.files.tables.schema import AXES, DOWN, LANE_COSTS, SPECS
 from netdesign.files.tables.vocabulary import distance_units
+from netdesign.problem.checks import PROBABILITY_TOLERANCE
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
 from netdesign.problem.scenario import Scenario
@@ -145,7 +146,7 @@ def _scenarios(index: Index, problems: Problems) -> list[Scenario]:
         np.flatnonzero(np.isnan(chances)),
         lambda n: f"{table.where(n)}: probability is missing; give it",
     )
-    if abs((total := math.fsum(chances)) - 1) > 1e-6:
+    if abs((total := math.fsum(chances)) - 1) > PROBABILITY_TOLERANCE:
         problems.add(
             f"{table.place}, probability: they sum to {total:.9g}; make them sum to 1, with a "
             "scenario in which nothing is down if need be"

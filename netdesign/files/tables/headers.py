@@ -37,6 +37,8 @@ _PER = {
     "demand_std": " (per day)",
     "lead_time_mean": " (days)",
 }
+#: A header is a near miss from this similarity on. So many unused columns are listed.
+_SIMILAR, _LISTED = 0.75, 20
 
 
 class Headers:
@@ -77,8 +79,8 @@ class Headers:
                 if use:
                     self._unmet.pop(given, None)
                 return self._mapping[given], -1
-        found = meanings(table).get(plain(header))
-        return found if found and (found[1] == 0 or found[0] in self._allowed[table]) else None
+        name, rank = meanings(table).get(plain(header), ("", -1))
+        return (name, rank) if rank == 0 or name in self._allowed[table] else None
 
     def score(self, table: str, row: Sequence[Any]) -> int:
         """How much a row looks like the header of a table."""
@@ -165,8 +167,10 @@ class Headers:
             else:
                 listed.append(cell)
         if listed:
-            more = f" and {len(listed) - 20:,} more" if listed[20:] else ""
-            shown = ", ".join(quoted(cell) + _near_miss(table, cell, free) for cell in listed[:20])
+            more = f" and {len(listed) - _LISTED:,} more" if listed[_LISTED:] else ""
+            shown = ", ".join(
+                quoted(cell) + _near_miss(table, cell, free) for cell in listed[:_LISTED]
+            )
             notices.warning(f"{place}: columns not used: {shown}{more}")
 
     def refuse_unmet(self) -> None:
@@ -185,7 +189,7 @@ def _near_miss(table: str, cell: Any, free: Sequence[str]) -> str:
     forms = {form: name for form, (name, _) in meanings(table).items() if name in free}
     forms = {form: name for form, name in forms.items() if name in SPECS or form == name}
     close = [form for form in forms if len(form) > 4 and word.startswith(form)]
-    close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, cutoff=0.75)
+    close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, _SIMILAR)
     if not close:
         return ""
     field = forms[close[0]]

@@ -29,6 +29,8 @@ _WORDS = {
     "true": "yes vrai oui",
     "false": "no faux non",
 }
+#: A field that goes no higher (a share, or degrees) has neither thousands nor a currency.
+_SMALL = 360
 
 
 def _patterns(mark: str) -> tuple[re.Pattern[str], ...]:
@@ -108,7 +110,7 @@ def _mark(
 ) -> set[str]:
     """The marks to try in a column whose numbers do not settle the matter."""
     column, doubt = table.columns[field], _TWO_WAYS.search(text)
-    if not doubt or SPECS[field].high <= 360:
+    if not doubt or SPECS[field].high <= _SMALL:
         return set()  # No number reads two ways, or none has thousands.
     place = _first_with(column, doubt[0])
     if given:
@@ -183,11 +185,11 @@ def _cell(field: str, spec: Spec, cell: Any, marks: Sequence[str]) -> float:
 
 def _text(field: str, spec: Spec, cell: str, marks: Sequence[str]) -> float:
     text = cell.replace("−", "-").strip()
-    if (sign := _CURRENCY.search(text)) and spec.high > 360:
+    if (sign := _CURRENCY.search(text)) and spec.high > _SMALL:
         before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
         text = before + after if before in ("", "-") or not after else text
     percent = text.endswith("%")
-    if spec.high <= 360:  # Such a number has no thousands.
+    if spec.high <= _SMALL:
         marks = "," if "," in text else "."
     for mark in marks:
         number = _parse(text.removesuffix("%").rstrip(), mark)

@@ -13,6 +13,9 @@ from netdesign.problem.geometry import EARTH_RADIUS, distances
 from netdesign.problem.instance import FIELDS, Instance
 from netdesign.problem.messages import quoted
 
+#: A place is far beyond this many times the zones' median distance from their centre, and km.
+_FAR_FACTOR, _FAR_KM = 3, 300
+
 
 def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
     """Name each cost that is given in part, and so is 0 for the rest."""
@@ -75,14 +78,14 @@ def _swapped(index: Index, instance: Instance) -> None:
     def away(places: Floats) -> Floats:
         return distances(centre, places, EARTH_RADIUS["km"]).ravel()
 
-    reach = max(3 * float(np.median(away(zones))), 300)
+    reach = max(_FAR_FACTOR * float(np.median(away(zones))), _FAR_KM)
     for rows in index.rows:
         if "lat" not in rows.values:
             continue
         (axis,) = rows.keys
         places = getattr(instance, f"{axis}_coordinates")
         far = away(places) > reach
-        swapped = far & (away(places[:, ::-1]) < np.minimum(reach, away(places) / 3))
+        swapped = far & (away(places[:, ::-1]) < np.minimum(reach, away(places) / _FAR_FACTOR))
         either = " (or those of the zones are)" if swapped.all() else ""
         for found, mistake in (
             (swapped, f"latitude and longitude look swapped{either}"),

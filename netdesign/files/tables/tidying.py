@@ -12,6 +12,8 @@ from netdesign.files.tables.table import InputTable
 from netdesign.problem.messages import quoted
 
 _SUMMED = ("demand_mean", "annual_demand", "fixed_cost", "probability")
+#: A labelled sum may be one of rounded numbers, so it need not match as closely.
+_LABELLED_TOLERANCE, _TOLERANCE = 1e-3, 1e-9
 
 
 def without_totals(table: InputTable) -> list[int]:
@@ -79,7 +81,7 @@ def _is_sum(cells: Sequence[Any], row: int, labelled: Sequence[int]) -> bool:
         numbers = [rough_number(cell, mark) for cell in cells]
         others = [number for n, number in enumerate(numbers) if n != row and n not in labelled]
         enough = labelled or sum(map(bool, others)) > 2
-        tolerance = 1e-3 if labelled else 1e-9  # A labelled sum may be one of rounded numbers.
+        tolerance = _LABELLED_TOLERANCE if labelled else _TOLERANCE
         if enough and numbers[row] and math.isclose(sum(others), numbers[row], rel_tol=tolerance):
             return True
     return False

@@ -83,6 +83,8 @@ _PLAIN_UNITS = re.compile(
     re.IGNORECASE,
 )
 _MONEY_PER = re.compile(r"(?<=[(\[])\s*([$€£]|eur|usd|units?|unités?)\s*(?=/|per|par)", re.I)
+#: Ranks: between a key's synonyms, and from which a header such as "city" suits one table only.
+_SYNONYM, LOOSE = 20, 1000
 
 
 @lru_cache(maxsize=4096)
@@ -111,16 +113,18 @@ def meanings(table: str) -> dict[str, tuple[str, int]]:
     found = {plain(form): (name, 0) for name in own for form in (name, name.replace("_", ""))}
     for key in KEYS[table]:
         for rank, word in enumerate(_listed(_KEYS[key]), 1):
-            found.setdefault(word, (key, 20 * rank))
+            found.setdefault(word, (key, _SYNONYM * rank))
             for step, label in enumerate(_listed(_LABELS)):
                 late = label in ("name", "nom")
                 for form in (word + label, label + word):
-                    found.setdefault(form, (key, 20 * rank + step - (0 if late else 10)))
+                    found.setdefault(
+                        form, (key, _SYNONYM * rank + step - (0 if late else _SYNONYM // 2))
+                    )
     for field, words in _FIELDS.items():
         found |= {word: (field, 1) for word in _listed(words) if word not in found}
     for name, words in _IN_TABLE.get(table, {}).items():
         for step, word in enumerate(_listed(words)):
-            found.setdefault(word, (name, 1000 + step * (name not in SPECS)))
+            found.setdefault(word, (name, LOOSE + step * (name not in SPECS)))
     return found
 
 

@@ -139,10 +139,8 @@ class Bundle:
         """The centre, and the columns of the sites in use."""
         sites = self.pool.openness.nonzero()[0]
         columns = tuple(array[sites] for array in self.pool[:7])
-        cardinality = self.master.cardinality[0]
-        return Snapshot(
-            self.master.centre.copy(), cardinality, sites, columns, self.pool.skipped.copy()
-        )
+        centre, cardinality = self.master.centre.copy(), self.master.cardinality[0]
+        return Snapshot(centre, cardinality, sites, columns, self.pool.skipped.copy())
 
     def resume(self, snapshot: Snapshot, predicted_ascent: float) -> None:
         """Start again from a snapshot, under domains that may since have changed."""

@@ -43,13 +43,13 @@ def _curves(runs: Runs, figure: "Figure") -> None:
     grid = panels(figure, 2 * len(runs), across=max(2, len(runs)))
     for (case, found), above, below in zip(runs.items(), grid, grid[len(runs) :], strict=False):
         for style, rule in enumerate(THESIS_METHODS):
-            history = [point for point in found[rule]["history"] if point[1]]
-            steps = [iteration for _, iteration, _, _ in history]
+            history = [(n, bound, cost) for _, n, bound, cost in found[rule]["history"] if n]
+            steps = [iteration for iteration, _, _ in history]
             draw = partial(line, x=steps, drawstyle="steps-post")
-            draw(above, style, y=[_millions(point[2]) for point in history], name=rule)
-            costs = [_millions(point[3]) for point in history]
+            draw(above, style, y=[_millions(bound) for _, bound, _ in history], name=rule)
+            costs = [_millions(cost) for _, _, cost in history]
             draw(above, style, y=costs, name=f"{rule}: best design", linestyle=":", marker="")
-            gaps = [_floored(relative_gap(cost, bound)) for _, _, bound, cost in history]
+            gaps = [_floored(relative_gap(cost, bound)) for _, bound, cost in history]
             draw(below, style, y=gaps, name=rule)
         if (optimum := _millions(found["auto"]["optimum"])) is not None:
             above.axhline(optimum, color="black", linewidth=0.8, label="optimum", zorder=1)

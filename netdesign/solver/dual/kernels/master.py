@@ -146,9 +146,8 @@ def _shift_openness(stages: Stages, pool: Pool, master: Master, j: int) -> float
     multipliers, step_size, cardinality = master.multipliers, master.step_size, master.cardinality
     # The multiplier on a site is 0 while the count is well within its limits.
     pushed = cardinality[3] + cardinality[0] / cardinality[1]
-    cardinality[2] = cardinality[1] * (
-        pushed - min(max(pushed, stages.min_sites), stages.max_sites)
-    )
+    excess = pushed - min(max(pushed, stages.min_sites), stages.max_sites)
+    cardinality[2] = cardinality[1] * excess
     limited = stages.min_sites > 0 or stages.max_sites < len(stages.fixed)
     slope, curvature = _site_cost(stages, pool, j) + cardinality[2], cardinality[1] * limited
     count = _list_service(pool, master, j)

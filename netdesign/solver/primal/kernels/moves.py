@@ -85,13 +85,10 @@ def cheapest_site(
         # Stock only adds to this, so most sites are out before any root is taken.
         least = delivery + stages.volume[s] * stages.least_supply[p, j] * stages.mean[p, i]
         if least < below and rules.lanes[j, s, i] and j != design.site_of[s, i]:
-            mean, variance = (
-                design.mean[s, j] + stages.mean[p, i],
-                design.variance[s, j] + stages.variance[p, i],
-            )
-            added = (
-                delivery + best_source(stages, rules, s, j, mean, variance)[0] - design.cost[s, j]
-            )
+            mean = design.mean[s, j] + stages.mean[p, i]
+            variance = design.variance[s, j] + stages.variance[p, i]
+            stock = best_source(stages, rules, s, j, mean, variance)[0]
+            added = delivery + stock - design.cost[s, j]
             if added < below:
                 best, below = j, added
     return best, below
