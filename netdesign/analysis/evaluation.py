@@ -11,7 +11,7 @@ from netdesign.analysis.partial_design import (
     Assignments,
     PartialDesign,
     obstacles,
-    read_partial_design,
+    read_given,
     with_best_suppliers,
 )
 from netdesign.problem.costs import breakdown
@@ -132,7 +132,7 @@ def evaluate(
     given = reassigned = None
     try:
         if open_sites is not None or assignments is not None:
-            decided = read_partial_design(instance, open_sites, assignments)
+            decided = read_given(instance, open_sites, assignments)
             given, reassigned = _price(instance, decided, solve)
         sites_first = _sites_first(instance, solve)
         # Starting from the best of these, even a solve that is cut short does no worse.

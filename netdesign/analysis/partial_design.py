@@ -33,7 +33,7 @@ class PartialDesign:
     supplier_of: Ints
 
 
-def read_partial_design(
+def read_given(
     instance: Instance, open_sites: Iterable[str] | None, assignments: Assignments | None
 ) -> PartialDesign:
     """Turn names into positions. Without `open_sites`, the sites that serve someone are open."""

@@ -54,6 +54,9 @@ class Inputs:
         None, "--encoding NAME", "The code page of text files, as in cp1250.", _PANEL
     )
 
+    def __post_init__(self) -> None:  # A field that is left out takes its flag's default.
+        vars(self).update({name: getattr(v, "default", v) for name, v in vars(self).items()})
+
     @property
     def files(self) -> dict[str, str]:
         """The loose files, by table. With any of them, a command needs no INSTANCE."""

@@ -7,9 +7,7 @@ from pathlib import Path
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
-_CURES = {
-    "is read-only": "an Instance cannot be changed, so work on a .copy() of the array",
-}
+_CURES = {"is read-only": "an Instance cannot be changed, so work on a .copy() of the array"}
 
 
 class MethodError(InputError):

@@ -53,7 +53,7 @@ def command(
         raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")
     if not (sources or models or inputs.files):
         raise InputError("there is no instance; name some, or give --generate random-lead")
-    if any(vars(inputs).values()) and not (sources or inputs.files):
+    if inputs != Inputs() and not (sources or inputs.files):
         raise InputError("--set and the other input flags apply to files; leave them out")
     instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
     if inputs.files and not sources:

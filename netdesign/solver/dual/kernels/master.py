@@ -95,10 +95,8 @@ def _balance_skips(stages: Stages, domains: Domains, pool: Pool, master: Master)
     for s in range(len(stages.product)):
         for i in range(domains.skips.shape[1]):
             if domains.skips[s, i]:
-                slope, step_size = (
-                    stages.unserved[s, i] - master.multipliers[s, i],
-                    master.step_size[s, i],
-                )
+                slope = stages.unserved[s, i] - master.multipliers[s, i]
+                step_size = master.step_size[s, i]
                 step = min(max(-slope / step_size, -pool.skipped[s, i]), 1 - pool.skipped[s, i])
                 pool.skipped[s, i] += step
                 master.multipliers[s, i] -= step_size * step
