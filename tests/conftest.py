@@ -9,10 +9,14 @@ import pytest
 
 @pytest.fixture(scope="session")
 def cases():
-    """The folder of reference cases, which is kept beside the project and may be absent."""
-    folder = Path(__file__).parents[2] / "shared" / "cases"
-    if not folder.is_dir():
-        pytest.skip("the reference cases are not beside this checkout")
+    """Find a folder of reference cases. The large and the published ones may be absent."""
+
+    def folder(name):
+        for place in Path(__file__).with_name("cases"), Path(__file__).parents[2] / "shared/cases":
+            if (place / name).is_dir():
+                return place / name
+        pytest.skip(f"the reference cases {name} are not beside this checkout")
+
     return folder
 
 

@@ -76,10 +76,10 @@ def test_a_network_without_costs(method):
 
 
 def test_linearized_reaches_past_enumeration(cases):
-    with (cases / "medium" / "optima.csv").open() as file:
+    with (cases("medium") / "optima.csv").open() as file:
         optima = {row["file"]: float(row["optimum"]) for row in csv.DictReader(file)}
     name = "random-lead-pooling-100.json"
-    result = formulations.solve(netdesign.load(cases / "medium" / name), time_limit=math.inf)
+    result = formulations.solve(netdesign.load(cases("medium") / name), time_limit=math.inf)
     assert result.status == "optimal"
     assert result.cost == pytest.approx(optima[name], rel=1e-6)
 

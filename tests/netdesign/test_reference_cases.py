@@ -1,4 +1,4 @@
-"""Published and independently computed optima, where the reference cases are at hand."""
+"""Published and independently computed optima."""
 
 import csv
 
@@ -16,14 +16,14 @@ def listed(folder):
 
 @pytest.mark.parametrize("folder", ["small", "rules", "medium", "cities", "hard", "public"])
 def test_auto_proves_each_optimum(cases, folder):
-    for name, instance, optimum in listed(cases / folder):
+    for name, instance, optimum in listed(cases(folder)):
         result = netdesign.solve(instance)
         assert result.status == "optimal", name
         assert result.cost == pytest.approx(optimum, rel=1.1e-6), name
 
 
 def test_lagrangian_comes_within_a_thousandth(cases):
-    for name, instance, optimum in listed(cases / "medium"):
+    for name, instance, optimum in listed(cases("medium")):
         result = netdesign.solve(instance, "lagrangian")
         assert (result.lower_bound, result.cost) == pytest.approx((optimum,) * 2, rel=1e-3), name
 
@@ -31,7 +31,7 @@ def test_lagrangian_comes_within_a_thousandth(cases):
 @pytest.mark.parametrize("method", ["subgradient", "asgm"])
 @pytest.mark.parametrize("folder", ["small", "rules"])
 def test_the_thesis_s_methods_give_feasible_designs_and_valid_bounds(cases, folder, method):
-    for name, instance, optimum in listed(cases / folder):
+    for name, instance, optimum in listed(cases(folder)):
         result = netdesign.solve(instance, method)
         assert check_design(result.design).cost == pytest.approx(result.cost, rel=1e-9), name
         assert result.lower_bound <= optimum * (1 + 1e-9) <= result.cost * (1 + 2e-9), name

@@ -220,9 +220,12 @@ def test_benchmark_files_are_recognised_by_content(text, caplog):
         netdesign.load("tiny")
 
 
-def test_every_reference_case_loads(cases):
-    files = [f for f in cases.glob("*/*") if f.suffix != ".csv" and f.parent.name != "large"]
-    assert len(files) > 50
+@pytest.mark.parametrize(
+    "folder", ["small", "rules", "hard", "medium", "cities", "public", "refused"]
+)
+def test_every_reference_case_loads(cases, folder):
+    files = [file for file in cases(folder).iterdir() if file.suffix != ".csv"]
+    assert files
     for file in files:
         instance = netdesign.load(file)
         if file.suffix == ".json":
@@ -232,7 +235,7 @@ def test_every_reference_case_loads(cases):
 
 def test_the_planners_files_solve_as_they_are(cases, cli):
     settings = ["--set", "demand_mean=1", "--set", "days_per_year=1"]
-    run = cli("solve", cases / "planner", *settings, "--json")
+    run = cli("solve", cases("planner"), *settings, "--json")
     assert json.loads(run.stdout)["cost"] == pytest.approx(98631921.41, abs=0.005)
     assert '"fixedCosts" as fixed_cost' in run.stderr
 

@@ -39,10 +39,10 @@ def test_it_equals_a_listing_of_every_design():
 def test_reference_optima(cases, folder):
     """It finds each listed optimum that is within its reach, with a design that costs as much."""
     solved = 0
-    with (cases / folder / "optima.csv").open() as file:
+    with (cases(folder) / "optima.csv").open() as file:
         for row in csv.DictReader(file):
             try:
-                result = exhaust(netdesign.load(cases / folder / row["file"]))
+                result = exhaust(netdesign.load(cases(folder) / row["file"]))
             except InputError as error:
                 assert "too large" in str(error)  # noqa: PT017
                 continue

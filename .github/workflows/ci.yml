@@ -1,0 +1,23 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    runs-on: ubuntu-latest
+    # A Debian image, where `.ci/run` can install Chromium; Ubuntu has it only as a snap.
+    container: python:${{ matrix.python }}-bookworm
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.13"] # The oldest and the newest in pyproject.toml.
+    steps:
+      - uses: actions/checkout@v4
+      - run: .ci/run
