@@ -14,7 +14,7 @@ from netdesign.problem.monitor import Listener, Monitor
 from netdesign.problem.options import DEFAULT, DEFAULT_MODEL, Options, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS
-from netdesign.problem.result import Progress, Result
+from netdesign.problem.result import Interrupted, Progress, Result
 
 if TYPE_CHECKING:
     from formulations.search import ModelSearch
@@ -72,9 +72,9 @@ def solve(
     monitor = ModelMonitor(instance, method, options, progress)
     if obstacle := plain_obstacle(instance):
         return monitor.result("infeasible", obstacle)
-    check_size(instance, method)
 
     def work() -> None:
+        check_size(instance, method)
         formulation = solving.MODELS[method](instance, seed, monitor)
         ModelSearch(formulation, monitor, threads, conic_solver).run()
 
@@ -107,7 +107,9 @@ def build(
     if obstacle := plain_obstacle(instance):
         raise InputError(*obstacle.splitlines())
     check_size(instance, method)
-    return MODELS[method](instance, seed, Monitor(math.inf, None)).model
+    formulation = MODELS[method](instance, seed, Monitor(math.inf, None))
+    formulation.seal()
+    return formulation.model
 
 
 def solve_model(
@@ -123,6 +125,11 @@ def solve_model(
 
     The options are those of `solve`. Afterwards the model's variables hold the best design, and
     it can be changed and solved again.
+
+    Raises
+    ------
+    InputError
+        For an addition or a change that cannot be honoured, with its name.
     """
     return _solve_model(model, Options(gap, time_limit, threads=threads), solver, progress)[0]
 
@@ -148,14 +155,8 @@ def export(
                 "prove the optimum; raise the time limit, or export the conic model"
             )
         # No cut prices these, and each costs more than the optimum by itself.
-        dear = [formulation.variables[n] for n in search.scaled.dear]
-    try:
-        for variable in dear:
-            variable.fix(0)
-        writing.write(model, path)
-    finally:
-        for variable in dear:
-            variable.unfix()
+        dear = search.scaled.dear
+    writing.write(formulation, path, dear)
 
 
 def lp_bound(
@@ -195,17 +196,26 @@ def _solve_model(
     model: Any, options: Options, solver: str | None, progress: Listener | None
 ) -> tuple[Result, "ModelSearch"]:
     from formulations import solving
+    from formulations.extensions.extension import Extension
     from formulations.search import ModelSearch
 
     formulation = solving.formulation_of(model)
     instance, method = formulation.instance, formulation.method
     check_options(**options._asdict())
-    solving.check_objective(formulation)
     conic_solver = solving.conic_solver(method, solver)
     monitor = ModelMonitor(instance, method, options._replace(seed=formulation.seed), progress)
     search = ModelSearch(formulation, monitor, options.threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
-    result = solving.conclude(monitor, search.run, why)
+
+    def work() -> None:
+        search.extension = Extension.of(formulation, monitor.check_time)
+        search.run()
+
+    try:
+        result = solving.conclude(monitor, work, why)
+    except Interrupted:
+        solving.store(search)
+        raise
     solving.store(search)
     return result, search

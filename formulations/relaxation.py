@@ -6,11 +6,11 @@ import math
 import numpy as np
 
 from formulations.backends.highs import Highs
-from formulations.backends.program import ZERO, translate
+from formulations.backends.program import ZERO
 from formulations.backends.solver import Settings
+from formulations.backends.translation import translate
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, OBJECTIVE
-from netdesign.problem.monitor import Monitor
 
 
 def lp_value(formulation: Formulation) -> float:
@@ -19,9 +19,7 @@ def lp_value(formulation: Formulation) -> float:
     An LP may use a sliver of a dear column, so such costs are capped, not left out. An optimum
     that uses no capped column is the optimum at the true costs too.
     """
-    program = translate(
-        formulation.model, formulation.variables, Monitor(math.inf, None), quadratic=False
-    )
+    program = translate(formulation.model, formulation.variables, quadratic=False)
     estimate = formulation.estimate
     while True:
         capped = dataclasses.replace(program, cost=np.minimum(program.cost, DEAR * estimate))

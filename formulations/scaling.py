@@ -7,12 +7,14 @@ bound gets there, that price is the next estimate.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from formulations.backends.program import Program, translate
-from formulations.models.network import Formulation
+from formulations.backends.domains import Domains
+from formulations.backends.program import Program, timed
+from formulations.backends.translation import translate
+from formulations.extensions.extension import Extension
 from netdesign.problem.monitor import Monitor
 
 #: The estimate of the optimum, as the solver sees it.
@@ -30,27 +32,33 @@ class Scaled(NamedTuple):
     dear: list[int]
 
 
-def scaled(formulation: Formulation, estimate: float, monitor: Monitor) -> Scaled:
+def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
     """The model as it stands, for an optimum that is at least `estimate`."""
+    formulation = extension.formulation
     variables, prices = formulation.variables, formulation.prices
     dear = np.flatnonzero(np.array(prices) > DEAR * estimate).tolist()
-    forced = [prices[n] for n in dear if _least(variables[n])]
+    span = Domains().span
+    spans = {n: span(variables[n]) for n in timed(dear, monitor.check_time)}
+    forced = [prices[n] for n in dear if spans[n].lower > 0]
     if forced:
-        return scaled(formulation, max(forced), monitor)
-    dear = [n for n in dear if not variables[n].fixed and variables[n].ub]
-    formulation.rescale(estimate)
+        return scaled(extension, max(forced), monitor)
+    dear = [n for n in dear if not variables[n].fixed and spans[n].upper > 0]
+    if not extension.uses_stock:  # Another unit would change what the added rows mean.
+        formulation.rescale(estimate)
     try:
-        for n in dear:
+        for n in timed(dear, monitor.check_time):
             variables[n].fix(0)
-        quadratic = formulation.method == "conic"
-        program = translate(formulation.model, variables, monitor, quadratic=quadratic)
+        program = translate(
+            formulation.model,
+            variables + extension.variables,
+            monitor.check_time,
+            quadratic=formulation.method == "conic",
+            without=extension.constraints,
+            more=[row for row in extension.rows if row.binding],
+        )
     finally:
         for n in dear:
             variables[n].unfix()
     program.cost[program.upper == 0] = 0
     ceiling = min((prices[n] for n in dear), default=math.inf)
     return Scaled(program, estimate / OBJECTIVE, ceiling, dear)
-
-
-def _least(variable: Any) -> float:
-    return float(variable.value if variable.fixed else variable.lb)

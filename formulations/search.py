@@ -1,20 +1,25 @@
 """Solve a model: cut its LP until it is tight, then solve and cut until cost and bound meet."""
 
+import contextlib
+import heapq
 import math
 from collections.abc import Callable
-from itertools import compress
+from itertools import compress, count
 
 import numpy as np
 
 from formulations.backends.highs import Highs, LpSolution
 from formulations.backends.program import Program, Row
 from formulations.backends.solver import Report, Settings, Solver
+from formulations.extensions.branching import Branch, branches, narrowed
+from formulations.extensions.extension import TOLERANCE, Extension
 from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
 from formulations.models.cuts import Cut, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.scaling import scaled
 from netdesign.problem.fields import Floats
+from netdesign.problem.monitor import TimeUp
 from netdesign.problem.result import OPTIMAL_GAP
 
 #: The first integer solve sees only the columns whose reduced cost is below this share of the LP.
@@ -25,6 +30,8 @@ _PATIENCE = 5
 _TIGHT_VALUE, _TIGHT_GAP = 1e-5, 1 / 20
 #: The newest LP point's weight in the running mean that breaks ties between cuts.
 _SMOOTHING = 0.3
+#: The least time, in seconds, for completing a point. A solver's last comes after the time limit.
+_COMPLETING = 1.0
 
 
 class ModelSearch:
@@ -32,6 +39,8 @@ class ModelSearch:
 
     Attributes
     ----------
+    extension
+        What a user added to the model, if it is set before `run`.
     best
         The point of the best design.
     cuts
@@ -47,6 +56,7 @@ class ModelSearch:
     ) -> None:
         self.formulation, self.monitor = formulation, monitor
         self._threads, self._conic_solver = threads, conic_solver
+        self.extension = Extension(formulation)
         self.best: Floats | None = None
         self.cuts: list[Cut] = []
 
@@ -55,17 +65,22 @@ class ModelSearch:
         monitor, formulation = self.monitor, self.formulation
         estimate = formulation.estimate
         while True:
-            self.scaled = program, money, ceiling, _ = scaled(formulation, estimate, monitor)
+            self.scaled = program, money, ceiling, _ = scaled(self.extension, estimate, monitor)
             self.cuts, self._usual = [], np.zeros(len(program.cost))
-            settings = Settings(
-                money, monitor.gap / 2, formulation.seed, self._threads, formulation.rounded
+            self._settings = Settings(
+                money,
+                monitor.gap / 2,
+                formulation.seed,
+                self._threads,
+                formulation.rounded,
+                monitor.check_time,
             )
             if (program.lower > program.upper).any():
                 monitor.report(math.inf)
             elif self._conic_solver:
-                self._branch(self._conic_solver(program, settings), ceiling)
+                self._enforce(self._branch(self._conic_solver(program, self._settings), ceiling))
             else:
-                self._solve_linear(Highs(program, settings))
+                self._enforce(self._solve_linear(Highs(program, self._settings)))
             if monitor.closed or monitor.bound < ceiling:
                 return
             estimate = ceiling
@@ -73,23 +88,27 @@ class ModelSearch:
     def _finished(self, ceiling: float) -> bool:
         return self.monitor.closed or self.monitor.bound >= ceiling
 
-    def _solve_linear(self, highs: Highs) -> None:
+    def _solve_linear(self, highs: Highs) -> Report:
         """Solve the LP, then the integer program, less the columns fixed by reduced cost."""
         monitor, (program, _, ceiling, _) = self.monitor, self.scaled
         value, _, reduced = self._tighten(highs)
         if value is None or reduced is None:
             value, reduced = 0.0, np.zeros(len(program.cost))
+        last = Report()
         for most in (_PROMISING * value, math.inf):
             if self._finished(ceiling):
-                return
+                break
             # Moving a whole variable off its bound adds at least its reduced cost to the LP.
             room = min(most, monitor.cost * (1 + OPTIMAL_GAP) - value)
             held = program.integer & (abs(reduced) > room) & (program.lower < program.upper)
+            held &= np.isfinite(np.where(reduced < 0, program.upper, program.lower))
             highs.restrict(
                 np.where(held & (reduced < 0), program.upper, program.lower),
                 np.where(held & (reduced > 0), program.lower, program.upper),
             )
-            self._branch(highs, min(ceiling, value + abs(reduced[held]).min(initial=math.inf)))
+            rest = value + abs(reduced[held]).min(initial=math.inf)
+            last = self._branch(highs, min(ceiling, rest))
+        return last
 
     def _tighten(self, highs: Highs) -> LpSolution:
         """Cut the LP until more cuts would do little for the gap."""
@@ -110,30 +129,62 @@ class ModelSearch:
             idle = np.append(idle[~stale], np.zeros(len(cuts), int))
             self._add(highs, cuts)
 
-    def _branch(self, solver: Solver, ceiling: float) -> None:
-        """Solve the integer program, and cut off each point whose stock it undercosts."""
-        monitor, points = self.monitor, list[Floats]()
+    def _branch(self, solver: Solver, ceiling: float, elsewhere: float = math.inf) -> Report:
+        """Solve the integer program, and cut off each point whose stock it undercosts.
+
+        `elsewhere` bounds the designs outside the program. Return its own bound and last point.
+        """
+        monitor, points, bound = self.monitor, list[Floats](), -math.inf
 
         def hear(report: Report) -> None:
+            nonlocal bound
             monitor.nodes = max(monitor.nodes, nodes + report.nodes - 1)
+            bound = bound if report.bound is None else max(bound, report.bound)
             if report.point is not None:
                 points.append(report.point)
-            self._hear(report, ceiling)
+            self._hear(report, min(ceiling, elsewhere))
 
         while True:
             nodes = monitor.nodes
             monitor.iterations += 1
             start = None if self.best is None else self.formulation.rounded(self.best)
             solver.solve(monitor.check_time(), start, hear)
-            if self._finished(ceiling):
-                return
+            if self._finished(ceiling) or self._prunes(bound):
+                return Report(bound)
             monitor.check_time()
             cuts = [cut for point in points for cut in self._separate(point)[0]]
             if not (isinstance(self.formulation, AssignmentModel) and self._new(cuts)):
-                return
+                return Report(bound, points[-1] if points else None)
             cuts += [cut for point in points for cut in nearby_cuts(self.formulation, point)]
             points.clear()
             self._add(solver, self._new(cuts))
+
+    def _prunes(self, bound: float) -> bool:
+        return bound >= min(self.monitor.cost * (1 - self.monitor.gap), self.scaled.ceiling)
+
+    def _enforce(self, root: Report) -> None:
+        """Branch, best bound first, while the solver's optimum breaks an added row."""
+        monitor, (program, _, ceiling, _) = self.monitor, self.scaled
+        waiting: list[tuple[float, int, Branch]] = []
+        order, pruned = count(0, -1), math.inf
+        node, bound, point = program, monitor.bound, root.point
+        branch: Branch = {}
+        while self.extension.rows and not self._finished(ceiling):
+            if point is None or self._design_near(point) is not None:
+                pruned = min(pruned, bound)
+            else:
+                for child in branches(self.extension, node, point, self._solve_small):
+                    heapq.heappush(waiting, (bound, next(order), branch | child))
+            self._hear(Report(min([pruned, *(each[0] for each in waiting[:1])])), ceiling)
+            if not waiting or self._finished(ceiling):
+                return
+            bound, _, branch = heapq.heappop(waiting)
+            node = narrowed(program, branch)
+            solver = (self._conic_solver or Highs)(node, self._settings)
+            solver.add(self._rows(self.cuts))
+            elsewhere = min([pruned, *(each[0] for each in waiting[:1])])
+            found, point, _ = self._branch(solver, ceiling, elsewhere)
+            bound = bound if found is None else max(bound, found)
 
     def _new(self, cuts: list[Cut]) -> list[Cut]:
         known, found = {cut.signature for cut in self.cuts}, {cut.signature: cut for cut in cuts}
@@ -142,11 +193,27 @@ class ModelSearch:
     def _hear(self, report: Report, ceiling: float) -> None:
         monitor, formulation = self.monitor, self.formulation
         if report.point is not None:
-            point = formulation.rounded(report.point)
-            if self.scaled.program.admits(point) and monitor.offer(formulation.design(point)):
+            point = self._design_near(report.point)
+            if point is not None and monitor.offer(formulation.design(point)):
                 self.best = point
         # No design costs less than nothing, and a scaled program's bound holds up to its ceiling.
         monitor.report(-math.inf if report.bound is None else max(min(report.bound, ceiling), 0.0))
+
+    def _design_near(self, point: Floats) -> Floats | None:
+        """The point rounded, if it then meets every row."""
+        whole = self.extension.completed(self.formulation.rounded(point), self._solve_small).point
+        return whole if whole is not None and self.scaled.program.admits(whole) else None
+
+    def _solve_small(self, program: Program) -> Report:
+        settings = Settings(1, 0, self.formulation.seed, 1, tolerance=TOLERANCE)
+        seconds = _COMPLETING
+        with contextlib.suppress(TimeUp):
+            seconds = max(seconds, self.monitor.check_time())
+        if self._conic_solver and len(program.packed.products):
+            reports = [Report()]
+            self._conic_solver(program, settings).solve(seconds, None, reports.append)
+            return reports[-1]
+        return Report(*Highs(program, settings).relax(seconds)[:2])
 
     def _separate(self, point: Floats) -> tuple[list[Cut], float]:
         if not isinstance(self.formulation, AssignmentModel):
@@ -155,11 +222,15 @@ class ModelSearch:
         return separate(self.formulation, point, self._usual)
 
     def _add(self, solver: Solver, cuts: list[Cut]) -> None:
-        unit, usable = self.formulation.model.unit.value, self.scaled.program.upper > 0
+        solver.add(self._rows(cuts))
+        self.cuts += cuts
+
+    def _rows(self, cuts: list[Cut]) -> list[Row]:
+        usable = self.scaled.program.upper > 0
         rows = []
         for cut in cuts:
+            unit = self.formulation.model.unit.value
             kept = usable[cut.positions] & (cut.slopes > 0)
             columns, slopes = cut.positions[kept].tolist(), cut.scaled(unit)[kept].tolist()
             rows.append(Row(-math.inf, 0, [*columns, cut.stock], [*slopes, -1.0]))
-        solver.add(rows)
-        self.cuts += cuts
+        return rows

@@ -5,10 +5,9 @@ from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
-import pyomo.core as pyo
-
 from formulations.backends.program import Program
 from formulations.backends.solver import Settings, Solver
+from formulations.extensions.components import set_booleans
 from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
 from formulations.models.conic import Conic
@@ -50,25 +49,9 @@ def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings],
 def formulation_of(model: Any) -> Formulation:
     """The formulation behind a model that `build` made."""
     formulation = getattr(model, "formulation", None)
-    if not isinstance(formulation, Formulation):
+    if not isinstance(formulation, Formulation) or formulation.model is not model:
         raise InputError("model: this is not one of the exact models; make it with build()")
     return formulation
-
-
-def check_objective(formulation: Formulation) -> None:
-    """Refuse another objective, since its bound would say nothing of a design's cost."""
-    model = formulation.model
-    active = list(model.component_data_objects(pyo.Objective, active=True))
-    if not (
-        len(active) == 1
-        and active[0] is model.component("cost")
-        and active[0].expr is formulation.objective
-        and active[0].is_minimizing()
-    ):
-        raise InputError(
-            "model: the objective was changed, but a Result is about the network's cost; "
-            "change the instance's costs, or give the model to a Pyomo solver yourself"
-        )
 
 
 def conclude(monitor: ModelMonitor, work: Callable[[], None], why_infeasible: str) -> Result:
@@ -94,6 +77,10 @@ def store(search: ModelSearch) -> None:
         for cut in search.cuts:
             state(formulation, cut)
     if search.best is not None:
-        values = formulation.rounded(search.best).tolist()
-        for variable, value in zip(search.scaled.program.variables, values, strict=True):
-            variable.set_value(value, skip_validation=True)
+        point = formulation.rounded(search.best)
+        variables = formulation.variables + search.extension.variables
+        for variable, value in zip(variables, point.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(value + 0.0, skip_validation=True)  # Not -0.0.
+        set_booleans(formulation.model)
+        search.extension.confirm(point)

@@ -46,6 +46,11 @@ class Highs:
             mip_allow_restart=False,
             mip_pscost_minreliable=0,
         )
+        if settings.tolerance:
+            self._set(
+                primal_feasibility_tolerance=settings.tolerance,
+                mip_feasibility_tolerance=settings.tolerance,
+            )
         self._columns = np.arange(len(program.cost), dtype=np.int32)
         highs.addVars(len(self._columns), program.lower, program.upper)
         highs.changeColsCost(len(self._columns), self._columns, program.cost / self._money)

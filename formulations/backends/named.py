@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
+from formulations.backends.plain import plain_model, terms
 from formulations.backends.program import Program, Row
 from formulations.backends.solver import Listener, Report, Settings
 from netdesign.problem.errors import InputError
@@ -43,14 +44,9 @@ class Named:
 
     def __init__(self, interface: Any, program: Program, settings: Settings) -> None:
         self._interface, self._settings = interface, settings
-        self._model = model = pyo.ConcreteModel()
+        self._model = model = plain_model(program, settings.check_time)
         self._lowest = np.clip(0, program.lower, program.upper)
-        model.x = pyo.Var(
-            range(len(program.cost)),
-            within=lambda _, n: pyo.Integers if program.integer[n] else pyo.Reals,
-            bounds=lambda _, n: (program.lower[n], program.upper[n]),
-        )
-        cost = sum(c * model.x[n] for n, c in enumerate(program.cost.tolist()))
+        cost = terms(model.x, Row(0, 0, range(len(program.cost)), program.cost.tolist()))
         model.cost = pyo.Objective(expr=(program.offset + cost) / settings.money)
         model.rows = pyo.ConstraintList()
         self._infeasible = bool((program.lower > program.upper).any())
@@ -60,11 +56,11 @@ class Named:
         """Add rows."""
         x = self._model.x
         for row in rows:
+            self._settings.check_time()
             if not (row.columns or row.products):
                 self._infeasible |= not row.lower <= 0 <= row.upper
                 continue
-            body = sum(weight * x[i] for i, weight in zip(row.columns, row.weights, strict=True))
-            body += sum(weight * x[i] * x[j] for i, j, weight in row.products)
+            body = terms(x, row)
             if row.lower == row.upper:
                 self._model.rows.add(body == row.upper)
                 continue

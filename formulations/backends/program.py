@@ -1,64 +1,100 @@
-"""A Pyomo model as arrays."""
+"""A model as arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.common.gc_manager import PauseGC
-from pyomo.repn.standard_repn import generate_standard_repn
 
-from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.problem.monitor import Monitor
 
 #: A point may break a row by the first; a variable below the second counts as 0.
 _ROW_TOLERANCE, ZERO = 1e-6, 1e-9
+#: A long loop looks at the clock after so many steps.
+_STEPS = 256
+
+Item = TypeVar("Item")
+#: Raises once the time limit has passed.
+Clock = Callable[[], object]
+
+
+def no_clock() -> None:
+    """The clock of work without a time limit."""
+
+
+def timed(items: Iterable[Item], check_time: Clock) -> Iterator[Item]:
+    """The items, with a look at the clock now and then."""
+    rest = iter(items)
+    while batch := list(islice(rest, _STEPS)):
+        check_time()
+        yield from batch
 
 
 class Row(NamedTuple):
-    """lower ≤ weights · point[columns] + Σ weight·point[i]·point[j] over `products` ≤ upper."""
+    """lower ≤ weights · point[columns] + Σ weight·point[i]·point[j] over `products` ≤ upper.
+
+    The sides already allow for the `constant` that stood among the terms.
+    """
 
     lower: float
     upper: float
     columns: Sequence[int]
     weights: Sequence[float]
     products: Sequence[tuple[int, int, float]] = ()
+    constant: float = 0.0
+
+    @property
+    def binding(self) -> bool:
+        """Whether it has a side."""
+        return self.lower > -np.inf or self.upper < np.inf
+
+    @property
+    def support(self) -> list[int]:
+        """The columns in its terms."""
+        return [*self.columns, *(column for i, j, _ in self.products for column in (i, j))]
 
 
 class Packed(NamedTuple):
-    """The linear parts of some rows, one after the other. Row n begins at `starts[n]`."""
+    """Some rows, one after the other. Row n begins at `starts[n]`.
+
+    `products` holds a line (row, i, j, weight) for each quadratic term.
+    """
 
     lower: Floats
     upper: Floats
     starts: Ints
     columns: Ints
     weights: Floats
+    products: Floats
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Packed":
+    def of(cls, rows: Sequence[Row], check_time: Clock = no_clock) -> "Packed":
         """Pack rows."""
+        products = [(n, *term) for n, row in enumerate(rows) for term in row.products]
         return cls(
             np.array([row.lower for row in rows], float),
             np.array([row.upper for row in rows], float),
             np.cumsum([0] + [len(row.columns) for row in rows]),
-            np.array([column for row in rows for column in row.columns], int),
-            np.array([weight for row in rows for weight in row.weights], float),
+            np.fromiter(chain.from_iterable(row.columns for row in timed(rows, check_time)), int),
+            np.fromiter(chain.from_iterable(row.weights for row in timed(rows, check_time)), float),
+            np.array(products, float).reshape(-1, 4),
         )
 
-    def excess(self, point: Floats) -> Floats:
-        """By row: how far the point is outside it, as a share of the size of its terms."""
-        count, terms = len(self.lower), self.weights * point[self.columns]
-        row = np.repeat(np.arange(count), np.diff(self.starts))
+    def excess(self, point: Floats) -> tuple[Floats, Floats]:
+        """By row: how far the point is outside it, and the size of its terms."""
+        count = len(self.lower)
+        curved, i, j = self.products[:, :-1].T.astype(int)
+        row = np.append(np.repeat(np.arange(count), np.diff(self.starts)), curved)
+        terms = self.weights * point[self.columns]
+        terms = np.append(terms, self.products[:, -1] * point[i] * point[j])
         value, size = np.bincount(row, terms, count), np.bincount(row, abs(terms), count)
-        excess: Floats = np.maximum(self.lower - value, value - self.upper) / np.maximum(size, 1)
-        return excess
+        return np.maximum(self.lower - value, value - self.upper), size.astype(float)
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise offset + cost · point. A fixed variable keeps its column, but is in no row."""
+    """Minimise offset + cost · point. A fixed variable keeps its column."""
 
     variables: list[Any]
     offset: float
@@ -69,76 +105,11 @@ class Program:
     rows: list[Row]
     packed: Packed
 
-    def admits(self, point: Floats, tolerance: float = _ROW_TOLERANCE) -> bool:
-        """Whether a point is feasible."""
+    def admits(self, point: Floats) -> bool:
+        """Whether a point is feasible, to a solver's tolerance."""
+        excess, size = self.packed.excess(point)
         return bool(
-            (abs(point - point.round())[self.integer] <= tolerance).all()
-            and (np.maximum(self.lower - point, point - self.upper) <= tolerance).all()
-            and (self.packed.excess(point)[self._linear()] <= tolerance).all()
-            and all(_holds(row, point, tolerance) for row in self.rows if row.products)
+            (abs(point - point.round())[self.integer] <= _ROW_TOLERANCE).all()
+            and (np.maximum(self.lower - point, point - self.upper) <= _ROW_TOLERANCE).all()
+            and (excess <= _ROW_TOLERANCE * np.maximum(size, 1)).all()
         )
-
-    def _linear(self) -> Bools:
-        return np.array([not row.products for row in self.rows], bool)
-
-
-def translate(model: Any, first: Sequence[Any], monitor: Monitor, *, quadratic: bool) -> Program:
-    """The active part of a model, with the variables in `first` as its first columns."""
-    variables, positions = list(first), {id(v): n for n, v in enumerate(first)}
-
-    def column(variable: Any) -> int:
-        position = positions.setdefault(id(variable), len(variables))
-        if position == len(variables):
-            variables.append(variable)
-        return position
-
-    with PauseGC():
-        rows = []
-        for constraint in _constraints(model):
-            monitor.check_time()
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = generate_standard_repn(body, quadratic=quadratic)
-            if terms.nonlinear_expr is not None:
-                cure = "linear or quadratic" if quadratic else "linear, or use the conic model"
-                raise InputError(f"constraint {constraint.name}: it is nonlinear; make it {cure}")
-            products = zip(terms.quadratic_vars, terms.quadratic_coefs, strict=True)
-            rows.append(
-                Row(
-                    -np.inf if lower is None else lower - terms.constant,
-                    np.inf if upper is None else upper - terms.constant,
-                    [column(variable) for variable in terms.linear_vars],
-                    terms.linear_coefs,
-                    [(column(a), column(b), weight) for (a, b), weight in products],
-                )
-            )
-        objective = generate_standard_repn(model.cost.expr, quadratic=False)
-        cost = np.zeros(len(variables))
-        cost[[column(variable) for variable in objective.linear_vars]] = objective.linear_coefs
-        monitor.check_time()
-        lower, upper = np.array([_bounds(variable) for variable in variables]).T
-        integer = np.array([not variable.is_continuous() for variable in variables])
-        packed = Packed.of(rows)
-    return Program(variables, objective.constant, cost, lower, upper, integer, rows, packed)
-
-
-def _constraints(model: Any) -> Iterator[Any]:
-    # Anything else that is active would be left out without a word.
-    for kind in model.collect_ctypes(active=True):
-        if kind.__name__ in ("SOSConstraint", "LogicalConstraint", "Disjunction"):
-            raise InputError(f"model: a {kind.__name__} is not supported; state it as Constraints")
-    yield from model.component_data_objects(pyo.Constraint, active=True)
-
-
-def _bounds(variable: Any) -> tuple[float, float]:
-    lower, upper = variable.bounds
-    lower, upper = -np.inf if lower is None else lower, np.inf if upper is None else upper
-    if variable.fixed:  # Fixing one outside its bounds leaves no value, and no design.
-        return max(lower, variable.value), min(upper, variable.value)
-    return lower, upper
-
-
-def _holds(row: Row, point: Floats, tolerance: float) -> bool:
-    terms = [weight * point[i] * point[j] for i, j, weight in row.products]
-    terms += [weight * point[i] for i, weight in zip(row.columns, row.weights, strict=True)]
-    slack = tolerance * max(sum(map(abs, terms)), 1)
-    return bool(row.lower - slack <= sum(terms) <= row.upper + slack)

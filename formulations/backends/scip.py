@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyscipopt
 
-from formulations.backends.program import Program, Row
+from formulations.backends.program import Program, Row, timed
 from formulations.backends.solver import Listener, Report, Settings, run_aside
 from netdesign.problem.fields import Floats
 
-_EVENT = pyscipopt.SCIP_EVENTTYPE
+_EVENT, _STAGE = pyscipopt.SCIP_EVENTTYPE, pyscipopt.SCIP_STAGE
 
 
 class Scip:
@@ -19,6 +19,7 @@ class Scip:
 
     def __init__(self, program: Program, settings: Settings) -> None:
         self._money, self._stopping = settings.money, False
+        self._check_time = settings.check_time
         self._tell: Listener = lambda _: None
         self.scip = scip = pyscipopt.Model()
         scip.hideOutput()
@@ -41,11 +42,12 @@ class Scip:
                 "heuristics/alns/freq": -1,
             }
         )
+        if settings.tolerance:
+            scip.setParam("numerics/feastol", settings.tolerance)
+        columns = zip(program.integer, program.lower, program.upper, program.cost, strict=True)
         self._columns = [
             scip.addVar(vtype="I" if whole else "C", lb=lower, ub=upper, obj=cost / self._money)
-            for whole, lower, upper, cost in zip(
-                program.integer, program.lower, program.upper, program.cost, strict=True
-            )
+            for whole, lower, upper, cost in timed(columns, self._check_time)
         ]
         scip.addObjoffset(program.offset / self._money)
         self.add(program.rows)
@@ -60,6 +62,7 @@ class Scip:
         scip, x = self.scip, self._columns
         scip.freeTransform()
         for row in rows:
+            self._check_time()
             body = pyscipopt.quicksum(
                 [weight * x[i] for i, weight in zip(row.columns, row.weights, strict=True)]
                 + [weight * x[i] * x[j] for i, j, weight in row.products]
@@ -76,16 +79,22 @@ class Scip:
             self._tell = tell
             scip.optimizeNogil()
 
-        run_aside(work, lambda: setattr(self, "_stopping", True), listener)
+        run_aside(work, self._stop, listener)
         if scip.getStatus() in ("infeasible", "inforunbd"):
             listener(Report(math.inf))
         else:
             listener(self._report(with_point=scip.getNSols() > 0))
 
+    def _stop(self) -> None:
+        """Set SCIP's flag from the calling thread, since no event fires while it probes."""
+        self._stopping = True
+        if self.scip.getStage() in (_STAGE.PRESOLVING, _STAGE.SOLVING):
+            self.scip.interruptSolve()
+
     def _watch(self, scip: Any, event: Any) -> None:
         if self._stopping:
             scip.interruptSolve()
-        elif scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+        elif scip.getStage() == _STAGE.SOLVING:
             self._tell(self._report(with_point=event.getType() == _EVENT.BESTSOLFOUND))
 
     def _report(self, *, with_point: bool) -> Report:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from formulations.backends.program import Row
+from formulations.backends.program import Clock, Row, no_clock
 from netdesign.problem.fields import Floats
 
 
@@ -26,7 +26,8 @@ Listener = Callable[[Report], None]
 class Settings(NamedTuple):
     """What a solver is told. It sees the objective divided by `money`.
 
-    `rounded` gives a whole point near an LP's, which need not be feasible.
+    `rounded` gives a whole point near an LP's, which need not be feasible. `check_time` is for
+    the long loops that hand a program over. `tolerance` replaces the solver's own on rows.
     """
 
     money: float
@@ -34,6 +35,8 @@ class Settings(NamedTuple):
     seed: int
     threads: int
     rounded: Callable[[Floats], Floats] = np.round
+    check_time: Clock = no_clock
+    tolerance: float | None = None
 
 
 class Solver(Protocol):

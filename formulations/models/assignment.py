@@ -1,7 +1,7 @@
 """What the conic and linearized models share: a binary per lane, and a variable per root."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -111,7 +111,8 @@ class AssignmentModel(Formulation):
         members = self._add(variable, [key], [0.0])
         if paid:
             self._paid += members
-        return len(self.variables) - 1
+        self.stock.append(len(self.variables) - 1)
+        return self.stock[-1]
 
     @abstractmethod
     def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
@@ -119,6 +120,13 @@ class AssignmentModel(Formulation):
 
     def _objective(self) -> Any:
         return super()._objective() + self.model.unit * total(self._paid)
+
+    def behind(self, stock: Collection[int]) -> list[int]:
+        wanted, lanes = set(stock), []
+        for block in self.blocks:
+            if wanted & {*(position for position, _ in block.roots), *(block.cone or ())}:
+                lanes += block.lanes.tolist()
+        return lanes
 
     def rescale(self, estimate: float) -> None:
         self.model.unit = estimate / _UNITS

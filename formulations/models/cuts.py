@@ -99,7 +99,9 @@ def state(formulation: AssignmentModel, cut: Cut) -> None:
     """Add a cut to the Pyomo model."""
     model, variables = formulation.model, formulation.variables
     lower = weighted(cut.slopes.tolist(), [variables[n] for n in cut.positions.tolist()])
-    model.cuts.add(variables[cut.stock] >= (lower / model.unit if cut.in_money else lower))
+    row = model.cuts.add(variables[cut.stock] >= (lower / model.unit if cut.in_money else lower))
+    if formulation.parts:
+        formulation.stated.append((row, row.expr, "cuts"))
 
 
 def _polymatroid(stock: int, lanes: Ints, weights: Floats) -> Cut:

@@ -1,7 +1,7 @@
 """What the three models share: open sites, the planner's rules, and a site for each zone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression
 
+from formulations.backends.program import Clock, no_clock, timed
 from formulations.stages import Source, Stage, stages
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.errors import InputError
@@ -16,6 +17,9 @@ from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor
 from netdesign.problem.outages import worst_case
+
+#: The planner's rules. A design is a design without them, so a user may change or drop them.
+_RULES = ("min_sites", "max_sites", "worst_case")
 
 
 class Formulation(ABC):
@@ -41,6 +45,11 @@ class Formulation(ABC):
         For each variable, a cost that every design reaches in which it is not 0.
     estimate
         A lower estimate of the optimum, from which the model takes its scale.
+    stock
+        The positions of the continuous variables.
+    parts, stated
+        After `seal`, the components that the model needs, by name, and each of their constraints
+        with its expression and its component's name.
     """
 
     method: ClassVar[str]
@@ -49,7 +58,11 @@ class Formulation(ABC):
         self.instance, self.seed, self.estimate = instance, seed, 0.0
         self.variables: list[Any] = []
         self.prices: list[float] = []
+        self.stock: list[int] = []
+        self.parts: dict[str, Any] = {}
+        self.stated: list[tuple[Any, Any, str]] = []
         self._costs: list[float] = []
+        self._check_time: Clock = monitor.check_time
         self._serving: dict[tuple[Any, ...], list[Any]] = {}
         self.model = model = pyo.ConcreteModel(self.method)
         model.formulation = self
@@ -60,10 +73,10 @@ class Formulation(ABC):
             model.unserved = pyo.Var(model.optional, within=pyo.Binary, dense=False)
             model.one_site = pyo.Constraint(pyo.Any)
             model.serves = pyo.Expression(pyo.Any, rule=_serves)
-            lower = sum(self._add_stage(stage, monitor) for stage in stages(instance))
+            lower = sum(self._add_stage(stage) for stage in stages(instance))
             self._add_worst_case()
             model.cost = pyo.Objective(expr=self._objective())
-        self.objective = model.cost.expr
+        self.objective, self._check_time = model.cost.expr, no_clock
         least = min(filter(None, self.prices), default=1.0)
         self.estimate = max(self.estimate, lower, least)
         self.rescale(self.estimate)
@@ -79,6 +92,18 @@ class Formulation(ABC):
     @abstractmethod
     def _served(self, point: Floats) -> Iterator[tuple[Stage, Source, Ints]]:
         """The zones that each source serves at a whole point."""
+
+    def seal(self) -> None:
+        """Note the model's parts before a user has it, so that changes can be told from them."""
+        for part in self.model.component_objects((pyo.Var, pyo.Param, pyo.Constraint)):
+            if (name := part.local_name) not in _RULES:
+                self.parts[name] = part
+                if part.ctype is pyo.Constraint:
+                    self.stated += [(member, member.expr, name) for member in part.values()]
+
+    def behind(self, stock: Collection[int]) -> list[int]:
+        """The positions of the binaries that settle the values of some stock variables."""
+        return []
 
     def rescale(self, estimate: float) -> None:  # noqa: B027
         """Count continuous variables in a unit that suits an optimum of this size."""
@@ -108,8 +133,8 @@ class Formulation(ABC):
         prices: Iterable[float] | None = None,
     ) -> list[Any]:
         """Make members of an indexed variable, with their costs in the objective."""
-        variable.index_set().update(keys)
-        members, costs = [variable[key] for key in keys], list(costs)
+        variable.index_set().update(timed(keys, self._check_time))
+        members, costs = [variable[key] for key in timed(keys, self._check_time)], list(costs)
         self.variables += members
         self._costs += costs
         self.prices += costs if prices is None else prices
@@ -127,14 +152,14 @@ class Formulation(ABC):
         if instance.max_sites is not None:
             model.max_sites = pyo.Constraint(expr=total(opened) <= instance.max_sites)
 
-    def _add_stage(self, stage: Stage, monitor: Monitor) -> float:
+    def _add_stage(self, stage: Stage) -> float:
         """Add a stage, and return the least that its transport can cost."""
         instance, model, key, zones = self.instance, self.model, stage.key, stage.zones
         penalty = stage.unserved()
         transport, alone = penalty.copy(), penalty.copy()
         ways: dict[int, list[Any]] = {zone: [] for zone in zones.tolist()}
         for sources in stage.sites():
-            monitor.check_time()
+            self._check_time()
             site, reached = sources[0].site, sources[0].zones
             for zone, serving in zip(reached.tolist(), self._add_site(stage, sources), strict=True):
                 self._serving[*key, instance.sites[site], instance.zones[zone]] = serving
@@ -143,7 +168,7 @@ class Formulation(ABC):
                 np.minimum.at(transport, reached, source.transport)
                 np.minimum.at(alone, reached, source.alone() + instance.fixed_cost[site])
         for zone, serving in ways.items():
-            monitor.check_time()
+            self._check_time()
             index = (*key, instance.zones[zone])
             if np.isfinite(penalty[zone]):
                 serving += self._add(model.unserved, [index], [float(penalty[zone])])
@@ -160,11 +185,12 @@ class Formulation(ABC):
             stage = Stage(instance, period, (NONE, product))
             lanes, zones = stage.lanes(), stage.zones
             for zone in zones[np.isinf(stage.unserved()[zones])]:
+                self._check_time()
                 sites = [self.variables[site] for site in np.flatnonzero(lanes[:, zone])]
                 model.worst_case[name, instance.zones[zone]] = total(sites) >= 1
 
     def _objective(self) -> Any:
-        return weighted(self._costs, self.variables)
+        return weighted(timed(self._costs, self._check_time), self.variables)
 
 
 def total(variables: Iterable[Any]) -> Any:

@@ -9,11 +9,11 @@ import pytest
 import formulations
 from formulations.backends.highs import Highs
 from formulations.backends.named import Named, find
-from formulations.backends.program import Row, translate
+from formulations.backends.program import Row
 from formulations.backends.scip import Scip
 from formulations.backends.solver import Settings
+from formulations.backends.translation import translate
 from netdesign.problem.generators import generate
-from netdesign.problem.monitor import Monitor
 from validation import exhaust
 
 SETTINGS = Settings(money=10, gap=0, seed=0, threads=1)
@@ -31,7 +31,7 @@ def cover():
     x = model.x = pyo.Var(range(3), within=pyo.Binary)
     model.rows = pyo.Constraint(range(3), rule=lambda _, n: x[n] + x[(n + 1) % 3] >= 1)
     model.cost = pyo.Objective(expr=100 + 3 * x[0] + 4 * x[1] + 5 * x[2])
-    return translate(model, list(x.values()), Monitor(math.inf, None), quadratic=False)
+    return translate(model, list(x.values()), quadratic=False)
 
 
 def last_report(solver, seconds=math.inf, start=None):
