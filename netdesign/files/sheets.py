@@ -2,12 +2,14 @@
 
 import csv
 import io
+import json
 import math
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,21 +21,28 @@ Rows = Iterable[Sequence[object]]
 
 #: Spreadsheets run a CSV cell that starts with one of these, unless an apostrophe comes first.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+#: A spreadsheet that splits at semicolons or tabs, as Excel does in France, pays no heed to quotes
+#: that follow a comma. It starts a cell after any of these within a name, and would run it.
+HIDDEN_FORMULA = re.compile(r'[;\t\r\n][\s"]*[=+\-@]')
 
 
 def write_csv(path: str | os.PathLike[str], rows: Rows) -> None:
-    """Write one table as UTF-8, with the mark by which Excel recognises it."""
+    """Write one table for programs to read: as UTF-8, with no byte-order mark."""
     with replacing(path) as scratch:
-        _write_rows(scratch, rows)
+        _write_rows(scratch, rows, "utf-8")
 
 
 def write_folder(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> None:
-    """Write NAME.csv for each table. The folder is created if need be; its other files stay."""
+    """Write NAME.csv for each table. The folder is created if need be; its other files stay.
+
+    These are for spreadsheets, so each starts with the mark by which Excel recognises UTF-8.
+    """
     folder = Path(path)
     if folder.is_dir():
         with ExitStack() as files:  # No file is replaced until all are written.
             for name, rows in tables.items():
-                _write_rows(files.enter_context(replacing(folder / f"{name}.csv")), rows)
+                scratch = files.enter_context(replacing(folder / f"{name}.csv"))
+                _write_rows(scratch, rows, "utf-8-sig")
         return
     if folder.exists():
         raise InputError(f"{path}: this is a file; name a folder")
@@ -76,16 +85,27 @@ def write_workbook(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> 
         scratch.write_bytes(content.getbuffer())
 
 
-def _write_rows(path: Path, rows: Rows) -> None:
-    with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+def _write_rows(path: Path, rows: Rows, encoding: str) -> None:
+    with path.open("w", encoding=encoding, errors="backslashreplace", newline="") as file:
         csv.writer(file).writerows(map(_guarded, row) for row in rows)
 
 
 def _guarded(cell: object) -> object:
-    runs = isinstance(cell, str) and (
-        cell.startswith(FORMULA_STARTS) or cell.lstrip().startswith(FORMULA_STARTS)
-    )
+    """The cell in a form that no spreadsheet runs, and that netdesign's readers take back."""
+    if not isinstance(cell, str):
+        return cell
+    if HIDDEN_FORMULA.search(cell):
+        if cell.startswith("'\""):  # It is in this form already, for another reason.
+            with suppress(ValueError):
+                cell = json.loads(cell[1:])
+        return f"'{json_cell(cell)}"
+    runs = cell.startswith(FORMULA_STARTS) or cell.lstrip().startswith(FORMULA_STARTS)
     return f"'{cell}" if runs else cell
+
+
+def json_cell(value: object) -> str:
+    """A name or a list of names as JSON, with none of the characters that could end a cell."""
+    return json.dumps(value).replace(";", r"\u003b")
 
 
 class _AllDigits(float):

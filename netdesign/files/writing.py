@@ -1,14 +1,16 @@
 """Save an instance."""
 
+import json
 import os
 from pathlib import Path
 
 from netdesign.files.atomic import write_text
 from netdesign.files.containers.document import write_json
 from netdesign.files.limits import check_bytes
-from netdesign.files.sheets import write_folder, write_workbook
+from netdesign.files.sheets import HIDDEN_FORMULA, json_cell, write_folder, write_workbook
 from netdesign.files.sources import table_files
 from netdesign.files.tables.flattening import flatten
+from netdesign.files.tables.schema import DOWN
 from netdesign.files.tables.vocabulary import table_named
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.errors import InputError
@@ -49,4 +51,17 @@ def save(instance: Instance, path: str | os.PathLike[str], *, note: str | None =
                     f"{file}: it would be read as part of the instance; remove it, or name "
                     "another folder"
                 )
+        if scenarios := tables.get("scenarios"):
+            lists = [field in DOWN for field in scenarios[0]]
+            scenarios[1:] = [
+                [_list_cell(cell) if many else cell for cell, many in zip(row, lists, strict=True)]
+                for row in scenarios[1:]
+            ]
         write_folder(path, tables)
+
+
+def _list_cell(cell: str | None) -> str | None:
+    """A list of names in which no spreadsheet finds a formula, and which still reads as a list."""
+    if cell is None or not HIDDEN_FORMULA.search(cell):
+        return cell
+    return json_cell(json.loads(cell) if cell.startswith("[") else cell.split("; "))
