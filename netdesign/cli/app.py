@@ -8,6 +8,8 @@ from importlib import import_module
 
 import typer
 
+from netdesign._version import __version__
+from netdesign.cli.usage import Command, Group
 from netdesign.problem.errors import InputError
 
 _COMMANDS = {
@@ -16,11 +18,27 @@ _COMMANDS = {
     "Study": ("compare", "sweep", "saa", "study", "benchmark"),
 }
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Group,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"netdesign {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def netdesign() -> None:
+def netdesign(
+    version: bool = typer.Option(
+        False, "--version", help="Show the version and exit.", callback=_show_version, is_eager=True
+    ),
+) -> None:
     """Design distribution networks, and check heuristics against exact optima."""
 
 
@@ -30,7 +48,7 @@ for panel, names in _COMMANDS.items():
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name, rich_help_panel=panel)
         else:
-            app.command(name, rich_help_panel=panel)(command)
+            app.command(name, cls=Command, rich_help_panel=panel)(command)
 
 
 def main() -> None:

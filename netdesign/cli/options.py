@@ -9,7 +9,7 @@ from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
-NO_DESIGN, INTERRUPTED = 3, 130  # Exit statuses.
+FALSE_CLAIM, NO_DESIGN, INTERRUPTED = 1, 3, 130  # Exit statuses.
 
 
 def flag(default: Any, usage: str, text: str, panel: str = "", shown: str | bool = True) -> Any:
@@ -28,7 +28,8 @@ def argument(default: Any, metavar: str, text: str, shown: str | bool = True) ->
 METHOD = flag(
     DEFAULT_METHOD,
     "--method METHOD",
-    f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}.",
+    f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}. "
+    "Or your own, as MODULE:FUNCTION.",
     _SOLVER,
 )
 GAP = flag(
@@ -50,6 +51,9 @@ SCENARIOS = flag(
     "--scenarios N",
     "The most outage scenarios to make from availabilities; past it they are sampled.",
     _SOLVER,
+)
+FORCE = flag(
+    False, "--force", "Replace a file even if this command did not write it, or it was changed."
 )
 JSON = flag(False, "--json", "Print JSON, and nothing else, on standard output.")
 

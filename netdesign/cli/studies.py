@@ -34,14 +34,21 @@ ANY_METHOD = flag(
 
 
 def run_study(
-    study: "Callable[..., Study]", title: str, out: Path | None, plots: str, **more: Any
+    study: "Callable[..., Study]",
+    title: str,
+    out: Path | None,
+    plots: str,
+    force: bool,
+    **more: Any,
 ) -> "Study":
     """Run a study with a progress bar, and print its summary."""
     from netdesign.cli.printing import print_sections
+    from netdesign.cli.study_folder import guarded
 
     try:
-        with progress_bar(title) as progress:
+        with guarded(out, words(plots), force) as names, progress_bar(title) as progress:
             result = study(out=out, plots=words(plots), progress=progress, **more)
+            names.update(result.tables, result.plots)
     except KeyboardInterrupt:
         _log.warning(
             f"Interrupted. The same command resumes from {out}."

@@ -1,7 +1,8 @@
 """The --out and --report flags, and the checks that they get before a long run."""
 
+import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from netdesign.cli.options import flag
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
+    from netdesign.cli.overwriting import Output
     from netdesign.problem.instance import Instance
 
 OUT = flag(
@@ -27,17 +29,59 @@ REPORT = flag(None, "--report FILE.html", "Write a report with a map: one file t
 def check_targets(
     instance: "Instance",
     inputs: Iterable[str | Path | None],
+    command: str,
+    force: bool,
     *,
     out: Path | None = None,
     report: Path | None = None,
-) -> None:
-    """Refuse a target that cannot be written, or whose writing would replace an input."""
-    from netdesign.reports.saving import check_report_target, check_target
+) -> tuple["Output | None", "Output | None"]:
+    """Refuse a target that cannot be written, or whose writing would replace anyone's work.
+
+    Not even `force` replaces an input. Returns `out` and `report`, for `write_output`.
+    """
+    from netdesign.reports.saving import check_report_target, check_target, table_paths
+
+    if not (out or report):
+        return None, None
+    from netdesign.cli.overwriting import Output
 
     written = check_target(out, instance) if out else []
     if report:
         check_report_target(report)
         written.append(report)
+    _spare_inputs(written, inputs)
+    first, second = (Output(p, command, force, table_paths) if p else None for p in (out, report))
+    for output in filter(None, (first, second)):
+        output.check()
+    return first, second
+
+
+def write_output(output: "Output | None", write: Callable[[Path], object]) -> None:
+    """Write an output that was asked for, and say so."""
+    if output:
+        logging.getLogger("netdesign").info("Wrote %s", output.write(write))
+
+
+def write_instance(
+    out: str, command: str, force: bool, writers: Sequence[Callable[[str | Path], None]]
+) -> Path:
+    """Save an instance by the first of `writers`. The others give what else the command writes."""
+    from netdesign.cli.overwriting import Output
+    from netdesign.cli.unstamped import is_among
+    from netdesign.files.sources import table_files
+    from netdesign.files.tables.schema import KEYS
+
+    def tables(folder: Path) -> list[Path]:
+        return [file for file in table_files(folder) if file.name in names]
+
+    names, target = {f"{name}.csv" for name in (*KEYS, "settings")}, Path(out)
+    output = Output(target, command, force, tables, lambda file: is_among(file, target, writers))
+    output.check()
+    # A slash at its end makes a folder of any name.
+    return output.write(lambda path: writers[0](out if path == target else path))
+
+
+def _spare_inputs(written: list[Path], inputs: Iterable[str | Path | None]) -> None:
     if not (replaced := list(filter(os.path.exists, written))):
         return
     read = list(filter(os.path.exists, (file for path in inputs if path for file in _files(path))))

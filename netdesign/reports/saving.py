@@ -41,10 +41,15 @@ def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]
         )
     if not kind and target.is_file():
         raise InputError(f"{path}: a file of this name is in the way; {_CHOICES}")
-    files = [target / f"{name}.csv" for name in HEADERS] if not kind and target.is_dir() else []
+    files = table_paths(target) if not kind and target.is_dir() else []
     for file in files or [target]:
         check_writable(file)
     return [target, *files]
+
+
+def table_paths(folder: Path) -> list[Path]:
+    """The files of a result that is saved as a folder."""
+    return [folder / f"{name}.csv" for name in HEADERS]
 
 
 def check_report_target(path: str | os.PathLike[str]) -> None:

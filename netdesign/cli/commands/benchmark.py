@@ -5,18 +5,20 @@ from pathlib import Path
 
 import typer
 
-from netdesign.cli.options import THREADS, TIME_LIMIT, argument
+from netdesign.cli.options import FORCE, THREADS, TIME_LIMIT, argument
 from netdesign.cli.studies import FOLDER, PLOTS, run_study
+from netdesign.cli.usage import Command, Group
 
-command = typer.Typer(no_args_is_help=True, help="Time `auto` on this machine.")
+command = typer.Typer(cls=Group, no_args_is_help=True, help="Time `auto` on this machine.")
 
 
-@command.command()
+@command.command(cls=Command)
 def race(
     sources: list[str] | None = argument(
         None, "[INSTANCE]...", "Files or examples.", "a generated suite"
     ),
     out: Path | None = FOLDER,
+    force: bool = FORCE,
     plots: str = PLOTS,
     time_limit: float = TIME_LIMIT,
 ) -> None:
@@ -24,14 +26,17 @@ def race(
     from validation.studies.benchmarks.race import race
 
     instances = {source: source for source in sources or ()}
-    run_study(partial(race, instances, time_limit=time_limit), "Racing", out, plots)
+    run_study(partial(race, instances, time_limit=time_limit), "Racing", out, plots, force)
 
 
-@command.command()
+@command.command(cls=Command)
 def scale(
-    out: Path | None = FOLDER, time_limit: float = TIME_LIMIT, threads: int = THREADS
+    out: Path | None = FOLDER,
+    force: bool = FORCE,
+    time_limit: float = TIME_LIMIT,
+    threads: int = THREADS,
 ) -> None:
     """Measure time and memory on up to 10,000 zones, and up to 500 scenarios."""
     from validation.studies.benchmarks.scale import scale
 
-    run_study(partial(scale, time_limit=time_limit, threads=threads), "Solving", out, "")
+    run_study(partial(scale, time_limit=time_limit, threads=threads), "Solving", out, "", force)

@@ -6,7 +6,7 @@ from typing import Any
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import GAP, SCENARIOS, THREADS, TIME_LIMIT, argument, flag
+from netdesign.cli.options import FORCE, GAP, SCENARIOS, THREADS, TIME_LIMIT, argument, flag
 from netdesign.cli.studies import FOLDER, PLOTS, run_study, whole_numbers, words
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT_METHOD, DEFAULT_MODEL
@@ -19,6 +19,7 @@ def command(
     inputs: Inputs,
     sources: list[str] | None = argument(None, "[INSTANCE]...", "Files, folders or examples."),
     out: Path | None = FOLDER,
+    force: bool = FORCE,
     plots: str = PLOTS,
     models: list[str] | None = flag(None, "--generate MODELS", "Models of `generate`.", _DRAWN),
     families: list[str] | None = flag(
@@ -74,4 +75,4 @@ def command(
         threads=threads,
         scenarios=scenarios,
     )
-    run_study(study, "Comparing", out, plots, jobs=jobs, scheduler=scheduler)
+    run_study(study, "Comparing", out, plots, force, jobs=jobs, scheduler=scheduler)

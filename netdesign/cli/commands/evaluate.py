@@ -1,14 +1,13 @@
 """`netdesign evaluate`."""
 
-import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
-from netdesign.cli.options import JSON, NO_DESIGN, SolverFlags, flag
-from netdesign.cli.targets import REPORT, check_targets
+from netdesign.cli.options import FORCE, JSON, NO_DESIGN, SolverFlags, flag
+from netdesign.cli.targets import REPORT, check_targets, write_output
 from netdesign.problem.options import check_options
 
 if TYPE_CHECKING:
@@ -32,6 +31,7 @@ def command(
         "Who serves whom: a solution file, or a table with the columns zone and site.",
     ),
     report: Path | None = REPORT,
+    force: bool = FORCE,
     json: bool = JSON,
     flags: SolverFlags,
 ) -> None:
@@ -45,7 +45,8 @@ def command(
     options = check_options(**vars(flags))
     instance = with_scenarios(inputs.load(source), flags.scenarios, flags.seed)
     sites = None if open_sites is None else _names(open_sites, instance)
-    check_targets(instance, [source, assignments, *inputs.files.values()], report=report)
+    read = [source, assignments, *inputs.files.values()]
+    _, page = check_targets(instance, read, "evaluate", force, report=report)
     given = load_assignments(assignments, instance, inputs.encoding) if assignments else None
     warm_up()  # First, so that its notice is not drawn over.
     with live_progress() as progress:
@@ -53,9 +54,7 @@ def command(
     try:
         _print(evaluation, json)
     finally:  # A closed pipe must not cost the user the report.
-        if report:
-            evaluation.report(report)
-            logging.getLogger("netdesign").info("Wrote %s", report)
+        write_output(page, evaluation.report)
     priced = all(result.design for result in (evaluation.given, evaluation.optimum) if result)
     raise typer.Exit(0 if priced else NO_DESIGN)
 

@@ -1,15 +1,19 @@
 """`netdesign example`: list the shipped networks, or write one out."""
 
+from functools import partial
+from pathlib import Path
+
 import typer
 
-from netdesign.cli.options import argument
-from netdesign.cli.targets import INSTANCE_OUT
+from netdesign.cli.options import FORCE, argument
+from netdesign.cli.targets import INSTANCE_OUT, write_instance
 from netdesign.problem.errors import InputError
 
 
 def command(
     name: str | None = argument(None, "NAME", "Leave it out to list the examples."),
     out: str | None = INSTANCE_OUT,
+    force: bool = FORCE,
 ) -> None:
     """List the example networks, or write one out to fill in with your own data."""
     from netdesign.examples import CREDIT, EXAMPLES, path_of
@@ -25,7 +29,12 @@ def command(
     elif out is None:
         typer.echo(path_of(name).read_bytes(), nl=False)
     else:
-        from netdesign.files import load, save
+        writers = [partial(_save, each) for each in dict.fromkeys([name, *EXAMPLES])]
+        typer.echo(f"Wrote {name} to {write_instance(out, 'example', force, writers)}.", err=True)
 
-        save(load(path_of(name)), out, note=CREDIT)
-        typer.echo(f"Wrote {name} to {out}.", err=True)
+
+def _save(name: str, path: str | Path) -> None:
+    from netdesign.examples import CREDIT, path_of
+    from netdesign.files import load, save
+
+    save(load(path_of(name)), path, note=CREDIT)

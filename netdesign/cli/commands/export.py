@@ -1,10 +1,10 @@
 """`netdesign export`."""
 
-import logging
 from pathlib import Path
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
-from netdesign.cli.options import SCENARIOS, SEED, flag
+from netdesign.cli.options import FORCE, SCENARIOS, SEED, flag
+from netdesign.cli.targets import write_output
 from netdesign.problem.options import DEFAULT, DEFAULT_MODEL
 
 
@@ -13,6 +13,7 @@ def command(
     inputs: Inputs,
     out: Path = flag(..., "--out FILE", "The file: .lp or .mps."),
     source: str | None = INSTANCE,
+    force: bool = FORCE,
     method: str = flag(
         DEFAULT_MODEL,
         "--method METHOD",
@@ -33,8 +34,10 @@ def command(
     """
     import formulations
     from formulations.writing import check_target
+    from netdesign.cli.overwriting import Output
 
     check_target(out)
+    output = Output(out, "export", force)
+    output.check()
     model = formulations.build(inputs.load(source), method, seed=seed, scenarios=scenarios)
-    formulations.export(model, out, time_limit=time_limit)
-    logging.getLogger("netdesign").info("Wrote %s", out)
+    write_output(output, lambda path: formulations.export(model, path, time_limit=time_limit))

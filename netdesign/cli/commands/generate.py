@@ -1,9 +1,11 @@
 """`netdesign generate`: write a seeded random instance."""
 
+from functools import partial
+
 import typer
 
-from netdesign.cli.options import argument, flag
-from netdesign.cli.targets import INSTANCE_OUT
+from netdesign.cli.options import FORCE, argument, flag
+from netdesign.cli.targets import INSTANCE_OUT, write_instance
 
 
 def command(
@@ -25,6 +27,7 @@ def command(
     scenarios: int = flag(4, "N", "Outage scenarios, in the models that have them.", "Size"),
     seed: int = flag(0, "N", "Seed of the draw."),
     out: str | None = INSTANCE_OUT,
+    force: bool = FORCE,
 ) -> None:
     """Draw a random instance. The same options always give the same one."""
     from netdesign.files.containers.document import write_json
@@ -45,5 +48,5 @@ def command(
     if out is None:
         typer.echo(write_json(flatten(instance, sheets=False)), nl=False)
     else:
-        save(instance, out)
-        typer.echo(f"Wrote {instance} to {out}.", err=True)
+        path = write_instance(out, "generate", force, [partial(save, instance)])
+        typer.echo(f"Wrote {instance} to {path}.", err=True)

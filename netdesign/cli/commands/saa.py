@@ -8,7 +8,7 @@ import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import NO_DESIGN, SolverFlags, flag
+from netdesign.cli.options import FORCE, NO_DESIGN, SolverFlags, flag
 from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, run_study
 
 
@@ -21,6 +21,7 @@ def command(
     fresh: int = flag(1000, "N", "New outages on which to cost the design."),
     confidence: float = flag(0.95, "FRACTION", "The chance that the interval holds."),
     out: Path | None = FOLDER,
+    force: bool = FORCE,
     plots: str = PLOTS,
     method: str = ANY_METHOD,
     flags: SolverFlags,
@@ -32,6 +33,6 @@ def command(
 
     sampling: dict[str, Any] = {"replications": replications, "fresh": fresh, "method": method}
     study = partial(saa, inputs.load(source), confidence=confidence, **sampling, **vars(flags))
-    done = run_study(study, "Sampling", out, plots, jobs=jobs, scheduler=scheduler)
+    done = run_study(study, "Sampling", out, plots, force, jobs=jobs, scheduler=scheduler)
     [figures] = done.tables["estimates"].rows
     raise typer.Exit(NO_DESIGN if figures["open_sites"] is None else 0)

@@ -1,16 +1,25 @@
 """`netdesign solve`."""
 
-import logging
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
-from netdesign.cli.options import INTERRUPTED, JSON, METHOD, NO_DESIGN, SolverFlags, flag
-from netdesign.cli.targets import OUT, REPORT, check_targets
+from netdesign.cli.options import (
+    FALSE_CLAIM,
+    FORCE,
+    INTERRUPTED,
+    JSON,
+    METHOD,
+    NO_DESIGN,
+    SolverFlags,
+    flag,
+)
+from netdesign.cli.targets import OUT, REPORT, check_targets, write_output
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import check_options
 from netdesign.problem.registry import EXACT_METHODS, METHODS
@@ -28,13 +37,15 @@ def command(
     source: str | None = INSTANCE,
     out: Path | None = OUT,
     report: Path | None = REPORT,
+    force: bool = FORCE,
     json: bool = JSON,
     method: str = METHOD,
     flags: SolverFlags,
     warm_start: Path | None = flag(
         None,
         "SOLUTION",
-        "Start auto or lagrangian from this solution file; the data may have changed since.",
+        "Start auto or lagrangian from a design that `solve` saved, or a table of zone and site; "
+        "the data may have changed since.",
         "Solver",
     ),
     solver: str | None = flag(
@@ -44,21 +55,34 @@ def command(
     """Design a network: which sites to open, whom they serve, and the stock that they hold.
 
     Ctrl-C stops the search, and prints and saves the best design so far.
+
+    The claims of a method of your own are checked first. If one is false, it exits with 1.
     """
-    from netdesign.files.solution import load_warm_start
+    from netdesign.cli.warm_start import read_warm_start
     from netdesign.problem.result import Interrupted
 
     _check_method(method, warm_start, solver)
     options = check_options(**vars(flags))
     instance = inputs.load(source)
-    check_targets(instance, [source, warm_start, *inputs.files.values()], out=out, report=report)
+    read = [source, warm_start, *inputs.files.values()]
+    saved, page = check_targets(instance, read, "solve", force, out=out, report=report)
     if warm_start:
-        options["warm_start"] = load_warm_start(warm_start, instance)
+        options["warm_start"] = read_warm_start(
+            warm_start, instance, inputs.encoding, flags.scenarios, flags.seed
+        )
     if solver:
         options["solver"] = solver
+    check = None
     try:
-        result = _solve(instance, method, options)
+        if method in METHODS:
+            result = _solve(instance, method, options)
+        else:
+            from netdesign.cli.heuristics import solve_checked
+
+            result, check = solve_checked(instance, method, options)
         status = 0 if result.design else NO_DESIGN
+        if check and check[0] == "failed":
+            status = FALSE_CLAIM
     except Interrupted as interrupt:
         result, status = interrupt.result, INTERRUPTED
         # An impatient second Ctrl-C must not cost the user what the first was to save.
@@ -67,19 +91,23 @@ def command(
     try:
         _print(result, json)
     finally:  # A closed pipe must not cost the user the files.
-        for path, write in (out, result.save), (report, result.report):
-            if path:
-                write(path)
-                logging.getLogger("netdesign").info("Wrote %s", path)
+        write_output(saved, result.save)
+        write_output(page, partial(result.report, verdict=check))
     raise typer.Exit(status)
 
 
 def _check_method(method: str, warm_start: Path | None, solver: str | None) -> None:
-    if method not in METHODS:
-        raise InputError(f'--method: "{method}" is unknown; give one of {", ".join(METHODS)}')
-    if warm_start and not METHODS[method].takes_warm_start:
+    known = METHODS.get(method)
+    if not known and ":" not in method:
+        raise InputError(
+            f'--method: "{method}" is unknown; give one of {", ".join(METHODS)}, '
+            "or your own as MODULE:FUNCTION"
+        )
+    if warm_start and not (known and known.takes_warm_start):
         raise InputError(f"--warm-start: {method} takes none; leave it out, or use --method auto")
-    if solver and not METHODS[method].takes_solver:
+    if solver and not (known and known.takes_solver):
+        if ":" in solver:
+            raise InputError(f"--solver: it names a conic solver; write --method {solver}")
         raise InputError(f"--solver: {method} takes none; leave it out, or use --method conic")
 
 
@@ -101,10 +129,11 @@ def _solve(instance: "Instance", method: str, options: dict[str, Any]) -> "Resul
 def _print(result: "Result", json: bool) -> None:
     from netdesign.cli.printing import print_sections
     from netdesign.files.solution import solution, to_json
-    from netdesign.reports.summary import summary
+    from netdesign.reports.summary import outcome, summary
 
     if not json:
-        print_sections(summary(result))
+        # Whoever's method it was, no claim that is not confirmed is left in the result.
+        print_sections([outcome(result, confirmed=True), *summary(result)[1:]])
         return
     if result.explanation:
         print(result.explanation, file=sys.stderr)

@@ -6,13 +6,14 @@ from pathlib import Path
 import typer
 
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import SEED, TIME_LIMIT, flag
+from netdesign.cli.options import FORCE, SEED, TIME_LIMIT, flag
 from netdesign.cli.studies import FOLDER, PLOTS, run_study, words
+from netdesign.cli.usage import Command, Group
 
-command = typer.Typer(no_args_is_help=True, help="Run published experiments again.")
+command = typer.Typer(cls=Group, no_args_is_help=True, help="Run published experiments again.")
 
 
-@command.command()
+@command.command(cls=Command)
 def thesis(
     quick: bool = flag(False, "--quick", "Two rows of each table, and all figures."),
     tables: list[str] | None = flag(
@@ -21,6 +22,7 @@ def thesis(
         "Only these of 2.2, 3.2 to 3.6, 4.1, 4.2, 5.1 and 5.2, with their figures.",
     ),
     out: Path | None = FOLDER,
+    force: bool = FORCE,
     plots: str = PLOTS,
     time_limit: float = TIME_LIMIT,
     seed: int = SEED,
@@ -32,4 +34,4 @@ def thesis(
 
     chosen = words(*tables) if tables else None
     study = partial(thesis_study, quick=quick, tables=chosen, seed=seed, time_limit=time_limit)
-    run_study(study, "The thesis's experiments", out, plots, jobs=jobs, scheduler=scheduler)
+    run_study(study, "The thesis's experiments", out, plots, force, jobs=jobs, scheduler=scheduler)

@@ -7,7 +7,7 @@ import typer
 
 from netdesign.cli.inputs import INSTANCE, Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
-from netdesign.cli.options import NO_DESIGN, SolverFlags, flag
+from netdesign.cli.options import FORCE, NO_DESIGN, SolverFlags, flag
 from netdesign.cli.studies import ANY_METHOD, FOLDER, PLOTS, numbers, run_study
 from netdesign.problem.errors import InputError
 
@@ -28,6 +28,7 @@ def command(
     ),
     values: str | None = flag(None, "LIST", "Set the field to each, as in 0.9,0.99 or 3:8."),
     out: Path | None = FOLDER,
+    force: bool = FORCE,
     plots: str = PLOTS,
     method: str = ANY_METHOD,
     flags: SolverFlags,
@@ -48,6 +49,6 @@ def command(
         method=method,
         **vars(flags),
     )
-    done = run_study(study, "Sweeping", out, plots, jobs=jobs, scheduler=scheduler)
+    done = run_study(study, "Sweeping", out, plots, force, jobs=jobs, scheduler=scheduler)
     designed = any(row["cost"] is not None for row in done.tables["sweep"].rows)
     raise typer.Exit(0 if designed else NO_DESIGN)

@@ -1,9 +1,9 @@
 """`netdesign validate`."""
 
-import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,8 +11,9 @@ import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER, progress_bar
-from netdesign.cli.options import JSON, SolverFlags, argument, flag
-from netdesign.cli.targets import REPORT, check_targets
+from netdesign.cli.options import FORCE, JSON, SolverFlags, argument, flag
+from netdesign.cli.studies import words
+from netdesign.cli.targets import REPORT, check_targets, write_output
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from validation import Campaign, CrossCheck
 
 _TESTED, _RANDOM = "What is tested", "Random instances"
+#: The older name of --method for a heuristic, which scripts still use.
+_SOLVERS = typer.Option(None, "--solver", hidden=True)
 
 
 @with_inputs
@@ -30,13 +33,15 @@ def command(
         None, "[INSTANCE]...", "Anything that `netdesign solve` reads, an example's name included."
     ),
     report: Path | None = REPORT,
+    force: bool = FORCE,
     json: bool = JSON,
     methods: list[str] | None = flag(
-        None, "--method METHOD", "A method of `solve`. Default: auto; with --random, all.", _TESTED
+        None,
+        "--method METHODS",
+        "Methods of `solve`, or your own as MODULE:FUNCTION. Default: auto; with --random, all.",
+        _TESTED,
     ),
-    solvers: list[str] | None = flag(
-        None, "--solver MODULE:FUNCTION", "Your own heuristic, or a step rule.", _TESTED
-    ),
+    solvers: list[str] | None = _SOLVERS,
     references: list[str] | None = flag(
         None,
         "--reference NAME",
@@ -69,6 +74,7 @@ def command(
 
     Exits with 0 if every claim is confirmed, 1 if one is false, and 3 if it is inconclusive.
     """
+    from netdesign.cli.checksums import stamp_file
     from netdesign.cli.printing import print_sections
     from validation import campaign, cross_check
     from validation.campaigns.report import campaign_summary
@@ -98,10 +104,15 @@ def command(
 
     # What a heuristic prints goes to standard error, so that standard output holds the verdict.
     with redirect_stdout(sys.stderr):
-        tested = listed_methods([*(methods or ()), *(solvers or ())]) if methods or solvers else []
+        named = [*words(*methods or ()), *(solvers or ())]
+        tested = listed_methods(named) if methods or solvers else []
     instances = [(name or "", inputs.load(name)) for name in names]
+    page = None
     for name, instance in instances:
-        check_targets(instance, [name, *inputs.files.values()], report=report)
+        read = [name, *inputs.files.values()]
+        _, page = check_targets(instance, read, "validate", force, report=report)
+    if random is not None:
+        _check_failures(failures or Path(), range(flags.seed, flags.seed + random), force)
     against: dict[str, Any] = {"references": references or (), "scenarios": scenarios}
     checks, drawn = [], None
     for name, instance in instances:
@@ -110,8 +121,7 @@ def command(
                 instance, tested or DEFAULT_METHOD, progress=running, **options, **against
             )
         checks.append((name, check))
-        if report:
-            _write_report(check, report)
+        write_output(page, partial(_write_report, check))
         if not json:
             print_sections(cross_check_summary(check, name))
             print(end="\n" * (len(checks) < len(instances) or random is not None))
@@ -120,6 +130,8 @@ def command(
         options |= {"failures": failures or Path(), "jobs": jobs, "scheduler": scheduler}
         with redirect_stdout(sys.stderr), progress_bar("Validating") as progress:
             drawn = campaign(tested or None, random, progress=progress, **options)
+        if drawn.failure and drawn.failure.file:
+            stamp_file(drawn.failure.file, "validate")
         if not json:
             print_sections(campaign_summary(drawn))
     raise typer.Exit(_conclude(checks, drawn, json))
@@ -128,6 +140,20 @@ def command(
 def _refuse(needed: str, flags: dict[str, Any]) -> None:
     if given := [f"--{name}" for name, value in flags.items() if value]:
         raise InputError(f"{', '.join(given)}: of no use without {needed}; give that too")
+
+
+def _check_failures(folder: Path, seeds: range, force: bool) -> None:
+    """A campaign saves its failure as failure-SEED.json, with a note in failure-SEED.txt."""
+    from netdesign.cli.overwriting import Output
+    from netdesign.cli.unstamped import is_as_old_as
+
+    def has_its_note(file: Path) -> bool:
+        return is_as_old_as(file, file.with_suffix(".txt"))
+
+    for file in sorted(folder.glob("failure-*.json")):
+        seed = file.stem.removeprefix("failure-")
+        if seed.isdecimal() and int(seed) in seeds:
+            Output(file, "validate", force, is_ours=has_its_note).check()
 
 
 @contextmanager
@@ -156,7 +182,6 @@ def _write_report(check: "CrossCheck", path: Path) -> None:
     results.append(Result(instance=check.instance, method="none", stopped_by="converged"))
     shown = min(results, key=lambda result: result.status == "unknown")
     shown.report(path, verdict=(check.verdict, verdict_lines(check)))
-    logging.getLogger("netdesign").info("Wrote %s", path)
 
 
 def _conclude(checks: list[tuple[str, "CrossCheck"]], drawn: "Campaign | None", json: bool) -> int:

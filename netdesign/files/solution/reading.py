@@ -11,6 +11,7 @@ from unicodedata import normalize
 import numpy as np
 
 from netdesign.files.containers.text import decode, read_bytes
+from netdesign.files.containers.workbook import is_workbook
 from netdesign.files.json_object import JsonObject, parse_json, shown
 from netdesign.files.solution.writing import FORMAT, ROW
 from netdesign.problem.design import Assignment, Design
@@ -20,6 +21,11 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.outages import required_periods, with_scenarios
 from netdesign.problem.result import Progress, Result, Stop
 from netdesign.problem.scenario import Scenario
+
+_ONLY_JSON = (
+    "a solution file is JSON, as `netdesign solve --out design.json` writes it. To price a table "
+    "of zones and sites, give it to `netdesign evaluate --assignments`"
+)
 
 
 def load_result(path: str | os.PathLike[str], instance: Instance) -> Result:
@@ -74,7 +80,14 @@ def _naming(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def read_solution(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A solution file's fields as they stand, once its format is known to be this one."""
-    content = parse_json(decode(read_bytes(Path(path)), str(path), None), str(path))
+    if os.path.isdir(path):  # noqa: PTH112 (It never raises.)
+        raise InputError(f"{path}: this is a folder; {_ONLY_JSON}")
+    if is_workbook(data := read_bytes(Path(path))):
+        raise InputError(f"{path}: this is a workbook; {_ONLY_JSON}")
+    text = decode(data, str(path), None)
+    if Path(path).suffix.lower() != ".json" and not text.lstrip().startswith(("{", "[")):
+        raise InputError(f"{path}: this is not JSON; {_ONLY_JSON}")
+    content = parse_json(text, str(path))
     if not isinstance(content, dict):
         raise InputError(f'{path}: not a solution file; give a JSON object with "assignments"')
     if (found := content.get("format", FORMAT)) != FORMAT:

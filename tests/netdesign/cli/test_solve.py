@@ -169,3 +169,28 @@ main()"""
         assert b"best design" in shown.read1(100_000)
     assert run.stdout.startswith(b"Optimal design")
     assert run.stdout.endswith(b"[]\n")
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.xlsx", "a.xlsx#assignments", "a", "today.csv"])
+def test_a_warm_start_is_any_saved_design_or_a_table(monkeypatch, name):
+    outages = ["--set", "site_availability=0.9", "--set", "unserved_cost=9"]
+    if name == "today.csv":
+        Path(name).write_text("zone;site\n1;[red]\n2;B\n")
+    else:
+        solve("--out", name.partition("#")[0], *outages)
+    seen = {}
+
+    def watched(*arguments, solve=methods.solve, **options):
+        seen.update(options)
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(methods, "solve", watched)
+    assert solve("--warm-start", name, *outages).exit_code == 0
+    assert seen["warm_start"].design.site_of[0].tolist() == [[0, 1]]
+
+
+@pytest.mark.parametrize("name", ["a.xlsx", "a", "a/assignments.csv"])
+def test_verify_says_that_it_reads_only_json(name):
+    solve("--out", name.partition("/")[0])
+    with pytest.raises(InputError, match="a solution file is JSON"):
+        CliRunner().invoke(app, ["verify", "network.json", name], catch_exceptions=False)
