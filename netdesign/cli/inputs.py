@@ -24,8 +24,7 @@ _PANEL = "Input"
 INSTANCE = argument(
     None,
     "INSTANCE",
-    "A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or "
-    "an example's name.",
+    "A JSON file, a workbook, a folder of CSV files, a benchmark file, or an example's name.",
 )
 
 
@@ -53,6 +52,12 @@ class Inputs:
     encoding: str | None = flag(
         None, "--encoding NAME", "The code page of text files, as in cp1250.", _PANEL
     )
+    layout: str | None = flag(
+        None,
+        "--layout NAME",
+        "The layout of a benchmark file: orlib, ufllib, scp, pmed or tsplib.",
+        _PANEL,
+    )
 
     def __post_init__(self) -> None:  # A field that is left out takes its flag's default.
         vars(self).update({name: getattr(v, "default", v) for name, v in vars(self).items()})
@@ -77,6 +82,7 @@ class Inputs:
             columns=_pairs("--column", self.columns, '"Units a year=annual_demand"'),
             decimal=self.decimal,
             encoding=self.encoding,
+            layout=self.layout,
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.files.benchmarks.layouts import LAYOUTS
 from netdesign.files.sources import Found, open_source, open_table
 from netdesign.files.tables.assembling import assemble
 from netdesign.files.tables.headers import Headers
@@ -14,9 +15,10 @@ from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import InputTable
+from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.messages import quoted
+from netdesign.problem.messages import quoted, suggestion
 
 
 def load(
@@ -27,14 +29,15 @@ def load(
     columns: Mapping[str, str | None] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    layout: str | None = None,
 ) -> Instance:
     """Read an instance. Guesses and likely mistakes go to the logger "netdesign".
 
     Parameters
     ----------
     source
-        A JSON file, a workbook, a folder of CSV files, an OR-Library or UflLib file, or the name
-        of a shipped example.
+        A JSON file, a workbook, a folder of CSV files, a benchmark file, or the name of a shipped
+        example.
     tables
         By table name, a CSV file, a workbook ("book.xlsx#sheet" picks a sheet) or a DataFrame.
         These add to the tables of `source`, or replace them.
@@ -46,6 +49,9 @@ def load(
         "." or ",", for files whose numbers do not show which is the decimal mark.
     encoding
         The code page of text files that are not Unicode, if it is not Windows-1252.
+    layout
+        That of a benchmark file: "orlib", "ufllib", "scp", "pmed" or "tsplib". Without it, the
+        file is read only if its content leaves no doubt.
 
     Raises
     ------
@@ -58,8 +64,10 @@ def load(
     Instance(10 zones, 10 sites, 1 suppliers, 1 products, 0 scenarios)
     """
     _check_arguments(source, tables, decimal, encoding)
+    _check_layout(layout, source)
+    _check_mappings(tables=tables, settings=settings, columns=columns)
     problems = Problems()
-    found = _gather(source, tables or {}, encoding, problems)
+    found = _gather(source, layout, tables or {}, encoding, problems)
     overrides = _overrides(settings or {}, problems)
     headers = Headers(
         columns or {},
@@ -95,8 +103,27 @@ def _check_arguments(
         ) from None
 
 
+def _check_layout(layout: object, source: object) -> None:
+    if layout is None:
+        return
+    if not isinstance(layout, str) or layout not in LAYOUTS:
+        raise InputError(
+            f"layout: {quoted(layout)} is unknown{suggestion(str(layout), LAYOUTS)}; "
+            f"give one of {', '.join(LAYOUTS)}"
+        )
+    if source is None:
+        raise InputError("layout: it applies to a benchmark file; name one, or leave --layout out")
+
+
+def _check_mappings(**arguments: object) -> None:
+    for name, given in arguments.items():
+        if given and not hasattr(given, "items"):
+            raise InputError(f"{name}: {kind_of(given)} is not allowed; give a dict, by name")
+
+
 def _gather(
     source: str | os.PathLike[str] | None,
+    layout: str | None,
     tables: Mapping[str, Any],
     encoding: str | None,
     problems: Problems,
@@ -111,7 +138,7 @@ def _gather(
     found: Found | None = [] if source is None else None
     if source is not None:
         with problems.gathering():
-            found = open_source(source, encoding, problems)
+            found = open_source(source, layout, encoding, problems)
     if found is None or len(loose) < len(tables):
         problems.stop_if_any()
     found = [entry for entry in found or () if entry[0] not in dict(loose)] + loose
@@ -128,5 +155,13 @@ def _overrides(settings: Mapping[str, Any], problems: Problems) -> InputTable:
     def cell(value: Any) -> Any:
         return NONE if value is None else value.item() if isinstance(value, np.generic) else value
 
-    entries = [("--set", name, cell(value)) for name, value in settings.items()]
+    entries = []
+    for name, value in settings.items():
+        if isinstance(value, Mapping | list | tuple | np.ndarray):
+            problems.add(
+                f"settings, {name}: {kind_of(value)} is not allowed; give one value for "
+                f"everything, or load the instance and then call its replace({name}=...)"
+            )
+        else:
+            entries.append(("--set", name, cell(value)))
     return settings_table("--set", entries, problems)

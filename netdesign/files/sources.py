@@ -9,7 +9,8 @@ from functools import partial
 from pathlib import Path
 
 from netdesign import examples
-from netdesign.files.containers.benchmarks import is_benchmark, read_benchmark
+from netdesign.files.benchmarks.layouts import LAYOUTS
+from netdesign.files.benchmarks.reading import is_benchmark, read_benchmark, without_padding
 from netdesign.files.containers.delimited import read_csv
 from netdesign.files.containers.document import read_json
 from netdesign.files.containers.frames import is_frame, read_frame
@@ -29,8 +30,10 @@ _TEXT = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
-def open_source(source: str | os.PathLike[str], encoding: str | None, problems: Problems) -> Found:
-    """The tables of a file, a folder or a shipped example."""
+def open_source(
+    source: str | os.PathLike[str], layout: str | None, encoding: str | None, problems: Problems
+) -> Found:
+    """The tables of a file, a folder or a shipped example. `layout` is a benchmark file's."""
     path = Path(source)
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on some odd names.)
         if str(source) not in examples.EXAMPLES:
@@ -41,26 +44,38 @@ def open_source(source: str | os.PathLike[str], encoding: str | None, problems: 
             )
         path = examples.path_of(str(source))
     place = str(source)
+
+    def refuse_layout(container: str) -> None:
+        if layout:
+            raise InputError(
+                f"{place}: it is {container}, and no benchmark file in the layout {layout}; "
+                "name such a file, or leave --layout out"
+            )
+
     if path.is_dir():
+        refuse_layout("a folder")
         files = {f.name: partial(_only_grid, f, None, encoding) for f in table_files(path)}
         return _recognise(place, files, lambda name: Path(name).stem, problems)
     content = read_bytes(path)
     if is_workbook(content):
+        refuse_layout("a workbook")
         book = Workbook(content, place)
         sheets = {title: partial(book.grid, title) for title in book.titles}
         return _recognise(place, sheets, str, problems)
-    text = decode(content, place, encoding)
+    text = decode(without_padding(content), place, encoding)
     if not text.strip():
         raise InputError(f"{place}: it is empty; save or export it again")
-    if text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
+    if text.lstrip().startswith(("{", "[")) or (path.suffix.lower() == ".json" and not layout):
+        refuse_layout("JSON")
         return [(table.name, table) for table in read_json(text, place, problems)]
-    if is_benchmark(text):
-        return [(table.name, table) for table in read_benchmark(text, place)]
+    if layout or is_benchmark(text):
+        return [(table.name, table) for table in read_benchmark(text, place, layout)]
     if path.suffix.lower() in _TEXT[:2]:
         return [("zones", read_csv(text, place, path.stem))]
     raise InputError(
         f"{place}: it starts with {quoted(text.lstrip().splitlines()[0])}, unlike JSON, a "
-        "workbook, or an OR-Library or UflLib file; if it is one table, pass it as --zones FILE"
+        "workbook or a benchmark file; if it is one table, pass it as --zones FILE, and if it is "
+        f"a benchmark, give --layout with one of {', '.join(LAYOUTS)}"
     )
 
 

@@ -1,30 +1,78 @@
-"""Checks on the names, settings and scenarios given to `Instance`."""
+"""Checks on the keywords, names, settings and scenarios given to `Instance`."""
 
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import LARGEST, Field, numbers
-from netdesign.problem.geometry import EARTH_RADIUS
+from netdesign.problem.fields import LARGEST, ByName, Field, locate, numbers
+from netdesign.problem.geometry import EARTH_RADIUS, ROUNDINGS
 from netdesign.problem.limits import check_size
+from netdesign.problem.messages import quoted, suggestion
 from netdesign.problem.scenario import Scenario
 
 STATUSES = ("candidate", "open", "closed")
 #: How far the scenarios' probabilities may sum from 1.
 PROBABILITY_TOLERANCE = 1e-6
 
+#: Fields of the tables that go by another name here.
+_ELSEWHERE = {
+    "availability": "give site_availability or supplier_availability",
+    "distance": "give outbound_distance or inbound_distance",
+    **dict.fromkeys(
+        ("lat", "lon", "x", "y"),
+        "give zone_coordinates, site_coordinates or supplier_coordinates, with geographic=True "
+        "for latitude and longitude",
+    ),
+    **dict.fromkeys(("probability", "sites_down", "suppliers_down"), "give it in a Scenario"),
+    "note": "give it to netdesign.save",
+}
+
+
+def keywords(given: Collection[str], known: Collection[str]) -> None:
+    """Refuse each keyword that is no field."""
+    if "annual_demand" in given and "demand_mean" in given:
+        raise InputError("annual_demand: demand_mean is given too; keep one of them")
+    known = [*known, "annual_demand"]
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(*(_no_field(name, known) for name in unknown))
+
+
+def _no_field(name: str, known: Collection[str]) -> str:
+    close = "" if name in _ELSEWHERE else suggestion(name, known)
+    cure = _ELSEWHERE.get(name, "correct or remove it")
+    return f"{quoted(name)} is not a field of an Instance{close}; {cure}"
+
+
+def daily_demand(annual: Any, days_per_year: object) -> Any:
+    """`annual_demand`, as an array or by name, in the same form for `demand_mean`."""
+    days = _days_per_year(days_per_year)
+
+    def daily(value: Any) -> Any:
+        units = numbers("annual_demand", value)
+        if len(bad := units[~((units >= 0) & (units <= LARGEST))]):
+            _number("annual_demand", float(bad[0]))
+        return units / days
+
+    if isinstance(annual, Mapping):
+        return {key: daily(value) for key, value in annual.items()}
+    return daily(annual)
+
 
 def labels(given: Mapping[str, Any], fields: Mapping[str, Field]) -> dict[str, tuple[str, ...]]:
     """The names along each axis: those given, or else numbers up to the arrays' lengths."""
     sizes = dict.fromkeys(("zone", "site", "supplier", "product"), 1)
+    for axis in sizes:
+        if not isinstance(names := given[f"{axis}s"], Collection):
+            raise InputError(f"{axis}s: {quoted(names)} is not allowed; give a list of names")
     for name, field in fields.items():
-        shape = () if given[name] is None else numbers(name, given[name]).shape
+        value = given[name].others if isinstance(given[name], ByName) else given[name]
+        shape = () if value is None or isinstance(value, Mapping) else numbers(name, value).shape
         if 0 in shape:
             raise InputError(f"{name} is empty; give a value for each {field.axes[-1]}")
         axes = field.axes
@@ -55,8 +103,12 @@ def _names(axis: str, given: Sequence[object]) -> tuple[str, ...]:
 
 def settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """The plain fields, checked and in their stored form."""
-    if given["distance_unit"] not in EARTH_RADIUS:
-        raise InputError(f'distance_unit: "{given["distance_unit"]}" is unknown; give km or miles')
+    for name, words in ("distance_unit", tuple(EARTH_RADIUS)), ("distance_rounding", ROUNDINGS):
+        if not isinstance(given[name], str) or given[name] not in words:
+            raise InputError(f"{name}: {quoted(given[name])} is unknown; give {' or '.join(words)}")
+    for name in ("geographic", "sampled"):
+        if np.ndim(given[name]) or given[name] not in (True, False, None):
+            raise InputError(f"{name}: {quoted(given[name])} is not allowed; give True or False")
     if given["geographic"]:
         for place in ("zone", "site", "supplier"):
             outside = (np.abs(given[f"{place}_coordinates"]) > (90, 360)).any(axis=1)
@@ -66,10 +118,8 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
                     "not on the globe; give latitude (-90 to 90), then longitude, in degrees"
                 )
     stored: dict[str, Any] = {"status": _statuses(given["status"], given["sites"])}
-    for name in ("days_per_year", "outage_days_per_year"):
-        stored[name] = _number(name, given[name])
-    if stored["days_per_year"] == 0:
-        raise InputError("days_per_year: 0 is not allowed; give a number above 0")
+    stored["days_per_year"] = _days_per_year(given["days_per_year"])
+    stored["outage_days_per_year"] = _number("outage_days_per_year", given["outage_days_per_year"])
     if given["max_distance"] is not None:
         stored["max_distance"] = _number("max_distance", given["max_distance"])
     for name in ("min_sites", "max_sites"):
@@ -80,14 +130,29 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
     return stored
 
 
+def _days_per_year(value: object) -> float:
+    if (days := _number("days_per_year", value)) == 0:
+        raise InputError("days_per_year: 0 is not allowed; give a number above 0")
+    return days
+
+
 def _number(place: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value <= LARGEST:  # type: ignore[operator]
         raise InputError(f"{place}: {value!r} is not allowed; give a number from 0 to {LARGEST:g}")
     return float(value)
 
 
-def _statuses(given: Sequence[str], sites: Sequence[str]) -> tuple[str, ...]:
-    statuses = (given,) * len(sites) if isinstance(given, str) else tuple(map(str, given))
+def _statuses(given: Any, sites: Sequence[str]) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        given = ByName(given, "candidate")
+    if isinstance(given, ByName):
+        changed = list(_statuses(given.others, sites))
+        _, places = locate("status", given.entries, {"site": sites})
+        for place, status in zip(places, given.entries.values(), strict=True):
+            changed[place["site"]] = status
+        given = changed
+    one = isinstance(given, str) or not isinstance(given, Iterable)
+    statuses = (str(given),) * len(sites) if one else tuple(map(str, given))
     if len(statuses) != len(sites):
         raise InputError(f"status: {len(statuses)} values for {len(sites)} sites; give one each")
     for site, status in zip(sites, statuses, strict=True):
@@ -102,6 +167,10 @@ def scenarios(
     given: Sequence[Scenario], sites: Sequence[str], suppliers: Sequence[str]
 ) -> tuple[Scenario, ...]:
     """The scenarios, checked and frozen."""
+    if not isinstance(given, Collection) or not all(isinstance(s, Scenario) for s in given):
+        raise InputError(
+            'scenarios: give a list of Scenario, as in [Scenario("storm", 1, ("Paris",))], or ()'
+        )
     known = {"sites_down": set(sites), "suppliers_down": set(suppliers)}
     stored = []
     for name, scenario in zip(_names("scenario", [s.name for s in given]), given, strict=True):

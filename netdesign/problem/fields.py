@@ -1,13 +1,15 @@
 """The array fields of an instance: their axes, defaults and allowed values."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import quoted, suggestion
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -15,6 +17,13 @@ Bools = NDArray[np.bool_]
 
 #: No number may be larger, so that products and squares of them stay finite.
 LARGEST = 1e30
+
+
+class ByName(NamedTuple):
+    """New values for some entries of a field, as a dict by name, and the values of the others."""
+
+    entries: Mapping[Any, Any]
+    others: Any
 
 
 @dataclass(eq=False)
@@ -42,11 +51,15 @@ class Field:
     def __get__(self, instance: object, owner: type) -> Any:
         return self.default if instance is None else instance.__dict__[self.name]
 
-    def __set__(self, instance: object, value: ArrayLike | None) -> None:
+    def __set__(self, instance: object, value: ArrayLike | Mapping[Any, Any] | None) -> None:
         instance.__dict__[self.name] = value
 
-    def read(self, value: ArrayLike | None, labels: Mapping[str, Sequence[str]]) -> Floats:
+    def read(self, value: Any, labels: Mapping[str, Sequence[str]]) -> Floats:
         """Check `value`, and return a view of a private copy with the field's full shape."""
+        if isinstance(value, Mapping):
+            value = ByName(value, None)
+        if isinstance(value, ByName):
+            value = self._by_name(value, labels)
         if value is None and self.default is None:
             raise InputError(f"{self.name} is missing; give one value for each {self.axes[-1]}")
         array = numbers(self.name, self.default if value is None else value)
@@ -55,6 +68,30 @@ class Field:
         self._check_values(array, labels)
         array.flags.writeable = False
         return np.broadcast_to(array, shape)
+
+    def _by_name(self, given: ByName, labels: Mapping[str, Sequence[str]]) -> Floats:
+        """The array that has these entries. An axis that the keys leave out means "for all"."""
+        keyed = [axis for axis in self.axes if axis != "coordinate"]
+        named, places = locate(self.name, given.entries, {axis: labels[axis] for axis in keyed})
+        default = np.nan if self.default is None else self.default
+        others = np.full((1,) * len(self.axes), default)
+        if given.others is not None:
+            others = compact(self.read(given.others, labels))
+        whole = (*named, "coordinate")
+        shape = [len(labels[axis]) if axis in whole else 1 for axis in self.axes]
+        array = np.array(np.broadcast_to(others, np.broadcast_shapes(others.shape, shape)))
+        wanted = () if len(keyed) == len(self.axes) else (2,)
+        for (key, value), place in zip(given.entries.items(), places, strict=True):
+            entry = default if value is None else numbers(f"{self.name}, {key!r}", value)
+            if value is not None and np.shape(entry) != wanted:
+                cure = "two coordinates" if wanted else "one number"
+                raise InputError(f"{self.name}, {key!r}: give {cure} for each name")
+            array[tuple(place.get(axis, slice(None)) for axis in self.axes)] = entry
+        if self.default is None and np.isnan(array).any():
+            at = dict(zip(self.axes, np.argwhere(np.isnan(array))[0], strict=True))
+            missing = [f"{axis} {quoted(labels[axis][at[axis]])}" for axis in named]
+            raise InputError(f"{', '.join([*missing, self.name])} is missing; give it, even if 0")
+        return array
 
     def _aligned(self, array: Floats, shape: tuple[int, ...]) -> Floats:
         """Put back the axes that may be left out: the product's, and a lone supplier's."""
@@ -90,6 +127,45 @@ class Field:
             f"{', '.join([*place, self.name])}: {array[at]:g} is not allowed; "
             f"give a number from {self.low:g} to {self.high:g}"
         )
+
+
+def locate(
+    field: str, entries: Mapping[Any, Any], labels: Mapping[str, Sequence[str]]
+) -> tuple[tuple[str, ...], list[dict[str, int]]]:
+    """The axes that a dict's keys name, and each key's position along them.
+
+    A key is a name, or a tuple of names in the order of `labels`.
+    """
+    keys = [tuple(map(str, key if isinstance(key, tuple) else (key,))) for key in entries]
+    if not keys:
+        return (), []
+    positions = {axis: {name: n for n, name in enumerate(labels[axis])} for axis in labels}
+    order = f"give each key as ({', '.join(labels)})" if len(labels) > 1 else "give one name a key"
+    if len({*map(len, keys)}) > 1 or not 0 < len(keys[0]) <= len(labels):
+        raise InputError(f"{field}: its keys do not fit; {order}")
+
+    def unknown(axes: tuple[str, ...]) -> list[tuple[str, str]]:
+        pairs = (pair for key in keys for pair in zip(axes, key, strict=True))
+        return [(axis, name) for axis, name in pairs if name not in positions[axis]]
+
+    readings = list(itertools.combinations(labels, len(keys[0])))
+    # A lone product or place with no name is "1". Such a product is in a key only if all axes are,
+    # and such a place only beside a name that picks something out.
+    lone = {axis for axis in labels if tuple(labels[axis]) == ("1",)}
+    readings = [r for r in readings if "product" not in lone & {*r} and {*r} - lone] or readings
+    fitting = [axes for axes in readings if not unknown(axes)]
+    if not fitting:
+        axis, name = min(map(unknown, reversed(readings)), key=len)[0]
+        close = suggestion(name, itertools.chain(*labels.values()))
+        raise InputError(
+            f"{field}: {quoted(name)} is not a known {axis}{close}; "
+            f"correct it, or list it in {axis}s"
+        )
+    if len({tuple(a for a in axes if len(labels[a]) > 1) for axes in fitting}) > 1:
+        either = " or ".join(" and ".join(f"{axis}s" for axis in axes) for axes in fitting)
+        raise InputError(f"{field}: its keys may name {either}; {order}")
+    axes = fitting[0]
+    return axes, [{a: positions[a][n] for a, n in zip(axes, key, strict=True)} for key in keys]
 
 
 def numbers(name: str, value: Any) -> Floats:

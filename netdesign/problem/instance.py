@@ -1,9 +1,9 @@
 """A network to design."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
 from statistics import NormalDist
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from netdesign.problem import checks
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import LARGEST, Bools, Field, Floats, compact
+from netdesign.problem.fields import LARGEST, Bools, ByName, Field, Floats, compact
 from netdesign.problem.geometry import EARTH_RADIUS, distances
 from netdesign.problem.scenario import Scenario
 
@@ -27,6 +27,10 @@ class Instance:
     Each array field takes one number or an array with the axes listed below, of which the
     product's and a lone supplier's may be left out. It reads back as a read-only array with all
     its axes. Names default to "1", "2", ...
+
+    These fields and `status` also take a dict by name, as in ``fixed_cost={"Lyon": 900}`` or
+    ``outbound_cost={("Lyon", "Nice"): 2}``. `annual_demand` may stand in place of `demand_mean`,
+    and is divided by `days_per_year`.
 
     Attributes
     ----------
@@ -59,6 +63,8 @@ class Instance:
         Per unit left unserved. Infinity is a zone that must be served.
     site_availability : (site); supplier_availability : (supplier)
         r, the chance of working in the outage period. Used only without `scenarios`.
+    distance_rounding
+        "none", or "down" to a whole number, for the distances between coordinates.
     status
         "candidate", "open" or "closed", for all sites or for each.
     sampled
@@ -103,6 +109,7 @@ class Instance:
     status: Sequence[str] = "candidate"
     geographic: bool = False
     distance_unit: str = "km"
+    distance_rounding: str = "none"
     days_per_year: float = 250
     outage_days_per_year: float = 150
     max_distance: float | None = None
@@ -132,7 +139,9 @@ class Instance:
         """Per unit, by product, site and zone. Infinite where a lane is missing or too long."""
         cost = compact(self.outbound_cost)
         if np.isnan(cost).any():
-            cost = _filled(cost, compact(self.outbound_rate)[:, None, None] * self.distance)
+            rate = compact(self.outbound_rate)[:, None, None]
+            # At a rate of 1, cost and distance share what may be the largest array.
+            cost = _filled(cost, self.distance[None] if (rate == 1).all() else rate * self.distance)
         self._refuse_gaps(cost, "zone", "outbound_cost", "outbound_rate and a distance")
         if self.max_distance is not None:
             lengths = np.where(np.isinf(cost).all(axis=0), 0, self.distance)
@@ -171,15 +180,20 @@ class Instance:
         return (self.demand_mean > 0) | (self.demand_std > 0)
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some fields changed, checked afresh."""
+        """A copy with some fields changed, checked afresh. A dict changes the entries it names."""
+        changes = _as_fields(changes, self.days_per_year)
+        for name, value in changes.items():
+            if isinstance(value, Mapping) and (name in FIELDS or name == "status"):
+                changes[name] = ByName(value, getattr(self, name))
         return dataclasses.replace(self, **changes)
 
     def _distance(self, roads: Floats, places: Floats) -> Floats:
         if not np.isnan(compact(roads)).any() or np.isnan(places).all():
             return roads
         radius = EARTH_RADIUS[self.distance_unit] if self.geographic else None
-        table = _filled(compact(roads), distances(self.site_coordinates, places, radius))
-        return np.broadcast_to(table, roads.shape)
+        down = self.distance_rounding == "down"
+        direct = distances(self.site_coordinates, places, radius, round_down=down)
+        return np.broadcast_to(_filled(compact(roads), direct), roads.shape)
 
     def _refuse_gaps(self, lanes: Floats, end: str, field: str, cure: str) -> None:
         gaps = np.isnan(lanes)
@@ -199,12 +213,37 @@ class Instance:
         return given | {name: compact(given[name]) for name in FIELDS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        # An older pickle lacks the fields that were added since.
+        self.__dict__.update({f.name: getattr(Instance, f.name) for f in dataclasses.fields(self)})
         self.__dict__.update(state)
         self.__post_init__()
 
 
 #: The array fields of `Instance`, by name.
 FIELDS = {name: field for name, field in vars(Instance).items() if isinstance(field, Field)}
+
+
+def _as_fields(given: dict[str, Any], days_per_year: float) -> dict[str, Any]:
+    """The keywords, checked, with `annual_demand` as `demand_mean`."""
+    checks.keywords(given, [field.name for field in dataclasses.fields(Instance)])
+    if "annual_demand" in given:
+        days = given.get("days_per_year", days_per_year)
+        given["demand_mean"] = checks.daily_demand(given.pop("annual_demand"), days)
+    return given
+
+
+def _check_keywords_first() -> None:
+    """Wrap the dataclass's `__init__`, which answers a misspelt field with a bare TypeError."""
+    generated = Instance.__init__
+
+    @wraps(generated)
+    def checked(self: Instance, /, **given: Any) -> None:
+        generated(self, **_as_fields(given, Instance.days_per_year))
+
+    Instance.__init__ = checked  # type: ignore[assignment,method-assign]
+
+
+_check_keywords_first()
 
 
 def _filled(given: Floats, otherwise: Any) -> Floats:

@@ -10,6 +10,7 @@ from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
 
 _ROUNDING = 1e-11  # Of a length, relative to it.
+_ARC_ROUNDING = 1e-9  # An arc this close below a whole number of km or miles reaches it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,6 +164,8 @@ def _lengths(instance: Instance, roads: Floats, places: Floats) -> Floats:
     if instance.geographic:
         radius = 3959 if instance.distance_unit == "miles" else 6371
         direct = radius * 2 * np.arcsin(np.minimum(direct / 2, 1))
+    if instance.distance_rounding == "down":
+        direct = np.trunc(direct + _ARC_ROUNDING * bool(instance.geographic))
     return np.where(np.isnan(roads), direct, roads)
 
 

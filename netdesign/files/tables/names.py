@@ -11,7 +11,7 @@ import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.table import InputColumn, InputTable
+from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.messages import quoted, suggestion
 
@@ -117,7 +117,11 @@ class Names:
     def positions(self, column: InputColumn, sheet: bool, problems: Problems) -> Ints:
         """The position of the name in each cell of a key column."""
         cells = column.cells
-        if set(map(type, cells)) <= {str, type(None)}:
+        found: Ints
+        if isinstance(column, NumericColumn):
+            numbered = [self.find(str(n), sheet) for n in range(column.cells.max() + 1)]
+            found = np.array(numbered, np.int64)[column.cells]
+        elif set(map(type, cells)) <= {str, type(None)}:
             known = {cell: self.find(cell, sheet) for cell in set(cells)}
             found = np.fromiter(map(known.__getitem__, cells), np.int64, len(cells))
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
-from netdesign.files.tables.table import InputColumn, InputTable, Percentage
+from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn, Percentage
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
 from netdesign.problem.messages import quoted
@@ -26,6 +26,8 @@ _WORDS = {
     "closed": "ferme fermee",
     "km": "kilometres kilometers",
     "miles": "mi",
+    "none": "aucun",
+    "down": "floor",
     "true": "yes vrai oui",
     "false": "no faux non",
 }
@@ -61,6 +63,8 @@ def read_numbers(
         for field, column in table.columns.items()
         if field in SPECS and field not in (*DOWN, "note")
     }
+    values = {f: column.cells for f, column in columns.items() if isinstance(column, NumericColumn)}
+    columns = {field: column for field, column in columns.items() if field not in values}
     texts = {
         field: "\n".join(["", *(cell for cell in column.cells if isinstance(cell, str))])
         for field, column in columns.items()
@@ -70,7 +74,6 @@ def read_numbers(
     }
     # Coordinates are often pasted in with points, whatever the mark of the rest.
     in_table = {m for f in proved for m in proved[f] if m == "," or f not in COORDINATES}
-    values = {}
     for field, column in columns.items():
         if SPECS[field].words:
             values[field] = _words(column, SPECS[field].words, problems)

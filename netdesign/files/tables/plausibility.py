@@ -39,6 +39,11 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
     for table, cost in LANE_COSTS.items():
         if f"{table}_rate" in given and not np.isnan(compact(getattr(instance, cost))).any():
             notices.warning(f"{table}_rate has no effect, as every lane has its own {cost}")
+    if instance.distance_rounding != "none" and "site_coordinates" not in given:
+        notices.warning("distance_rounding has no effect, as no distance comes from coordinates")
+    free = not instance.fixed_cost.any() and not instance.holding_cost.any()
+    if free and instance.max_sites is None and len(instance.sites) > 1:
+        notices.warning("any number of sites may open at no cost; give max_sites or fixed_cost")
     fallible = (instance.site_availability < 1).any() or (instance.supplier_availability < 1).any()
     if fallible and instance.scenarios and not instance.sampled:
         notices.warning("availability has no effect, as outages come from the scenarios")

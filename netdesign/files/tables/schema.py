@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from netdesign.problem.fields import LARGEST
+from netdesign.problem.geometry import ROUNDINGS
 from netdesign.problem.instance import FIELDS
 
 FORMAT = "netdesign/1"
@@ -70,6 +71,7 @@ SPECS = {
     "days_per_year": Spec(),
     "outage_days_per_year": Spec(),
     "distance_unit": Spec(words=("km", "miles")),
+    "distance_rounding": Spec(words=ROUNDINGS),
     "max_distance": Spec(may_be_none=True),
     "min_sites": Spec(may_be_none=True),
     "max_sites": Spec(may_be_none=True),

@@ -34,6 +34,16 @@ class InputColumn:
 
 
 @dataclass(frozen=True)
+class NumericColumn(InputColumn):
+    """A column that its container has read and checked, as an array, for speed.
+
+    A field's cells are its values. A key's are whole numbers, which stand for "1", "2", ...
+    """
+
+    cells: Any
+
+
+@dataclass(frozen=True)
 class InputTable:
     """One of the format's tables, with its columns under the format's names.
 

@@ -48,6 +48,10 @@ def test_every_flag_reaches_the_reader(cli, tmp_path):
         (Inputs(zones="absent.csv"), None, "absent.csv: cannot be read"),
         (Inputs(decimal=";"), "france-10", "is not allowed"),
         (Inputs(encoding="hex"), "france-10", "give a code page"),
+        (Inputs(layout="tsp-lib"), "france-10", 'did you mean "tsplib"'),
+        (Inputs(layout="scp"), "france-10", "it is JSON, and no benchmark file"),
+        (Inputs(layout="scp"), ".", "it is a folder, and no benchmark file"),
+        (Inputs(layout="scp", zones="a.csv"), None, "it applies to a benchmark file"),
     ],
 )
 def test_bad_flags(inputs, source, message):

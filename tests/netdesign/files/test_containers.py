@@ -198,29 +198,6 @@ def test_a_pivoted_or_filtered_frame(read):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        " 2 3\n 50 7.5\n capacity 8\n 10\n 1 4\n 20\n 2\n 5\n 30 3 6.5\n",
-        "FILE: tiny\r\n2 3 0\r\n1 7.5 1 2 3\r\n2 8 4 5 6.5\r\n",
-    ],
-    ids=["OR-Library", "UflLib"],
-)
-def test_benchmark_files_are_recognised_by_content(text, caplog):
-    Path("tiny").write_bytes(text.encode())
-    instance = netdesign.load("tiny")
-    assert (instance.sites, instance.zones) == (("1", "2"), ("1", "2", "3"))
-    assert instance.delivery_cost.tolist() == [[[1, 2, 3], [4, 5, 6.5]]]
-    assert netdesign.solve(instance).cost == 7.5 + 1 + 2 + 3
-    assert ("capacities in it are ignored" in caplog.text) == ("capacity" in text)
-    Path("tiny").write_bytes(text.replace("6.5", "").encode())
-    with pytest.raises(InputError, match=r"should hold 1\d numbers"):
-        netdesign.load("tiny")
-    Path("tiny").write_bytes(text.replace("7.5", "-1").encode())
-    with pytest.raises(InputError, match=r'tiny, line [23], fixed_cost: "-1" is not allowed'):
-        netdesign.load("tiny")
-
-
-@pytest.mark.parametrize(
     "folder", ["small", "rules", "hard", "medium", "cities", "public", "refused"]
 )
 def test_every_reference_case_loads(cases, folder):

@@ -193,3 +193,22 @@ def test_faults_of_one_kind_are_counted(read):
     with pytest.raises(InputError, match=r"\(and 990 more like it\)") as error:
         read(zones="zone,demand_mean\nA,1\nB,1\nC,1\n" + "".join(f"{n},x\n" for n in range(1000)))
     assert len(error.value.problems) == 10
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"servicelevel": 0.9}, 'did you mean "service_level"'),
+        ({"status": {"S": "closed"}}, r"a dict is not allowed; .* replace\(status="),
+        ({"distance_rounding": "up"}, '"up" is unknown; give none or down'),
+        (["max_sites=1"], "settings: a list is not allowed; give a dict"),
+    ],
+)
+def test_bad_settings_in_python(read, settings, message):
+    with pytest.raises(InputError, match=message):
+        read({"settings": settings})
+
+
+def test_rounding_without_coordinates_is_warned_of(read, caplog):
+    read({"settings": {"distance_rounding": "down"}})
+    assert "distance_rounding has no effect" in caplog.text

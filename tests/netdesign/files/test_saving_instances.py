@@ -63,6 +63,7 @@ def random_instance(seed):
         max_distance=rng.choice([None, 0, 5000.5]),
         min_sites=rng.choice([None, 0, 2]),
         max_sites=rng.choice([None, 3]),
+        distance_rounding=str(rng.choice(["none", "down"])),
     )
 
 

@@ -1,0 +1,1 @@
+"""The files of the published benchmarks: OR-Library, UflLib, TSPLIB and others."""
