@@ -35,23 +35,29 @@ def write_report(
     """Write the report on `result`.
 
     `opening` sections come before the map. The designs `beside` it, by name, are offered on the
-    map and drawn in the charts of cost and distance.
+    map and drawn in the charts of cost and distance. A `verdict` other than "passed" becomes the
+    headline, and nothing that the result claims is then shown as proved.
     """
     check_report_target(path)
-    design, outcome = result.design, summary.outcome(result)
+    design, outcome, proved = result.design, summary.outcome(result), not summary.is_claim(result)
     cards = [_card(section) for section in opening]
     if verdict:
         word, lines = verdict
         tone = word.lower() if word.lower() in ("passed", "failed") else "open"
+        if proved := tone == "passed":
+            outcome = summary.outcome(result, confirmed=True)
+        else:
+            outcome = summary.doubted_outcome(result, word)
         cards.append(_card(Section(f"Cross-check: {word}", lines), kind=f"verdict {tone}"))
     if design and not np.isfinite(breakdown(design).total):
         line = "It uses a lane that does not exist, or leaves out a zone that must be served."
         cards.append(_card(Section("The design cannot be priced", [line])))
     elif design:
-        designs = {summary.label(result): design, **(beside or {})}
-        cards = [_tiles(result, design), *cards, *_design_cards(result, design, designs)]
+        designs = {summary.label(result) if proved else "Design": design, **(beside or {})}
+        cards = [_tiles(result, design, proved), *cards, *_design_cards(result, design, designs)]
     if convergence := charts.convergence_chart(result):
         line = "The optimum lies between the two lines. Where they meet, it is proved."
+        line = line if proved else "These are the method's own claims."
         cards.append(_card(Section("How the bounds closed in", note=line), convergence))
     page = Template(_asset("report.html")).substitute(
         title=html_text(outcome.title),
@@ -67,7 +73,7 @@ def write_report(
 
 
 def _design_cards(result: Result, design: Design, designs: Mapping[str, Design]) -> list[str]:
-    whose = f": {summary.label(result).lower()}" * (len(designs) > 1)
+    whose = f": {next(iter(designs)).lower()}" * (len(designs) > 1)
     cards = [Template(_asset("map.html")).substitute(data=_json(map_data(designs)))]
     costs = Section("Cost per year", note=summary.costs(design).note)
     distances = charts.distance_chart(designs)
@@ -98,7 +104,7 @@ def _scope(result: Result) -> str:
     return " · ".join(parts)
 
 
-def _tiles(result: Result, design: Design) -> str:
+def _tiles(result: Result, design: Design, proved: bool) -> str:
     instance = design.instance
     tiles = {
         "Cost per year": column([breakdown(design).total])[0],
@@ -111,9 +117,9 @@ def _tiles(result: Result, design: Design) -> str:
     if demand := instance.demand_mean.sum():
         left = instance.demand_mean[design.site_of[0] == NONE].sum() / demand
         tiles |= {"Demand unserved": percent(left)} if left else {}
-    if result.gap is not None:
-        proved = result.status == "optimal"
-        tiles["Guarantee"] = "Optimal" if proved else f"Within {percent(result.gap)}"
+    if proved and result.gap is not None:
+        optimal = result.status == "optimal"
+        tiles["Guarantee"] = "Optimal" if optimal else f"Within {percent(result.gap)}"
     items = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in tiles.items())
     return f'<dl class="tiles">{items}</dl>'
 

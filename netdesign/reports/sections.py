@@ -9,11 +9,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from itertools import zip_longest
+from typing import ClassVar, Self
 
 from netdesign.reports.formatting import printable
 
 #: The longest line of text, in columns, and the least room that a wrapped cell is given.
 WIDTH, _NARROWEST = 100, 10
+
+
+class CheckLine(str):
+    """A line that starts with a check's verdict, which HTML shows as a badge."""
+
+    MARKS: ClassVar = {"passed": "ok", "failed": "FAILED", "inconclusive": "open"}
+    verdict: str
+    text: str
+
+    @classmethod
+    def of(cls, verdict: str, text: str) -> Self:
+        """The line for one of the verdicts in `MARKS`."""
+        line = cls(f"{cls.MARKS[verdict]:6} {text}")
+        line.verdict, line.text = verdict, text
+        return line
 
 
 @dataclass(frozen=True)
@@ -108,7 +124,7 @@ def html_body(section: Section) -> str:
         style = ' style="font-weight:bold"' * (cells[0] == section.total)
         return f"<tr{style}>{''.join(tagged)}</tr>"
 
-    parts = [f"<p>{html_text(line)}</p>" for line in section.lines]
+    parts = [_paragraph(line) for line in section.lines]
     if section.columns:
         body = "\n".join(row("td", cells) for cells in zip(*section.columns.values(), strict=True))
         table = f"<thead>{row('th', list(section.columns))}</thead><tbody>{body}</tbody>"
@@ -116,6 +132,13 @@ def html_body(section: Section) -> str:
     if section.note:
         parts.append(f'<p class="note">{html_text(section.note)}</p>')
     return "".join(parts)
+
+
+def _paragraph(line: str) -> str:
+    if not isinstance(line, CheckLine):
+        return f"<p>{html_text(line)}</p>"
+    mark, text = line.MARKS[line.verdict], html_text(line.text)
+    return f'<p class="check {line.verdict}"><b>{mark}</b> <span>{text}</span></p>'
 
 
 def html_text(text: str) -> str:

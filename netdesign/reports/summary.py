@@ -1,5 +1,6 @@
 """The summary of a result, in a planner's words."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -9,7 +10,7 @@ from netdesign.problem.costs import StockPolicy, breakdown, period_costs
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted
-from netdesign.problem.result import Result
+from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
 
@@ -25,9 +26,9 @@ _STOPS = {
 }
 
 
-def summary(result: Result) -> list[Section]:
+def summary(result: Result, *, confirmed: bool = False) -> list[Section]:
     """The status, then the design's costs, sites, zones and outages."""
-    sections, design = [outcome(result)], result.design
+    sections, design = [outcome(result, confirmed=confirmed)], result.design
     if design is None:
         return sections
     policies = [policy for policy in result.stock_policies if policy.scenario is None]
@@ -37,17 +38,25 @@ def summary(result: Result) -> list[Section]:
     return sections
 
 
-def outcome(result: Result) -> Section:
-    """What was found, what is proved, and why the method stopped."""
+def outcome(result: Result, *, confirmed: bool = False) -> Section:
+    """What was found, what is proved, and why the method stopped.
+
+    What netdesign did not prove is worded as a claim, unless a check has `confirmed` it.
+    """
     instance, lines = result.instance, (result.explanation or "").splitlines()
-    if result.design is None:
-        infeasible = result.status == "infeasible"
-        title = "Infeasible: no design can meet the rules" if infeasible else "No design was found"
+    claimed = not confirmed and is_claim(result)
+    if result.design is not None:
+        kind = result.status.capitalize()
+        if claimed and result.status == "optimal":
+            kind = "Claimed optimal"
+        title = f"{kind} design: {_extent(result.design)}"
+    elif result.status == "infeasible":
+        title = f"{'Claimed infeasible' if claimed else 'Infeasible'}: no design can meet the rules"
     else:
-        opened = f"{len(result.design.open_sites):,} of {counted(len(instance.sites), 'site')} open"
-        cost = breakdown(result.design).total if result.cost is None else result.cost
-        title = f"{result.status.capitalize()} design: {opened}, costing {amount(cost)} a year"
-    if result.lower_bound is not None and result.status != "infeasible":
+        title = "No design was found"
+    if claimed:
+        lines += _claims(result)
+    elif result.lower_bound is not None and result.status != "infeasible":
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         lines.append(f"No design can cost less than {amount(result.lower_bound)}{gap}.")
     if result.sampled:
@@ -56,20 +65,69 @@ def outcome(result: Result) -> Section:
             f"sample of {counted(len(instance.scenarios), 'scenario')}."
         )
     if result.status != "infeasible":
-        effort = [f"{result.seconds:.{3 if result.seconds < 1 else 1}f} s"]
-        for number, noun in (result.iterations, "iteration"), (result.nodes, "node"):
-            effort += [counted(number, noun)] * bool(number)
-        closed = result.stopped_by == "gap" and result.status == "optimal"
-        reason = "it proved the design optimal" if closed else _STOPS[result.stopped_by]
-        lines.append(f"Method {result.method} stopped because {reason} ({', '.join(effort)}).")
+        lines.append(_effort(result, claimed))
     if result.status in ("feasible", "unknown") and result.stopped_by == "time_limit":
         lines.append("A longer time limit may find a better design, or prove more.")
     return Section(title, lines)
 
 
+def doubted_outcome(result: Result, verdict: str) -> Section:
+    """The outcome of a check that did not pass: its verdict, the true cost, and mere claims."""
+    title, lines = f"Cross-check {verdict}", _claims(result)
+    if result.design is not None:
+        title += f": {_extent(result.design)}"
+        lines.insert(0, f"This is the design of {result.method}, at its true cost.")
+    return Section(title, lines)
+
+
+def is_claim(result: Result) -> bool:
+    """Whether the result comes from another program or a heuristic, or misstates its cost."""
+    return _is_foreign(result) or _misstates_cost(result)
+
+
 def label(result: Result) -> str:
     """What to call the design beside others: only a proof makes it the optimum."""
-    return "Optimum" if result.status == "optimal" else "Best found"
+    return "Optimum" if result.status == "optimal" and not is_claim(result) else "Best found"
+
+
+def _is_foreign(result: Result) -> bool:
+    return result.method == "external" or ":" in result.method
+
+
+def _misstates_cost(result: Result) -> bool:
+    if result.design is None or result.cost is None:
+        return False
+    return not math.isclose(result.cost, breakdown(result.design).total, rel_tol=OPTIMAL_GAP)
+
+
+def _extent(design: Design) -> str:
+    opened = f"{len(design.open_sites):,} of {counted(len(design.instance.sites), 'site')} open"
+    cost = breakdown(design).total
+    return f"{opened}, " + (
+        f"costing {amount(cost)} a year" if cost < math.inf else "with no price"
+    )
+
+
+def _claims(result: Result) -> list[str]:
+    claims = [f"a cost of {amount(result.cost)}, which is wrong"] * _misstates_cost(result)
+    if result.status == "infeasible":
+        claims.append("that no design exists")
+    elif result.lower_bound is not None:
+        claims.append(f"that no design costs less than {amount(result.lower_bound)}")
+    return [f"Method {result.method} claims {claim}." for claim in claims]
+
+
+def _effort(result: Result, claimed: bool) -> str:
+    effort = [f"{result.seconds:.{3 if result.seconds < 1 else 1}f} s"]
+    for number, noun in (result.iterations, "iteration"), (result.nodes, "node"):
+        effort += [counted(number, noun)] * bool(number)
+    # "converged" stands in where a heuristic or a file gives no reason.
+    unsaid = result.stopped_by == "converged" and _is_foreign(result)
+    if unsaid or (claimed and result.stopped_by in ("gap", "infeasible")):
+        return f"Method {result.method} took {', '.join(effort)}."
+    closed = result.stopped_by == "gap" and result.status == "optimal"
+    reason = "it proved the design optimal" if closed else _STOPS[result.stopped_by]
+    return f"Method {result.method} stopped because {reason} ({', '.join(effort)})."
 
 
 def costs(design: Design) -> Section:

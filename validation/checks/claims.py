@@ -57,7 +57,7 @@ def design_findings(result: Result, checked: DesignCheck) -> Iterator[Finding]:
 
 def bound_findings(result: Result, cheapest: Cheapest) -> Iterator[Finding]:
     """No lower bound, at any moment, is above the optimum, and no cost is below it."""
-    name, instance, tolerance = result.method, result.instance, _tolerance(result)
+    name, instance, tolerance = result.method, result.instance, bound_tolerance(result)
     claimed = {"lower bound": result.lower_bound, "root bound": result.root_bound}
     bounds = [(value, what) for what, value in claimed.items() if value is not None]
     false = [bound for bound in bounds if exceeds(instance, bound[0], cheapest.cost, tolerance)]
@@ -93,7 +93,7 @@ def status_findings(result: Result, cost: float | None, cheapest: Cheapest) -> I
         verdict = "inconclusive" if silent else cheapest.verdict(False)
         yield Finding(name, "status", verdict, f"it gave no design; {cheapest}")
     elif result.status == "optimal" and cost is not None:
-        slack = OPTIMAL_GAP + 2 * _tolerance(result)
+        slack = OPTIMAL_GAP + 2 * bound_tolerance(result)
         dear = exceeds(result.instance, cost, cheapest.cost, slack)
         message = f"it calls a design of {money(cost)} optimal, {'but' if dear else 'and'} "
         yield Finding(name, "status", cheapest.verdict(dear), f"{message}{cheapest}")
@@ -149,5 +149,6 @@ def _undercuts(result: Result, cost: float, cheapest: Cheapest) -> bool:
     return exceeds(result.instance, -cost, -cheapest.cost, OPTIMAL_GAP + SOLVER)
 
 
-def _tolerance(result: Result) -> float:
+def bound_tolerance(result: Result) -> float:
+    """By how much of the optimum a result's bound may pass it."""
     return SOLVER if result.method in EXACT_METHODS else ROUNDING

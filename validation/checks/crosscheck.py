@@ -17,7 +17,12 @@ from validation.checks import claims
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.crosscheck_report import CrossCheck
 from validation.checks.findings import SOLVER, Finding, exceeds, money
-from validation.checks.references import chosen_references, fitting_references, run_reference
+from validation.checks.references import (
+    chosen_references,
+    fitting_references,
+    is_proof,
+    run_reference,
+)
 from validation.checks.solvers import Method, listed_methods, named_methods, run
 from validation.independent.checker import check_design
 
@@ -87,7 +92,7 @@ def cross_check(
 
     names = [name for name in named or fitting_references(instance) if name not in methods]
     exact = list(_solve_references(instance, names, options, starting))
-    proofs = [result for result in exact if _is_proof(result)]
+    proofs = [result for result in exact if is_proof(result)]
     everyone = results + [r for r in exact if r.design or r.status == "infeasible"]
     checked = {result: check_design(result.design) for result in everyone if result.design}
     costs = {result: check.cost for result, check in checked.items() if check.cost is not None}
@@ -123,13 +128,9 @@ def _solve_references(
         except Exception as error:  # That is no fault of the method under test, and no proof.
             _log.warning("The %s reference failed with %s.", name, describe_crash(error))
             continue
-        if _is_proof(result):
+        if is_proof(result):
             options = options | {"time_limit": min(options["time_limit"], _SECOND_OPINION)}
         yield result
-
-
-def _is_proof(result: Result) -> bool:
-    return result.status in ("optimal", "infeasible") and result.stopped_by != "time_limit"
 
 
 def _lp_bound(instance: Instance) -> float | None:
@@ -146,7 +147,7 @@ def _reference_findings(
     instance: Instance, names: list[str], exact: list[Result], cheapest: claims.Cheapest
 ) -> Iterator[Finding]:
     """Something proved the optimum, and all that did agree on it."""
-    optima = {r.method: math.inf if r.cost is None else r.cost for r in exact if _is_proof(r)}
+    optima = {r.method: math.inf if r.cost is None else r.cost for r in exact if is_proof(r)}
     if not optima:
         message = "no reference is left that fits an instance of this size; name one"
         if names:

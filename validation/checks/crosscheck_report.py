@@ -8,10 +8,10 @@ from netdesign.problem.result import Result
 from netdesign.reports.formatting import amount, percent
 from netdesign.reports.sections import Section, as_text
 from validation.checks.findings import (
-    ROUNDING,
     Checked,
     Finding,
     Verdict,
+    excess,
     finding_lines,
     overall,
     size_of,
@@ -74,8 +74,13 @@ def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
 
 
 def verdict_lines(check: CrossCheck) -> list[str]:
-    """The conclusion and the checks, for the HTML report."""
-    return _conclusion(check) + finding_lines(_of_interest(check))
+    """The conclusion and the checks, the failed ones first, for the HTML report."""
+    order = ("failed", "inconclusive", "passed")
+    lines = finding_lines(sorted(_of_interest(check), key=lambda f: order.index(f.verdict)))
+    if check.passed:
+        return _conclusion(check) + lines
+    known = check.optimum is not None and math.isfinite(check.optimum)
+    return [f"The optimum is {amount(check.optimum)}."] * known + lines
 
 
 def _of_interest(check: CrossCheck) -> list[Finding]:
@@ -96,7 +101,7 @@ def _conclusion(check: CrossCheck) -> list[str]:
     for result in check.results:
         chain = {"lower bound": result.lower_bound, "optimum": optimum, "design": result.cost}
         line = " <= ".join(f"{k} {amount(v)}" for k, v in chain.items() if v is not None)
-        if result.cost is not None and result.cost > optimum * (1 + ROUNDING) > 0:
-            line += f" ({percent(result.cost / optimum - 1)} above it)"
+        if result.cost is not None and 0 < excess(result.cost, optimum) < math.inf:
+            line += f" ({percent(excess(result.cost, optimum))} above it)"
         lines.append(f"{result.method}: {line}")
     return lines + ["This holds for the sampled scenarios only."] * check.instance.sampled

@@ -1,5 +1,6 @@
 """What a check found, and when two sums of money count as equal."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted
+from netdesign.reports.sections import CheckLine
 
 Verdict = Literal["passed", "failed", "inconclusive"]
 #: Of the commands. A script can tell an inconclusive check from a failure, and from a pass.
@@ -24,7 +26,7 @@ class Finding:
     """The verdict of one check on one method, and the reason in words.
 
     `check` is "run", "feasibility", "cost", "bound", "history", "status", "proof", "root LP",
-    "multipliers", "optimum", "agreement" or "scenarios".
+    "multipliers", "optimum", "agreement", "scenarios", "breakdown" or "stock policies".
     """
 
     method: str
@@ -75,6 +77,17 @@ def _typical_cost(instance: Instance) -> float:
     return max((float(np.median(c[c > 0])) for c in costs if (c > 0).any()), default=0.0)
 
 
+def excess(cost: float, optimum: float) -> float:
+    """(cost − optimum) / optimum, with rounding noise as 0.
+
+    >>> excess(30, 10), excess(0, 0), excess(5, 0)
+    (2.0, 0.0, inf)
+    """
+    if abs(cost - optimum) <= ROUNDING * optimum:
+        return 0.0
+    return (cost - optimum) / optimum if optimum else math.inf
+
+
 def money(value: float) -> str:
     """An amount with enough digits to show any difference that fails a check.
 
@@ -86,8 +99,7 @@ def money(value: float) -> str:
 
 def finding_lines(findings: Iterable[Finding]) -> list[str]:
     """A line for each finding, with its verdict first."""
-    marks = {"passed": "ok    ", "failed": "FAILED", "inconclusive": "open  "}
-    return [f"{marks[f.verdict]} {f.method}: {f.message}" for f in findings]
+    return [CheckLine.of(f.verdict, f"{f.method}: {f.message}") for f in findings]
 
 
 def size_of(instance: Instance) -> str:

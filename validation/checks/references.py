@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
-from netdesign.problem.result import Result
+from netdesign.problem.result import OPTIMAL_GAP, Result
 from validation.checks.solvers import run
 from validation.independent.exhaustive import can_exhaust, exhaust
 
@@ -45,9 +45,20 @@ def chosen_references(names: str | Sequence[str]) -> list[str]:
 
 
 def run_reference(
-    instance: Instance, name: str, *, time_limit: float, seed: int, threads: int
+    instance: Instance,
+    name: str,
+    *,
+    time_limit: float,
+    seed: int,
+    threads: int,
+    gap: float = OPTIMAL_GAP,
 ) -> Result:
     """Solve from nothing: no reference is ever given a design or a bound to start from."""
     if name == "exhaustive":
         return exhaust(instance)
-    return run(instance, name, time_limit=time_limit, seed=seed, threads=threads)
+    return run(instance, name, gap=gap, time_limit=time_limit, seed=seed, threads=threads)
+
+
+def is_proof(result: Result) -> bool:
+    """Whether a reference settled its instance."""
+    return result.status in ("optimal", "infeasible") and result.stopped_by != "time_limit"

@@ -1,13 +1,16 @@
-"""Check a saved solution without solving anything."""
+"""Check a saved solution, and pass only what was confirmed."""
 
 import dataclasses
 import math
 import os
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple, get_args
 
 import numpy as np
 
+from netdesign.files.json_object import JsonObject
 from netdesign.files.solution import load_result, read_solution
 from netdesign.problem.arguments import check_instance, kind_of
 from netdesign.problem.errors import InputError
@@ -15,22 +18,26 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import METHODS
-from netdesign.problem.result import OPTIMAL_GAP, Result
+from netdesign.problem.result import OPTIMAL_GAP, Result, Status, relative_gap
 from netdesign.reports.formatting import percent
 from netdesign.reports.sections import Section, as_text
 from validation.checks import claims
+from validation.checks.evidence import Evidence
+from validation.checks.figures import breakdown_findings, policy_findings
 from validation.checks.findings import (
     ROUNDING,
+    SOLVER,
     Checked,
     Finding,
     Verdict,
     exceeds,
+    excess,
     finding_lines,
     money,
     overall,
 )
+from validation.checks.references import fitting_references
 from validation.independent.checker import check_design, site_violations
-from validation.independent.exhaustive import can_exhaust, exhaust
 from validation.independent.stages import stages_of
 
 
@@ -46,12 +53,19 @@ class Verification(Checked):
         What its design really costs, if it has a feasible one.
     confirmed_bound
         The lower bound that its multipliers prove, if it has any.
+    reference, reference_bound
+        The exact reference that proved more than the multipliers, if one did, and its bound.
+    cheaper_cost
+        The cost of a cheaper design than the solution's, if one was found.
     """
 
     result: Result
     findings: tuple[Finding, ...]
     cost: float | None
     confirmed_bound: float | None
+    reference: str | None = None
+    reference_bound: float | None = None
+    cheaper_cost: float | None = None
 
     @property
     def verdict(self) -> Verdict:
@@ -59,26 +73,31 @@ class Verification(Checked):
         return overall(finding.verdict for finding in self.findings)
 
     @property
+    def proved_bound(self) -> float | None:
+        """The best lower bound that was proved, by the multipliers or by a reference."""
+        bounds = (self.confirmed_bound, self.reference_bound)
+        return max((max(bound, 0) for bound in bounds if bound is not None), default=None)
+
+    @property
     def bound_note(self) -> str:
-        """Which part of the claimed lower bound is confirmed, and on what the rest depends."""
-        result, confirmed = self.result, self.confirmed_bound
+        """Which part of the claimed lower bound is confirmed, and by what."""
+        result, proved = self.result, self.proved_bound
         if (claimed := result.lower_bound) is None:
             return "No lower bound is claimed."
-        cure = "`netdesign validate` checks it against an exact model."
-        if confirmed is None:
-            fault = "is not confirmed: the solution has no multipliers"
-            return f"The claimed bound, {money(claimed)}, {fault}. {cure}"
-        if not exceeds(result.instance, claimed, max(confirmed, 0)):
-            return f"The whole of the claimed bound, {money(claimed)}, is confirmed."
-        confirmed = max(confirmed, 0)
-        rest = "is not confirmed"
-        if self.passed:
-            basis = "branching" if result.nodes else "steps taken after the root"
-            rest = f"rests on {basis}, which the solution does not record. {cure[:-1]}"
-        return (
-            f"Of the claimed bound, {money(claimed)}, {money(confirmed)} is confirmed. "
-            f"The other {percent(1 - confirmed / claimed)} {rest}."
-        )
+        instance, bound = result.instance, f"the claimed bound, {money(claimed)},"
+        tolerance = claims.bound_tolerance(result)
+        cheapest = self.cost if self.cheaper_cost is None else self.cheaper_cost
+        if cheapest is not None and exceeds(instance, claimed, cheapest, tolerance):
+            return f"A design costs {money(cheapest)}, so {bound} is false."
+        if not exceeds(instance, claimed, max(self.confirmed_bound or 0, 0), tolerance):
+            return f"The whole of {bound} is confirmed."
+        if proved is None:
+            return f"{bound.capitalize()} is not confirmed: the solution has no multipliers."
+        settled = any((f.check, f.verdict) == ("bound", "passed") for f in self.findings)
+        if self.reference and settled:
+            return f"The whole of {bound} is confirmed by the {self.reference} reference."
+        rest = percent(max(0, 1 - proved / claimed))
+        return f"Of {bound} {money(proved)} is confirmed. The other {rest} is not confirmed."
 
     def __str__(self) -> str:
         return as_text(verification_summary(self))
@@ -87,88 +106,168 @@ class Verification(Checked):
         return f"Verification({self.verdict}, confirmed_bound={self.confirmed_bound})"
 
 
+class _Claim(NamedTuple):
+    """That no design costs less than `bound`, in the `words` with which the solution says so."""
+
+    check: str
+    words: str
+    bound: float
+
+
 def verify(
     instance: Instance,
     solution: Result | str | os.PathLike[str],
     *,
     time_limit: float = DEFAULT.time_limit,
 ) -> Verification:
-    """Check a solution's design and cost, and work out the bound that its multipliers prove.
+    """Check each claim of a solution: its design, its figures, its bounds and its status.
 
-    `solution` is a `Result` or a solution file. None of the solver's code is used. If
-    `time_limit` passes, a weaker bound is confirmed.
+    `solution` is a `Result` or a solution file. A bound is confirmed by the solution's own
+    multipliers where they reach it. Else the solver looks for a design that refutes it, and an
+    independent reference tries to prove it. What is not settled within `time_limit` makes the
+    verdict "inconclusive".
     """
     check_instance(instance)
-    if not isinstance(solution, Result | str | os.PathLike):
-        raise InputError(
-            f"solution: {kind_of(solution)} is not allowed; give a Result or a solution file, "
-            "or check a design alone with check_design"
-        )
     check_options(time_limit=time_limit)
-    if isinstance(solution, Result):
-        status, gap = solution.status, solution.gap
-        solved = instance.replace(scenarios=solution.instance.scenarios, sampled=solution.sampled)
-        design = solution.design and dataclasses.replace(solution.design, instance=solved)
-        result = dataclasses.replace(solution, instance=with_scenarios(solved), design=design)
-    else:
-        result, stated = load_result(solution, instance), read_solution(solution)
-        status, gap = stated.get("status", ""), stated.get("gap")
+    result, stated = _read(instance, solution)
+    deadline, name = time.monotonic() + time_limit, result.method
     findings, cost = list(_scenario_findings(instance, result)), None
     if result.design:
         checked = check_design(result.design)
         findings += claims.design_findings(result, checked)
-        cost = checked.cost
-    else:
-        findings.append(_no_design(result))
+        if (cost := checked.cost) is not None:
+            findings += breakdown_findings(name, result.design, stated)
+            findings += policy_findings(name, result.design, stated)
     confirmed = None
-    if recomputed := claims.multiplier_finding(result, time_limit):
+    if recomputed := claims.multiplier_finding(result, deadline - time.monotonic()):
         finding, confirmed = recomputed
         findings.append(finding)
-    findings += _contradictions(result, cost, status)
-    if (
-        isinstance(gap, int | float)
-        and result.gap is not None
-        and abs(gap - result.gap) > OPTIMAL_GAP
-    ):
-        message = f"it states a gap of {percent(gap)}, but its cost and bound leave "
-        findings.append(Finding(result.method, "status", "failed", message + percent(result.gap)))
-    return Verification(result, tuple(findings), cost, confirmed)
+    findings += _contradictions(result, cost, stated)
+    made = list(_claims(result, cost, stated))
+    if result.status == "infeasible":
+        findings += (plain := list(_plain_feasibility(result)))
+        if not plain:
+            made.append(_Claim("status", "it says that no design exists", math.inf))
+
+    evidence = Evidence(result.instance, math.inf if cost is None else cost, max(confirmed or 0, 0))
+    if made and overall(finding.verdict for finding in findings) != "failed":
+        highest = max(claim.bound for claim in made)
+        evidence.gather(highest, claims.bound_tolerance(result), deadline - time.monotonic())
+    failed = any(finding.verdict == "failed" for finding in findings)
+    findings += [_settled(result, claim, evidence, failed) for claim in made]
+    findings += _impossible_costs(result, evidence)
+    cheaper = evidence.cheapest < (math.inf if cost is None else cost * (1 - ROUNDING))
+    return Verification(
+        result,
+        tuple(findings),
+        cost,
+        confirmed,
+        reference=evidence.reference,
+        reference_bound=evidence.bound if evidence.reference else None,
+        cheaper_cost=evidence.cheapest if cheaper else None,
+    )
 
 
-def _contradictions(result: Result, cost: float | None, status: str) -> Iterator[Finding]:
-    """Claims that the solution itself shows to be false."""
+def _read(instance: Instance, solution: object) -> tuple[Result, JsonObject]:
+    """The solution as a result of `instance`, and the fields of its file that no result keeps."""
+    if isinstance(solution, str | os.PathLike):
+        return load_result(solution, instance), JsonObject(read_solution(solution), f"{solution}, ")
+    if not isinstance(solution, Result):
+        raise InputError(
+            f"solution: {kind_of(solution)} is not allowed; give a Result or a solution file, "
+            "or check a design alone with check_design"
+        )
+    solved = instance.replace(scenarios=solution.instance.scenarios, sampled=solution.sampled)
+    design = solution.design and dataclasses.replace(solution.design, instance=solved)
+    result = dataclasses.replace(solution, instance=with_scenarios(solved), design=design)
+    return result, JsonObject({"status": solution.status})
+
+
+def _contradictions(result: Result, cost: float | None, stated: JsonObject) -> Iterator[Finding]:
+    """Claims that the solution itself shows to be false, or that cannot be checked."""
     name, bound, root = result.method, result.lower_bound, result.root_bound
-    if cost is not None:
-        found = claims.bound_findings(result, claims.Cheapest(cost, proved=False))
-        yield from (finding for finding in found if finding.verdict == "failed")
-        if status == "optimal" and cost - (bound or 0) > (OPTIMAL_GAP + ROUNDING) * cost:
-            gap = "no bound" if bound is None else f"a gap of {percent(1 - bound / cost)}"
-            yield Finding(name, "status", "failed", f"it calls its design optimal, with {gap}")
+    status, gap, true_gap = stated.text("status"), stated.number("gap"), relative_gap(cost, bound)
+    if status not in (None, *get_args(Status)):
+        message = f'its status, "{status}", is none of {", ".join(get_args(Status))}'
+        yield Finding(name, "status", "inconclusive", message)
+    if result.status == "unknown":
+        yield Finding(name, "status", "inconclusive", "it holds no design to check")
+    if result.status == "infeasible" and result.cost is not None:
+        yield Finding(name, "status", "failed", "it says that no design exists, yet gives a cost")
+    if cost is not None and result.stopped_by == "infeasible":
+        yield Finding(name, "status", "failed", "it stopped as infeasible, yet holds a design")
+    if true_gap is not None and status == "optimal" and true_gap > OPTIMAL_GAP + ROUNDING:
+        message = f"it calls its design optimal, with a gap of {percent(true_gap)}"
+        yield Finding(name, "status", "failed", message)
+    if true_gap is not None and gap is not None and abs(gap - true_gap) > OPTIMAL_GAP:
+        message = f"it states a gap of {percent(gap)}, but its design and bound leave "
+        yield Finding(name, "status", "failed", message + percent(true_gap))
     unbranched = name in METHODS and not METHODS[name].branches and root is not None
     if unbranched and bound is not None and exceeds(result.instance, bound, max(root or 0, 0)):
         message = f"{name} does not branch, yet its lower bound is above its root bound"
         yield Finding(name, "bound", "failed", message)
 
 
-def _no_design(result: Result) -> Finding:
-    """A claim of infeasibility is settled by opening all that may open, or else by exhaustion."""
-    instance, name = result.instance, result.method
-    if result.status == "unknown":
-        return Finding(name, "status", "inconclusive", "it holds no design to check")
+def _claims(result: Result, cost: float | None, stated: JsonObject) -> Iterator[_Claim]:
+    """Each way in which the solution bounds the optimum. A bound implies those below it."""
+    bounds = {"lower bound": result.lower_bound, "root bound": result.root_bound}
+    given = {what: bound for what, bound in bounds.items() if bound is not None}
+    highest = max(given.values(), default=-math.inf)
+    if given:
+        what = max(given, key=given.__getitem__)
+        yield _Claim("bound", f"its {what} is {money(highest)}", highest)
+    for step in sorted(result.history, key=lambda step: step.lower_bound or 0)[-1:]:
+        if step.lower_bound is not None and step.lower_bound > highest:
+            words = f"at iteration {step.iteration} its lower bound was {money(step.lower_bound)}"
+            yield _Claim("history", words, step.lower_bound)
+    if cost is None:
+        return
+    if stated.text("status") == "optimal":
+        yield _Claim("status", "it calls its design optimal", cost * (1 - OPTIMAL_GAP))
+    if (gap := stated.number("gap")) is not None and result.lower_bound is None:
+        yield _Claim("status", f"it states a gap of {percent(gap)}", cost * (1 - gap))
+
+
+def _settled(result: Result, claim: _Claim, evidence: Evidence, failed: bool) -> Finding:
+    """The verdict on a claim, with its reason. Once a check has `failed`, no search is made."""
+    verdict = evidence.verdict(claim.bound, claims.bound_tolerance(result))
+    if verdict == "failed":
+        reason = f"but {claims.Cheapest(evidence.cheapest, evidence.solved)}"
+    elif verdict == "passed" and evidence.reference:
+        reason = f"which the {evidence.reference} reference confirms"
+    elif verdict == "passed":
+        reason = "which its multipliers confirm" if evidence.bound else "and no cost is negative"
+    elif failed:
+        reason = "which is not confirmed"
+    elif fitting_references(result.instance):
+        by = f" by {' or '.join(evidence.tried)}" * bool(evidence.tried)
+        reason = f"which was neither refuted nor proved{by} in time; raise the time limit"
+    else:
+        reason = "which was not refuted, and no reference that could prove it fits this size"
+    return Finding(result.method, claim.check, verdict, f"{claim.words}, {reason}")
+
+
+def _impossible_costs(result: Result, evidence: Evidence) -> Iterator[Finding]:
+    """The history's earlier designs are not in the solution, but none can undercut a bound."""
+    for step in result.history:
+        if step.cost is not None and exceeds(result.instance, evidence.bound, step.cost, SOLVER):
+            claim = f"at iteration {step.iteration} it claimed a cost of {money(step.cost)}"
+            message = f"{claim}, but no design costs less than {money(evidence.bound)}"
+            yield Finding(result.method, "history", "failed", message)
+            return
+
+
+def _plain_feasibility(result: Result) -> Iterator[Finding]:
+    """Opening all that may open settles a claim of infeasibility, unless `max_sites` forbids it."""
+    instance = result.instance
     allowed = np.array(instance.status) != "closed"
     fewest = max(instance.min_sites or 0, instance.status.count("open"))
     most = min(allowed.sum(), math.inf if instance.max_sites is None else instance.max_sites)
+    claim = "it says that no design exists"
     if fewest > most or any(stage.stranded(allowed) for stage in stages_of(instance)):
-        exists = False
+        yield Finding(result.method, "status", "passed", f"{claim}, and none does")
     elif not any(site_violations(instance, allowed)):
-        exists = True
-    elif can_exhaust(instance):
-        exists = exhaust(instance).design is not None
-    else:
-        message = "it says that max_sites leaves no design, which only a search can confirm"
-        return Finding(name, "status", "inconclusive", message)
-    message = f"it says that no design exists, {'but one does' if exists else 'and none does'}"
-    return Finding(name, "status", "failed" if exists else "passed", message)
+        yield Finding(result.method, "status", "failed", f"{claim}, but one does")
 
 
 def _scenario_findings(instance: Instance, result: Result) -> Iterator[Finding]:
@@ -206,9 +305,14 @@ def _outcomes(instance: Instance) -> dict[tuple[frozenset[str], frozenset[str]],
 def verification_summary(verification: Verification) -> list[Section]:
     """The checks, the verdict, and how much of the bound is confirmed."""
     lines, cost = [verification.bound_note], verification.cost
-    if cost and verification.confirmed_bound is not None:
-        gap = percent(max(0, 1 - max(verification.confirmed_bound, 0) / cost))
-        lines.append(f"So the design, at {money(cost)}, is proved within {gap} of the optimum.")
+    if cost and (cheaper := verification.cheaper_cost) is not None:
+        above = percent(excess(cost, cheaper))
+        lines.append(f"The design costs {money(cost)}, {above} more than one of {money(cheaper)}.")
+    elif cost and (proved := verification.proved_bound) is not None:
+        gap = percent(max(0, 1 - proved / cost))
+        lines.append(f"The design costs {money(cost)}, and is proved within {gap} of the optimum.")
+    elif cost is not None:
+        lines.append(f"The design costs {money(cost)}.")
     if verification.result.sampled:
         lines.append("This holds for the solution's sampled scenarios only.")
     checks = Section("Checks", finding_lines(verification.findings))

@@ -72,7 +72,7 @@ def site_violations(instance: Instance, is_open: Bools) -> Iterator[str]:
         yield f"{count} site(s) are open, but max_sites is {instance.max_sites}"
 
 
-def _groups(design: Design, stage: ReferenceStage) -> Iterator[tuple[int, int, list[int]]]:
+def groups(design: Design, stage: ReferenceStage) -> Iterator[tuple[int, int, list[int]]]:
     """Each site with its supplier and its zones. Site -1 holds the zones that have none."""
     site_of = design.site_of[stage.period, stage.product]
     for site in np.unique(site_of[stage.wanted]).tolist():
@@ -86,7 +86,7 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
         for zone in stage.stranded(design.is_open):
             yield f'no open site can serve zone "{instance.zones[zone]}"{place}'
         return
-    for site, supplier, zones in _groups(design, stage):
+    for site, supplier, zones in groups(design, stage):
         if site < 0:
             for zone in np.compress(np.isinf(stage.unserved()[zones]), zones):
                 yield f'zone "{instance.zones[zone]}" has no site{place}, and no unserved_cost'
@@ -114,7 +114,7 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
 def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
     if stage.is_worst_case:
         return
-    for site, supplier, zones in _groups(design, stage):
+    for site, supplier, zones in groups(design, stage):
         if site < 0:
             yield from stage.unserved()[zones]
         else:

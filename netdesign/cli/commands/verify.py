@@ -18,12 +18,12 @@ def command(
     ),
     json: bool = JSON,
     time_limit: float = flag(
-        DEFAULT.time_limit, "SECONDS", "After this long, settle for confirming a weaker bound."
+        DEFAULT.time_limit, "SECONDS", "What is not settled after this long is inconclusive."
     ),
 ) -> None:
-    """Check a saved solution, and recompute its root bound, with none of the solver's code.
+    """Check a saved solution: its design, its figures, and its claim to be optimal.
 
-    Exits with 0 if all that can be checked holds, 1 if not, and 3 if it is inconclusive.
+    Exits with 0 if every claim is confirmed, 1 if one is false, and 3 if it is inconclusive.
     """
     from netdesign.cli.json_data import verification_data
     from netdesign.cli.printing import print_sections

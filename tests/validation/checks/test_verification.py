@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import netdesign
-from netdesign import Instance
+from netdesign import InputError, Instance
 from validation import random_instance, verify
 
 #: Each site reaches two of three zones. The optimum is 23, and no multipliers give more than 18.
@@ -42,11 +42,12 @@ def failed(verification):
 
 
 def test_it_says_which_part_of_the_bound_is_confirmed(saved):
-    """The root's part. The rest came from branching."""
+    """The multipliers prove the root's part, and a reference what came from branching."""
     verification = verify(TRIANGLE, saved(TRIANGLE))
     assert (verification.verdict, verification.cost) == ("passed", 23)
     assert 17 < verification.confirmed_bound <= 18
-    assert "rests on branching" in verification.bound_note
+    assert verification.reference_bound == 23
+    assert "confirmed by the exhaustive reference" in verification.bound_note
 
 
 @pytest.mark.parametrize("method", ["lagrangian", "subgradient"])
@@ -93,6 +94,14 @@ def shift_probability(content):
             "scenarios",
         ),
         (shift_probability, "scenarios"),
+        (lambda c: c.update(stopped_by="infeasible"), "status"),
+        (lambda c: c["history"][0].update(cost=c["cost"] / 2), "history"),
+        (lambda c: scale(c["breakdown"], "safety_stock", 1.01), "breakdown"),
+        (lambda c: c["breakdown"].update(total=1), "breakdown"),
+        (lambda c: scale(c["stock_policies"][-1], "reorder_point", 1.001), "stock policies"),
+        (lambda c: scale(c["stock_policies"][0], "order_quantity", 2), "stock policies"),
+        (lambda c: c["stock_policies"][0].update(supplier="other"), "stock policies"),
+        (lambda c: c["stock_policies"][0].update(site="nowhere"), "stock policies"),
         (shrink_multipliers, "multipliers"),
     ],
 )
@@ -112,7 +121,7 @@ def test_a_bound_raised_but_still_below_the_design(saved):
     assert failed(verified(lower_bound=20)) == {"bound"}
     bare = verified(lower_bound=20, root_bound=None, multipliers=None)
     assert bare.confirmed_bound is None
-    assert "is not confirmed" in bare.bound_note
+    assert (bare.verdict, bare.reference) == ("passed", "exhaustive")
 
 
 def test_a_solution_of_other_numbers(saved):
@@ -146,3 +155,97 @@ def test_out_of_time_a_weaker_bound_is_confirmed(saved):
     verification = verify(OUTAGES, saved(OUTAGES), time_limit=1e-9)
     assert verification.verdict == "inconclusive"
     assert verification.confirmed_bound < verification.result.root_bound
+
+
+#: Too many zones to exhaust. Site 1 alone costs 10 + 13, and site 2 alone 10 + 13 × 2.
+WIDE = Instance(
+    demand_mean=[1] * 13, fixed_cost=10, days_per_year=1, outbound_cost=[[1] * 13, [2] * 13]
+)
+
+
+@pytest.fixture
+def claimed(tmp_path):
+    """Verify another program's file, which serves all of `WIDE` from one site."""
+
+    def check(site, time_limit=60, **claims):
+        rows = [{"zone": zone, "site": site} for zone in WIDE.zones]
+        (tmp_path / "other.json").write_text(json.dumps({"assignments": rows, **claims}))
+        return verify(WIDE, tmp_path / "other.json", time_limit=time_limit)
+
+    return check
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        {"status": "optimal", "cost": 36, "lower_bound": 36},
+        {"status": "optimal"},
+        {"gap": 0.1},
+        {"lower_bound": 23.001},
+        {"root_bound": 30},
+        {"lower_bound": 20, "history": [{"lower_bound": 30}]},
+    ],
+)
+def test_a_cheaper_design_refutes_each_form_of_a_false_bound(claimed, claims):
+    verification = claimed("2", **claims)
+    assert (verification.verdict, verification.cost) == ("failed", 36)
+    assert verification.cheaper_cost == 23
+    assert claimed("2", time_limit=1e-9, **claims).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("site", "claims"),
+    [("1", {"status": "optimal"}), ("1", {"lower_bound": 23}), ("2", {"lower_bound": 22})],
+)
+def test_a_true_bound_without_multipliers_is_proved_by_a_reference(claimed, site, claims):
+    verification = claimed(site, **claims)
+    assert (verification.verdict, verification.reference) == ("passed", "linearized")
+
+
+def test_the_solvers_own_proof_confirms_nothing(claimed, monkeypatch):
+    monkeypatch.setattr("validation.checks.evidence.fitting_references", lambda _: [])
+    assert claimed("1", status="optimal", lower_bound=23).verdict == "inconclusive"
+
+
+def test_a_reference_that_is_refuted_confirms_nothing(claimed, monkeypatch):
+    dear = netdesign.solve(WIDE.replace(status=["closed", "open"]))
+    monkeypatch.setattr("validation.checks.evidence.run_reference", lambda *_, **__: dear)
+    assert claimed("1", status="optimal").verdict == "inconclusive"
+
+
+def test_nothing_is_solved_where_the_multipliers_suffice_or_no_bound_is_claimed(
+    saved, claimed, monkeypatch
+):
+    file, calls = saved(WIDE), []
+    monkeypatch.setattr("netdesign.solve", lambda *given, **_: calls.append(given))
+    monkeypatch.setattr("validation.checks.evidence.run_reference", netdesign.solve)
+    assert verify(WIDE, file).passed
+    assert claimed("2", cost=36).passed
+    assert not calls
+
+
+def test_a_bound_that_was_rounded_up_without_branching_is_settled(saved):
+    assert verify(TRIANGLE, saved(TRIANGLE, lambda c: c.update(nodes=0))).passed
+
+
+def test_a_claim_of_infeasibility_that_takes_a_search(saved):
+    """Each site reaches half of the zones, so it takes both."""
+    halves = WIDE.replace(outbound_cost=[[1] * 6 + [np.inf] * 7, [np.inf] * 6 + [1] * 7])
+    file = saved(halves.replace(max_sites=1))
+    assert verify(halves.replace(max_sites=1), file).passed
+    assert verify(halves.replace(max_sites=1), file, time_limit=1e-9).verdict == "inconclusive"
+    assert failed(verify(WIDE.replace(max_sites=1), file)) == {"status"}
+
+
+@pytest.mark.parametrize("claims", [{"status": "OPTIMAL"}, {"breakdown": {"tolls": 5}}])
+def test_a_claim_that_is_not_understood_is_no_pass(claimed, claims):
+    assert claimed("2", **claims).verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [{"gap": "0%"}, {"breakdown": {"fixed": "10"}}, {"stock_policies": [{"throughput": 13}]}],
+)
+def test_a_malformed_claim_is_refused_by_its_place(claimed, claims):
+    with pytest.raises(InputError, match=rf"other\.json, {next(iter(claims))}"):
+        claimed("2", **claims)

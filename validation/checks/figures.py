@@ -1,0 +1,75 @@
+"""Check the breakdown and the stock policies that a solution file states."""
+
+import math
+from collections.abc import Iterator
+from unicodedata import normalize
+
+from netdesign.files.json_object import JsonObject
+from netdesign.problem.design import Design
+from netdesign.problem.messages import counted
+from validation.checks.findings import ROUNDING, Finding, money
+from validation.independent.figures import Policy, PolicyKey, components, policies
+
+_KEY = ("scenario", "product", "site")
+
+
+def breakdown_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
+    """Each stated component is what the feasible design spends on it."""
+    fields = stated.get("breakdown", dict, "an object of costs by component")
+    if not fields:
+        return
+    given, true = JsonObject(fields, f"{stated.place}breakdown, "), components(design)
+    true["total"] = math.fsum(true.values())
+    for component, cost in true.items():
+        claimed = given.number(component)
+        if claimed is not None and abs(claimed - cost) > ROUNDING * true["total"]:
+            message = f"its breakdown has {component} at {money(claimed)}, but it is {money(cost)}"
+            yield Finding(name, "breakdown", "failed", message)
+            return
+    if unknown := [component for component in fields if component not in true]:
+        message = f'its breakdown has "{unknown[0]}", which is none of {", ".join(true)}'
+        yield Finding(name, "breakdown", "inconclusive", message)
+    else:
+        yield Finding(name, "breakdown", "passed", "its breakdown is that of its design")
+
+
+def policy_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
+    """Each stated stock policy is the one that the feasible design implies."""
+    rows = [
+        JsonObject(row.fields, stated.place + row.place) for row in stated.rows("stock_policies")
+    ]
+    if not rows:
+        return
+    true = {_composed(key): policy for key, policy in policies(design).items()}
+    products = design.instance.products
+    for number, row in enumerate(rows, 1):
+        scenario, product, site = map(row.text, _KEY)
+        product = products[0] if product is None and len(products) == 1 else product
+        if product is None or site is None:
+            raise row.fault("site" if site is None else "product", "its name")
+        policy = true.get(_composed((scenario, product, site)))
+        fault = _wrong_figure(row, policy) if policy else "is for stock that the design lacks"
+        if fault:
+            message = f'its stock policy in row {number}, of site "{site}", {fault}'
+            yield Finding(name, "stock policies", "failed", message)
+            return
+    message = f"its stock policies, in {counted(len(rows), 'row')}, are those of its design"
+    yield Finding(name, "stock policies", "passed", message)
+
+
+def _wrong_figure(row: JsonObject, policy: Policy) -> str | None:
+    for field, true in policy.items():
+        if isinstance(true, str):
+            word = row.text(field)
+            if word is not None and normalize("NFC", word) != normalize("NFC", true):
+                return f'has the {field} "{word}", but it is "{true}"'
+        elif true is not None:
+            number = row.number(field)
+            if number is not None and not math.isclose(number, true, rel_tol=ROUNDING):
+                return f"has {field} at {money(number)}, but it is {money(true)}"
+    return None
+
+
+def _composed(key: PolicyKey) -> tuple[str | None, ...]:
+    """An accent that is written apart from its letter leaves a name the same."""
+    return tuple(name and normalize("NFC", name) for name in key)

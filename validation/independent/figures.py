@@ -1,0 +1,67 @@
+"""A feasible design's cost by component, and its stock policies, worked out afresh."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from netdesign.problem.design import Design
+from validation.independent.checker import groups
+from validation.independent.stages import ReferenceStage, stages_of
+
+#: A policy's scenario (None in the normal period), product and site.
+PolicyKey = tuple[str | None, str, str]
+Policy = dict[str, str | float | None]
+
+_OPERATING = ("outbound", "inbound", "purchase", "ordering", "cycle_stock", "safety_stock")
+
+
+def components(design: Design) -> dict[str, float]:
+    """The yearly costs, by the names of a solution file's `breakdown`."""
+    instance = design.instance
+    terms: dict[str, list[float]] = {name: [] for name in (*_OPERATING, "unserved")}
+    for stage, site, supplier, zones in _served(design):
+        if site < 0:
+            terms["unserved"] += stage.unserved()[zones].tolist()
+            continue
+        units = stage.weight * stage.days * stage.mean[zones]
+        price = instance.unit_price[stage.product, supplier]
+        mean, variance = stage.mean[zones].sum(), stage.variance[zones].sum()
+        cycle, demand, lead = stage.stock_factors(site, supplier)
+        terms["outbound"].extend(units * stage.outbound[site, zones])
+        terms["inbound"].append(units.sum() * (stage.inbound[site, supplier] - price))
+        terms["purchase"].append(units.sum() * price)
+        for half in ("ordering", "cycle_stock"):  # Equal at the economic order quantity.
+            terms[half].append(cycle * math.sqrt(mean) / 2)
+        terms["safety_stock"].append(math.hypot(demand * math.sqrt(variance), lead * mean))
+    terms["fixed"] = instance.fixed_cost[design.is_open].tolist()
+    return {name: math.fsum(costs) for name, costs in terms.items()}
+
+
+def policies(design: Design) -> dict[PolicyKey, Policy]:
+    """The figures of a solution file's `stock_policies`. Where holding is free, any Q will do."""
+    instance, found = design.instance, dict[PolicyKey, Policy]()
+    scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
+    for stage, site, supplier, zones in _served(design):
+        if site < 0:
+            continue
+        lane = stage.product, site, supplier
+        mean, variance = float(stage.mean[zones].sum()), float(stage.variance[zones].sum())
+        lead, holding = instance.lead_time_mean[lane], instance.holding_cost[stage.product, site]
+        safety = stage.z * np.hypot(np.sqrt(lead * variance), instance.lead_time_std[lane] * mean)
+        ordering = 2 * instance.order_cost[lane] * stage.days * mean
+        found[scenarios[stage.period], instance.products[stage.product], instance.sites[site]] = {
+            "supplier": instance.suppliers[supplier],
+            "zones": len(zones),
+            "throughput": stage.days * mean,
+            "order_quantity": math.sqrt(ordering / holding) if holding else None,
+            "safety_stock": float(safety),
+            "reorder_point": float(lead * mean + safety),
+        }
+    return found
+
+
+def _served(design: Design) -> Iterator[tuple[ReferenceStage, int, int, list[int]]]:
+    for stage in stages_of(design.instance):
+        if not stage.is_worst_case:
+            yield from ((stage, *group) for group in groups(design, stage))
