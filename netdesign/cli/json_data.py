@@ -6,7 +6,7 @@ from typing import Any
 
 from netdesign.files.solution import finite
 from netdesign.problem.result import Result
-from validation.campaigns.report import Campaign
+from validation.campaigns.report import Campaign, Tally
 from validation.checks.crosscheck_report import CrossCheck
 from validation.checks.verification import Verification
 
@@ -33,7 +33,7 @@ def campaign_data(campaign: Campaign) -> dict[str, Any]:
         "seed": campaign.seeds[0],
         "instances": len(campaign.seeds),
         "infeasible": campaign.infeasible,
-        "methods": [{"method": name, **vars(tally)} for name, tally in campaign.tallies.items()],
+        "methods": [_tally_data(name, tally) for name, tally in campaign.tallies.items()],
         "failure": failure
         and {
             "seed": failure.seed,
@@ -51,9 +51,19 @@ def verification_data(verification: Verification) -> dict[str, Any]:
         "cost": verification.cost,
         "claimed_bound": verification.result.lower_bound,
         "confirmed_bound": finite(verification.confirmed_bound),
+        "reference": verification.reference,
+        "reference_bound": finite(verification.reference_bound),
+        "cheaper_cost": verification.cheaper_cost,
+        "sampled": verification.result.sampled,
         "bound_note": verification.bound_note,
         "findings": list(map(dataclasses.asdict, verification.findings)),
     }
+
+
+def _tally_data(name: str, tally: Tally) -> dict[str, Any]:
+    """An excess over an optimum of 0 is infinite, and so null."""
+    excesses = {key: finite(getattr(tally, key)) for key in ("median_excess", "worst_excess")}
+    return {"method": name, **dataclasses.asdict(tally), **excesses}
 
 
 def _run_data(result: Result) -> dict[str, Any]:

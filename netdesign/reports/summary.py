@@ -26,9 +26,9 @@ _STOPS = {
 }
 
 
-def summary(result: Result, *, confirmed: bool = False) -> list[Section]:
+def summary(result: Result) -> list[Section]:
     """The status, then the design's costs, sites, zones and outages."""
-    sections, design = [outcome(result, confirmed=confirmed)], result.design
+    sections, design = [outcome(result)], result.design
     if design is None:
         return sections
     policies = [policy for policy in result.stock_policies if policy.scenario is None]

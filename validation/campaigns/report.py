@@ -1,5 +1,6 @@
 """The outcome of a campaign, and its summary."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,8 +21,10 @@ class Tally:
         On how many it ran, gave a design, gave an optimal one, proved that, and branched.
     missed
         On how many it gave no design, though one exists.
-    worst_excess
-        How far its worst design is above the optimum, as a fraction of its cost.
+    median_excess, worst_excess
+        How far its designs are above the optimum: (cost − optimum) / optimum.
+    worst_seed
+        The seed of the instance with the worst excess, unless all its designs are optimal.
     mean_shortfall
         How far its lower bounds are below the optimum on average, as a fraction of it.
     """
@@ -34,6 +37,8 @@ class Tally:
     missed: int
     worst_excess: float | None
     mean_shortfall: float | None
+    median_excess: float | None = None
+    worst_seed: int | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,13 +74,17 @@ def campaign_summary(campaign: Campaign) -> list[Section]:
         columns = {"Method": list(campaign.tallies)}
         for field in ("instances", "designs", "optimal", "proved", "branched", "missed"):
             columns[field.capitalize()] = [f"{getattr(tally, field):,}" for tally in tallies]
-        columns["Worst excess"] = [percent(tally.worst_excess) for tally in tallies]
+        columns["Median excess"] = [_excess(tally.median_excess) for tally in tallies]
+        columns["Worst excess"] = [_excess(tally.worst_excess) for tally in tallies]
         columns["Mean shortfall"] = [percent(tally.mean_shortfall) for tally in tallies]
         title = f"No fault on {counted(len(seeds), 'instance')}, {campaign.infeasible:,} infeasible"
         note = (
-            "Missed: no design, though one exists. Excess: a design's cost above the optimum. "
-            "Shortfall: a lower bound below it."
+            "Missed: no design, though one exists. Excess: (cost - optimum) / optimum. "
+            "Shortfall: (optimum - lower bound) / optimum."
         )
+        for name, tally in campaign.tallies.items():
+            if tally.worst_seed is not None:
+                note += f" The worst excess of {name} is on seed {tally.worst_seed}."
         sections = [Section(title, columns=columns, words=("Method",), note=note)]
     conclusion = {
         "passed": f"Every claim agrees with the optimum, on seeds {seeds[0]} to {seeds[-1]}.",
@@ -83,6 +92,10 @@ def campaign_summary(campaign: Campaign) -> list[Section]:
         "inconclusive": "A method never gave a design, so there was nothing to check.",
     }
     return [*sections, Section(f"Verdict: {campaign.verdict}", [conclusion[campaign.verdict]])]
+
+
+def _excess(excess: float | None) -> str:
+    return "infinite" if excess == math.inf else percent(excess)
 
 
 def _failure(failure: Failure) -> list[Section]:

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from netdesign.files.atomic import check_writable
@@ -12,9 +14,10 @@ from netdesign.problem.result import OPTIMAL_GAP
 from validation.campaigns.failure import explain
 from validation.campaigns.instances import chosen_models
 from validation.campaigns.report import Campaign, Tally
-from validation.campaigns.trial import Trial
+from validation.campaigns.trial import Trial, saved_excess
 from validation.checks.identity import identity
-from validation.checks.solvers import Method, listed_methods
+from validation.checks.solvers import Method, listed_methods, named_methods
+from validation.checks.sources import code_of
 from validation.jobs import Runner
 
 
@@ -65,30 +68,36 @@ def campaign(
         check_writable(folder / "failure.json")
     settings = {"study": "validate", **vars(trial), "methods": list(map(identity, methods))}
     seeds = range(seed, seed + instances)
-    with Runner(settings, file=file, jobs=jobs, scheduler=scheduler, progress=progress) as runner:
+    opened = partial(Runner, settings, code=code_of(named_methods(methods)), scheduler=scheduler)
+    with opened(file=file, jobs=jobs, progress=progress) as runner:
         todo = [trial.job(str(seed), seed) for seed in seeds]
         outcomes = runner.run(todo, stop=lambda outcome: bool(trial.faults(outcome)))
     seeds, failure = seeds[: len(outcomes)], None
     if trial.faults(outcomes[-1]):
-        with Runner(settings, jobs=min(jobs, 1), scheduler=scheduler) as runner:
+        with opened(jobs=min(jobs, 1)) as runner:
             failure = explain(trial, seeds[-1], outcomes.pop(), runner, folder)
-    rows = [outcome.value for outcome in outcomes]
-    names = dict.fromkeys(name for row in rows for name in row["runs"])
-    tallies = {name: _tally(name, [row for row in rows if name in row["runs"]]) for name in names}
-    return Campaign(seeds, sum(row["infeasible"] for row in rows), tallies, failure)
+    rows = {drawn: outcome.value for drawn, outcome in zip(seeds, outcomes, strict=False)}
+    names = dict.fromkeys(name for row in rows.values() for name in row["runs"])
+    tallies = {name: _tally(name, rows) for name in names}
+    return Campaign(seeds, sum(row["infeasible"] for row in rows.values()), tallies, failure)
 
 
-def _tally(name: str, rows: list[dict[str, Any]]) -> Tally:
-    runs = [row["runs"][name] for row in rows]
-    excesses = [run["excess"] for run in runs if run["excess"] is not None]
+def _tally(name: str, by_seed: dict[int, dict[str, Any]]) -> Tally:
+    rows = {seed: row for seed, row in by_seed.items() if name in row["runs"]}
+    runs = [row["runs"][name] for row in rows.values()]
+    found = zip(rows, map(saved_excess, runs), strict=True)
+    excesses = {seed: excess for seed, excess in found if excess is not None}
+    worst = max(excesses, key=excesses.__getitem__, default=None)
     shortfalls = [run["shortfall"] for run in runs if run["shortfall"] is not None]
     return Tally(
         instances=len(runs),
         designs=len(excesses),
-        optimal=sum(excess <= OPTIMAL_GAP for excess in excesses),
+        optimal=sum(excess <= OPTIMAL_GAP for excess in excesses.values()),
         proved=sum(run["status"] == "optimal" for run in runs),
         branched=sum(run["branched"] for run in runs),
-        missed=sum(not row["infeasible"] for row in rows) - len(excesses),
-        worst_excess=max(excesses, default=None),
+        missed=sum(not row["infeasible"] for row in rows.values()) - len(excesses),
+        worst_excess=None if worst is None else excesses[worst],
         mean_shortfall=sum(shortfalls) / len(shortfalls) if shortfalls else None,
+        median_excess=median(excesses.values()) if excesses else None,
+        worst_seed=worst if worst is not None and excesses[worst] > OPTIMAL_GAP else None,
     )

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,11 +11,13 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.registry import LAGRANGIAN_METHODS, METHODS
 from netdesign.problem.result import Result, relative_gap
 from validation.campaigns.instances import random_instance
+from validation.checks.crashes import lacks_module
 from validation.checks.crosscheck import cross_check
-from validation.checks.findings import Finding
+from validation.checks.findings import Finding, excess
 from validation.checks.references import fitting_models
 from validation.checks.solvers import Method, is_lagrangian, method_name
 from validation.jobs import Job, Outcome
+from validation.jobs.job import SetupError
 
 #: Where the exact models are cheap enough to join a campaign unasked; see `fitting_models`.
 _CHEAP = {"linearized": 100, "enumerated": 2_000, "conic": 24}
@@ -62,6 +64,9 @@ class Trial:
             seed=seed,
             threads=self.threads,
         )
+        for finding in check.findings:
+            if finding.check == "run" and lacks_module(finding.message):
+                raise SetupError(f"{finding.method}: {finding.message}")
         # Without an optimum nothing was checked, which must not pass for a clean instance.
         faults = [f for f in check.findings if f.verdict == "failed" or f.check == "optimum"]
         if any((r.method, r.stopped_by) == ("auto", "time_limit") for r in check.results):
@@ -75,14 +80,21 @@ class Trial:
 
 
 def _run(result: Result, optimum: float | None) -> dict[str, Any]:
-    """What is tallied: among it, the gaps from the design and from the bound to the optimum."""
-    optimum = None if optimum == math.inf else optimum
+    """What is tallied: among it, how far the design and the bound are from the optimum."""
+    optimum, cost = None if optimum == math.inf else optimum, result.cost
     return {
         "status": result.status,
-        "excess": relative_gap(result.cost, optimum),
+        "over_optimum": None if cost is None or optimum is None else excess(cost, optimum),
         "shortfall": relative_gap(optimum, result.lower_bound and max(result.lower_bound, 0)),
         "branched": result.nodes > 0,
     }
+
+
+def saved_excess(run: Mapping[str, Any]) -> float | None:
+    """A run's excess. The files of version 0.1.0 hold it as a share of the design's cost."""
+    if (of_cost := run.get("excess")) is not None:
+        return excess(1, 1 - of_cost)
+    return run.get("over_optimum")
 
 
 def _warm() -> None:

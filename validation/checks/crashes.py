@@ -6,6 +6,7 @@ from pathlib import Path
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from validation.jobs.records import PACKAGES
 
 _CURES = {"is read-only": "an Instance cannot be changed, so work on a .copy() of the array"}
 
@@ -27,17 +28,24 @@ def describe_crash(error: BaseException) -> str:
         return text
     if isinstance(error, TypeError) and len(frames) == 1 and "argument" in text:
         return f"{text}; it must take one argument, the Instance"
-    frame = ([frame for frame in frames if _is_users(frame.filename)] or frames)[-1]
+    frame = ([frame for frame in frames if is_users(frame.filename)] or frames)[-1]
     place = f"{Path(frame.filename).name}, line {frame.lineno}: {frame.line}"
     cure = _cure(error)
     return f"{text} ({place})" + (f"; {cure}" if cure else "")
 
 
-def _is_users(file: str) -> bool:
+def lacks_module(message: str) -> bool:
+    """Whether a crash, as described here, was for want of a module: no fault of the method's."""
+    return f"crashed with {ModuleNotFoundError.__name__}:" in message
+
+
+def is_users(file: str) -> bool:
+    """Whether a file is none of netdesign's, of Python's, or of an installed package's."""
     ours = Path(__file__).parents[2]
-    libraries = [ours / package for package in ("netdesign", "formulations", "validation")]
+    libraries = [ours / package for package in PACKAGES]
     libraries.append(Path(traceback.__file__).parent)
-    return "site-packages" not in file and not any(map(Path(file).is_relative_to, libraries))
+    installed = "site-packages" in file or "dist-packages" in file
+    return not installed and not any(map(Path(file).is_relative_to, libraries))
 
 
 def _cure(error: BaseException) -> str | None:

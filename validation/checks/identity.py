@@ -1,4 +1,4 @@
-"""Tell one method from another, so that no study or campaign resumes with edited code."""
+"""Tell one method from another in a study's settings. `sources` follows what it imports."""
 
 import contextlib
 import dataclasses
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from validation.checks import solvers
+from validation.checks.importing import beside
 from validation.checks.solvers import Method
 from validation.independent.exhaustive import exhaust
 
@@ -22,7 +23,11 @@ _EXHAUST_DIGEST = "a09a03a6692f"
 
 def identity(method: Method) -> str:
     """A method's name and, unless it is built in, a digest of its code and its parameters."""
-    found, name = solvers.resolve(method), solvers.method_name(method)
+    with beside(method):
+        return _identity(solvers.resolve(method), solvers.method_name(method))
+
+
+def _identity(found: Any, name: str) -> str:
     if isinstance(found, str):
         return name
     if found is exhaust:

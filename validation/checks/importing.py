@@ -1,7 +1,7 @@
 """Import a user's heuristic or step rule by its name."""
 
 import importlib
-import sys
+from contextlib import AbstractContextManager, nullcontext
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -9,20 +9,36 @@ from typing import Any
 import netdesign
 from netdesign.problem.errors import InputError
 from validation.checks.crashes import describe_crash
+from validation.checks.folders import importing_from
+
+
+def beside(method: object) -> AbstractContextManager[None]:
+    """While a method that is given by name is at work, imports look in its own folder first."""
+    if isinstance(method, str) and ":" in method:
+        return importing_from(_split(method)[0])
+    return nullcontext()
 
 
 def find_method(name: str) -> Any:
     """Import "module:function" or "folder/file.py:function". The current folder comes first."""
+    with beside(name):
+        return _find(name, *_split(name))
+
+
+def _split(name: str) -> tuple[Path, str, str]:
     module, _, function = name.rpartition(":")
     folder = Path.cwd()
     if module.endswith(".py"):
-        folder, module = Path(module).resolve().parent, Path(module).stem
+        if not Path(module).is_file():
+            fault = f"there is no file {Path(module).absolute()}"
+            raise InputError(f'solver "{name}": {fault}; put it there, or mend the path')
+        folder, module = Path(module).resolve().parent, Path(module).resolve().stem
     if not (module and function):
         raise InputError(f'solver: "{name}" is not allowed; give module:function, as in mine:solve')
-    if str(folder) not in sys.path:
-        sys.path.insert(0, str(folder))
-    if module not in sys.modules:
-        importlib.invalidate_caches()  # The file may be newer than Python's list of the folder.
+    return folder, module, function
+
+
+def _find(name: str, folder: Path, module: str, function: str) -> Any:
     try:
         home = importlib.import_module(module)
     except (Exception, SystemExit) as error:
@@ -31,6 +47,12 @@ def find_method(name: str) -> Any:
         else:
             fault = f"importing {module} raised {describe_crash(error)}; mend that first"
         raise InputError(f'solver "{name}": {fault}') from error
+    meant, got = folder / f"{module}.py", getattr(home, "__file__", None)
+    by_path = name.rpartition(":")[0].endswith(".py")
+    is_file = by_path or (meant.is_file() and not (folder / module / "__init__.py").is_file())
+    if is_file and not (got and Path(got).exists() and meant.samefile(got)):
+        fault = f'Python takes "{module}" for {got or "one of its own modules"}'
+        raise InputError(f'solver "{name}": {fault}; give {meant} another name')
     found: Any = home
     for part in function.split("."):
         found = getattr(found, part, None)

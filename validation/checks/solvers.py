@@ -14,7 +14,7 @@ from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHOD
 from netdesign.problem.result import Result
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.heuristics import Heuristic, run_heuristic
-from validation.checks.importing import find_method
+from validation.checks.importing import beside, find_method
 
 if TYPE_CHECKING:
     from netdesign import StepRule
@@ -38,11 +38,16 @@ def run(
     A user's heuristic gets the instance with its scenarios made explicit, and no option. If it
     or a step rule crashes, or its answer is malformed, `MethodError` is raised.
     """
-    found, name = resolve(method), method_name(method)
-    options = Options(gap, time_limit, seed, threads, scenarios)._asdict()
+    with beside(method):
+        return _run(instance, method, Options(gap, time_limit, seed, threads, scenarios))
+
+
+def _run(instance: Instance, method: Method, given: Options) -> Result:
+    found, name, options = resolve(method), method_name(method), given._asdict()
     if not (isinstance(found, str) or _is_step_rule(found)):
         check_options(**options)
-        return run_heuristic(with_scenarios(instance, scenarios, seed), found, name, seed)
+        instance = with_scenarios(instance, given.scenarios, given.seed)
+        return run_heuristic(instance, found, name, given.seed)
     solve: Callable[..., Result]
     if method in EXACT_METHODS:
         from formulations import solve
@@ -79,6 +84,11 @@ def resolve(method: Method) -> Any:
 def is_lagrangian(method: Method) -> bool:
     """Whether it runs on the compiled kernels."""
     return method in LAGRANGIAN_METHODS or _is_step_rule(resolve(method))
+
+
+def is_built_in(method: Method) -> bool:
+    """Whether netdesign works out its bounds. Those of a heuristic are only claims."""
+    return method in EXACT_METHODS or is_lagrangian(method)
 
 
 def listed_methods(method: "Method | Sequence[Method]") -> list[Method]:

@@ -4,6 +4,7 @@ Dask cannot stop a running task, and hands a task that killed one worker to the 
 task only watches a `Worker`, a child process of Dask's, in which the job runs as it does locally.
 """
 
+import asyncio
 import contextlib
 import logging
 import secrets
@@ -14,14 +15,15 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from netdesign.problem.errors import InputError
-from validation.jobs.job import Job, Outcome
-from validation.jobs.records import environment
+from validation.jobs.job import Code, Job, Outcome
+from validation.jobs.records import SOURCE, environment, source_digest
 from validation.jobs.worker import Parcel, Worker, pack
 
 #: Seconds to wait for a scheduler's answer, and for a cluster without workers to get one.
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 120
 _INSTALL = "install the same netdesign for the scheduler and every worker"
+_OTHER = "has another netdesign than this one"
 _RESUME = "run the study again; it resumes from its saved jobs"
 
 #: On a Dask worker: each thread's child, and the run it serves. Another run gets a new child,
@@ -41,6 +43,7 @@ class Cluster:
                 'or pip install ".[dask]" in a clone'
             ) from error
         self._dask, self._address, self._run = distributed, address, secrets.token_hex(8)
+        self._source = source_digest()
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -51,8 +54,8 @@ class Cluster:
                 "give the address that `dask scheduler` prints"
             ) from error
 
-    def machines(self) -> list[dict[str, Any]]:
-        """The versions and hardware of the workers, each kind once."""
+    def machines(self, code: tuple[Code, ...]) -> list[dict[str, Any]]:
+        """The workers' versions and hardware, each kind once. One with other code is refused."""
         with self._reporting():
             self._threads()
             answers = self._client.run(environment, on_error="return")
@@ -62,6 +65,15 @@ class Cluster:
                 raise InputError(
                     f"scheduler: the worker {worker} cannot import netdesign ({answer}); {_INSTALL}"
                 )
+            if isinstance(answer, dict) and answer["versions"].get(SOURCE) != self._source:
+                raise InputError(f"scheduler: the worker {worker} {_OTHER}; {_INSTALL}")
+        if code:
+            with self._reporting():
+                parcel = pack(Job("probe", int, code=code))
+                probes = self._client.run(_probe, *parcel, on_error="return")
+            for worker, probe in probes.items():
+                if isinstance(probe, Outcome) and probe.failure:
+                    raise InputError(f"scheduler: on the worker {worker}, {probe.message}")
         found = [answer for answer in answers.values() if isinstance(answer, dict)]
         return [machine for n, machine in enumerate(found) if machine not in found[:n]]
 
@@ -75,7 +87,9 @@ class Cluster:
             while True:
                 room = 2 * self._threads()
                 while len(busy) < room and (job := next(jobs, None)):
-                    task = self._client.submit(_watch, self._run, *pack(job), pure=False)
+                    task = self._client.submit(
+                        _watch, self._run, self._source, *pack(job), pure=False
+                    )
                     task.add_done_callback(lambda _: news.set())
                     busy[task] = job.key
                 if not busy:
@@ -94,7 +108,8 @@ class Cluster:
             return None  # The result went with its worker, and Dask is running it again.
         except self._dask.KilledWorker:
             return Outcome(key, failure="died", message="every Dask worker that took it died")
-        except (ImportError, RuntimeError) as error:  # Dask unpickles a task on the scheduler too.
+        except (ImportError, RuntimeError, TypeError, AttributeError) as error:
+            # Dask unpickles a task on the scheduler too. A worker may have joined with other code.
             raise InputError(f"scheduler: it cannot run a job ({error}); {_INSTALL}") from error
         return outcome
 
@@ -137,10 +152,18 @@ class Cluster:
             ) from error
 
 
-def _watch(run: str, key: str, deadline: float | None, payload: bytes) -> Outcome:
+async def _probe(key: str, deadline: float | None, payload: bytes) -> Outcome:
+    """Run a job in a child of its own, while the Dask worker goes on answering its scheduler."""
+    with contextlib.closing(Worker()) as child:
+        return await asyncio.to_thread(child.run, Parcel(key, deadline, payload))
+
+
+def _watch(run: str, source: str, key: str, deadline: float | None, payload: bytes) -> Outcome:
     thread = threading.get_ident()
     owner, child = _children.get(thread, ("", Worker()))
     if owner != run:
+        if source_digest() != source:
+            return Outcome(key, failure="setup", message=f"a Dask worker {_OTHER}; {_INSTALL}")
         child.close()
         child = Worker()
         _children[thread] = run, child

@@ -1,13 +1,33 @@
 """A unit of work, and what came of it."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from netdesign.problem.errors import InputError
 
-Failure = Literal["error", "died", "overran"]
+#: "setup" is a fault of the machine, not of the job. It stops the study, and is never saved.
+Failure = Literal["error", "died", "overran", "setup"]
+
+
+class SetupError(InputError):
+    """A job found that its machine lacks something that it needs."""
+
+
+class Code(Protocol):
+    """Code of the user's that jobs run."""
+
+    @property
+    def name(self) -> str:
+        """What the study calls it."""
+
+    @property
+    def digests(self) -> Mapping[str, str]:
+        """Of each of its modules."""
+
+    def confirm(self) -> None:
+        """Raise an error if this process lacks the code, or has another."""
 
 
 @dataclass(frozen=True)
@@ -22,12 +42,15 @@ class Job:
         Seconds after which the job's process is killed.
     prepare
         Called before the deadline's clock starts: the place to compile kernels.
+    code
+        What the process must have, unchanged, to run the job.
     """
 
     key: str
     call: Callable[[], Any]
     deadline: float | None = None
     prepare: Callable[[], object] | None = None
+    code: tuple[Code, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,18 +66,24 @@ class Outcome:
 def perform(job: Job, started: Callable[[], object] = lambda: None) -> Outcome:
     """Run a job in this process. Whatever it raises, Ctrl-C aside, becomes its outcome."""
     try:
+        for code in job.code:
+            code.confirm()
         if job.prepare:
             job.prepare()
+    except (Exception, SystemExit) as error:
+        return failed(job.key, error, "setup")
+    try:
         started()
         return Outcome(job.key, plain(job.call()))
     except (Exception, SystemExit) as error:
-        return failed(job.key, error)
+        lacking = isinstance(error.__cause__ or error, SetupError | ModuleNotFoundError)
+        return failed(job.key, error, "setup" if lacking else "error")
 
 
-def failed(key: str, error: BaseException) -> Outcome:
+def failed(key: str, error: BaseException, failure: Failure) -> Outcome:
     """The outcome of a job that raised."""
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-    return Outcome(key, failure="error", message=f"{kind}{error}")
+    return Outcome(key, failure=failure, message=f"{kind}{error}")
 
 
 def plain(value: Any) -> Any:

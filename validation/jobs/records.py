@@ -14,15 +14,20 @@ import numpy as np
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import FIELDS, Instance
 
-_PACKAGES = ("netdesign", "numpy", "numba", "pyomo", "highspy", "pyscipopt", "distributed")
+#: Together they are netdesign.
+PACKAGES = ("netdesign", "formulations", "validation")
+#: The name of their digest among the versions.
+SOURCE = "netdesign source"
+_VERSIONED = ("netdesign", "numpy", "numba", "pyomo", "highspy", "pyscipopt", "distributed")
 
 
 def environment() -> dict[str, Any]:
-    """Package versions and hardware."""
+    """Package versions, a digest of netdesign's own source among them, and hardware."""
     versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
+    for package in _VERSIONED:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
+    versions[SOURCE] = source_digest()
     processor, memory = platform.machine(), None
     with contextlib.suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
@@ -31,6 +36,24 @@ def environment() -> dict[str, Any]:
         memory = round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30, 1)
     hardware = {"processor": processor, "cores": os.cpu_count(), "memory_gib": memory}
     return {"versions": versions, "hardware": hardware | {"system": platform.platform()}}
+
+
+def source_digest() -> str:
+    """Tells two copies of netdesign apart, though they have the same version number."""
+    root = Path(__file__).parents[2]
+    files = [file for package in PACKAGES for file in (root / package).rglob("*.py")]
+    modules = (file for file in files if all(map(str.isidentifier, _name(file, root))))
+    listed = sorted((_name(file, root), file_digest(file)) for file in modules)
+    return hashlib.sha256(repr(listed).encode()).hexdigest()[:12]
+
+
+def _name(file: Path, root: Path) -> tuple[str, ...]:
+    return file.relative_to(root).with_suffix("").parts
+
+
+def file_digest(file: Path) -> str:
+    """A digest of a file of code, whichever way its lines end."""
+    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
 def fingerprint(instance: Instance) -> str:

@@ -5,13 +5,14 @@ import os
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from numbers import Integral
 from typing import Any, Self
 
 from netdesign.problem.errors import InputError
 from validation.jobs.cluster import Cluster
-from validation.jobs.job import Job, Outcome, plain
+from validation.jobs.job import Code, Job, Outcome, plain
 from validation.jobs.journal import Journal
 from validation.jobs.local import InProcess, Processes
 from validation.jobs.records import environment
@@ -27,6 +28,8 @@ class Runner:
     settings
         All that decides the outcomes, in JSON's types: seeds, options, and the `fingerprint` of
         each instance. A `file` that was started with other settings is refused.
+    code
+        The user's code that the jobs run. A process or a `file` that has other code is refused.
     file
         The study file, where each finished job is saved at once and from which a study resumes.
     jobs
@@ -53,6 +56,7 @@ class Runner:
         self,
         settings: Mapping[str, Any],
         *,
+        code: Sequence[Code] = (),
         file: str | os.PathLike[str] | None = None,
         jobs: int = 1,
         scheduler: str | None = None,
@@ -62,13 +66,14 @@ class Runner:
         self.settings: dict[str, Any] = plain(settings)
         self._jobs, self._scheduler, self._progress = int(jobs), scheduler, progress
         self._backend: InProcess | Processes | Cluster | None = None
-        self._open = ExitStack()
+        self._code, self._open = tuple(code), ExitStack()
         self._journal = None
         if file is not None:
             self._journal = self._open.enter_context(closing(Journal(file, self.settings)))
         self._saved = self._journal.outcomes if self._journal else {}
         self.runs = self._journal.runs if self._journal else []
         if self._saved:
+            self._check_resumed(file)
             _log.info("Resuming from %s; finished jobs: %d.", file, len(self._saved))
 
     def __enter__(self) -> Self:
@@ -96,9 +101,14 @@ class Runner:
         report = self._progress or (lambda done, total: None)
         report(end - len(missing), len(jobs))
         if missing:
-            waiting = (jobs[n] for n in sorted(missing) if n < end)
+            waiting = (replace(jobs[n], code=self._code) for n in sorted(missing) if n < end)
             with closing(self._start().run(waiting)) as outcomes:
                 for outcome in outcomes:
+                    if outcome.failure == "setup":
+                        raise InputError(
+                            f"a job cannot run: {outcome.message}",
+                            "that job was not saved; mend the set-up, and run the study again",
+                        )
                     if self._journal:
                         self._journal.add(outcome)
                     saved[outcome.key] = outcome
@@ -111,6 +121,22 @@ class Runner:
                         break
         return [saved[job.key] for job in jobs[:end]]
 
+    def _check_resumed(self, file: object) -> None:
+        """Refuse other code of the user's, and warn of another netdesign or machine."""
+        last = self.runs[-1] if self.runs else {}
+        for code in self._code:
+            before = last.get("code", {}).get(code.name, code.digests)
+            if changed := sorted(name for name, _ in before.items() ^ code.digests.items()):
+                self._open.close()
+                raise InputError(
+                    f"{file}: it was started with other code for {code.name} (in the module "
+                    f'"{changed[0]}"); restore that to resume, or write the study elsewhere'
+                )
+        now = environment()
+        for part in ("versions", "hardware"):
+            if last and last.get(part) != now[part]:
+                _log.warning("The saved jobs ran with other %s, which the study records.", part)
+
     def _start(self) -> InProcess | Processes | Cluster:
         if self._backend:
             return self._backend
@@ -118,14 +144,13 @@ class Runner:
         backend: InProcess | Processes | Cluster
         if self._scheduler is not None:
             backend = self._open.enter_context(closing(Cluster(self._scheduler)))
-            run["workers"] = backend.machines()
+            run["workers"] = backend.machines(self._code)
         else:
             backend = Processes(self._jobs) if self._jobs else InProcess()
             self._open.callback(backend.close)
             run["jobs"] = self._jobs
-        for part in ("versions", "hardware"):
-            if self._saved and self.runs and self.runs[-1].get(part) != run[part]:
-                _log.warning("The saved jobs ran with other %s; the study records both.", part)
+        if self._code:
+            run["code"] = {code.name: dict(code.digests) for code in self._code}
         self.runs.append(run)
         if self._journal:
             self._journal.add_run(run)

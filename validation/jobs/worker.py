@@ -53,7 +53,7 @@ class Worker:
         """Run a job and wait for it, or for its deadline."""
         process = self._started()
         requests, replies = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
-        overran = threading.Event()
+        overran, prepared = threading.Event(), False
 
         def expire() -> None:
             overran.set()
@@ -64,6 +64,7 @@ class Worker:
             pickle.dump(parcel, requests)
             requests.flush()
             while (reply := pickle.load(replies)) is None:  # None: the job is prepared.
+                prepared = True
                 if parcel.deadline is not None:
                     timer.start()
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -83,7 +84,7 @@ class Worker:
             message = f"still running after {parcel.deadline:g} s, so it was stopped"
             return Outcome(parcel.key, failure="overran", message=message)
         message = f"its process died with exit status {process.returncode}"
-        return Outcome(parcel.key, failure="died", message=message)
+        return Outcome(parcel.key, failure="died" if prepared else "setup", message=message)
 
     def close(self) -> None:
         """End the process, even in mid-job, and start no other."""
@@ -151,6 +152,6 @@ def serve() -> None:
         try:
             job = pickle.loads(parcel.payload)
         except Exception as error:
-            reply(failed(parcel.key, error))
+            reply(failed(parcel.key, error, "setup"))
         else:
             reply(perform(job, started=lambda: reply(None)))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
-from validation.studies.solves import exceeds, reject, share
+from validation.checks.findings import excess
+from validation.studies.solves import exceeds, reject
 from validation.studies.tables import Row
 
 #: Whose proof of an optimum is believed, in order. That of a user's solver never is.
@@ -29,6 +30,14 @@ def measured(rows: dict[str, Row], references: Mapping[str, Row]) -> dict[str, R
     prover = proof(references)
     optimum = best if prover else None  # Within the proof's tolerance of the prover's own cost.
     for row in rows.values():
-        error = None if optimum is None or row["cost"] is None else row["cost"] - optimum
-        row.update(optimum=optimum, proved_by=prover, error=share(error, optimum))
+        error = None if optimum is None or row["cost"] is None else excess(row["cost"], optimum)
+        row.update(optimum=optimum, proved_by=prover, error=error)
     return rows
+
+
+def confirms(references: Mapping[str, Row], row: Row) -> bool:
+    """Whether the built-in methods proved as much as a row that `measured` has passed claims."""
+    if proof(references):
+        return True
+    bounds = [references[name]["lower_bound"] or 0 for name in _TRUSTED if name in references]
+    return row["status"] != "infeasible" and not exceeds(row["lower_bound"], max([0, *bounds]))

@@ -17,7 +17,7 @@ from validation.checks.identity import identity
 from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
 from validation.studies import comparison_report
-from validation.studies.accuracy import measured, proof
+from validation.studies.accuracy import confirms, measured, proof
 from validation.studies.solves import outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 
@@ -85,7 +85,8 @@ def compare(
     seeds = list(_named("seeds", map(int, seeds), str).values())
     named = _named("methods", methods, solvers.method_name)
     identities = {name: identity(method) for name, method in named.items()}
-    cases = _cases(instances, seeds)
+    own = {name: solvers.is_built_in(method) for name, method in named.items()}
+    cases = _cases(instances, seeds, local=scheduler is None)
     digests = {f"{case.name}, seed {case.seed}": case.digest for case in cases}
     settings = {"study": "compare", "methods": identities, "seeds": seeds, "instances": digests}
 
@@ -95,7 +96,7 @@ def compare(
         call = partial(solve_row, case.source, method, given)
         return solve_job(repr((case.name, case.seed, name)), call, method, time_limit)
 
-    with open_runner(settings | options, out, plots, jobs, scheduler, progress) as runner:
+    with open_runner(settings | options, out, plots, jobs, scheduler, progress, named) as runner:
         outcomes = iter(runner.run([job(case, name) for case in cases for name in named]))
         rows = [{name: outcome_row(next(outcomes)) for name in named} for _ in cases]
         by_identity = [{identities[name]: row for name, row in found.items()} for found in rows]
@@ -109,13 +110,16 @@ def compare(
         by_identity[n]["auto"] = outcome_row(outcome)
     runs = [
         {"instance": case.name, "zones": case.zones, "seed": case.seed, "method": name, **row}
+        | {"confirmed": own[name] or confirms(references, row)}
         for case, found, references in zip(cases, rows, by_identity, strict=True)
         for name, row in measured(found, references).items()
     ]
     return saved(comparison_report.study(runs, runner), out, plots)
 
 
-def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int]) -> list[_Case]:
+def _cases(
+    instances: Mapping[str, Source] | Iterable[Source], seeds: list[int], local: bool
+) -> list[_Case]:
     if not isinstance(instances, Mapping):
         alone = isinstance(instances, str) or not isinstance(instances, Iterable)
         listed: list[Any] = [instances] if alone else list(instances)
@@ -135,8 +139,9 @@ def _cases(instances: Mapping[str, Source] | Iterable[Source], seeds: list[int])
                     f'instances, "{name}": {kind_of(instance)} is not an Instance; '
                     "give one, a path, or a function of `seed` that returns one"
                 )
-            # Workers can repeat our own seeded draws; a user's function may not be repeatable.
-            redrawn = getattr(given, "func", given) is netdesign.generate
+            # Local workers can repeat our own seeded draws. Another machine's NumPy may draw
+            # otherwise, and a user's function may not be repeatable.
+            redrawn = local and getattr(given, "func", given) is netdesign.generate
             sent = maker if redrawn else instance
             cases.append(_Case(name, seed, sent, len(instance.zones), fingerprint(instance)))
     return cases

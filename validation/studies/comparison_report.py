@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from netdesign.problem.result import OPTIMAL_GAP, relative_gap
+from validation.checks.findings import ROUNDING
 from validation.jobs import Runner
 from validation.studies import plots
 from validation.studies.solves import FAILURES, without
@@ -64,6 +65,8 @@ def study(runs: list[Row], runner: Runner) -> Study:
     ]
     if empty := sum(case["optimum"] is None and bool(case["proved_by"]) for case in cases):
         findings.append(f"Proved to have no design: {empty}.")
+    if doubted := sum(_claims_solved(target, run) and not run["confirmed"] for run in runs):
+        findings.append(f"Claims of a proof that no built-in method confirmed: {doubted}.")
     findings += [
         f"{run['method']} on {run['instance']}, seed {run['seed']}: {run['status']}: {run['note']}"
         for run in failed[:5]
@@ -112,12 +115,22 @@ def performance_ratios(times: Sequence[Sequence[float]]) -> list[list[float]]:
     ]
 
 
-def _solved(target: float, run: Row) -> bool:
+def _claims_solved(target: float, run: Row) -> bool:
     return run["status"] == "infeasible" or (run["gap"] is not None and run["gap"] <= target)
 
 
-def _found(target: float, run: Row) -> bool:
-    return _solved(target, run) or (run["error"] is not None and run["error"] <= target)
+def _solved(target: float, run: Row) -> bool:
+    return run["confirmed"] and _claims_solved(target, run)
+
+
+def _seconds_to_find(target: float, run: Row) -> float | None:
+    """When a run first had a design within `target`. Without a history, that is when it ended."""
+    if not (_solved(target, run) or (run["error"] is not None and run["error"] <= target)):
+        return None
+    floor = run["lower_bound"] if run["optimum"] is None else run["optimum"]
+    enough = max((floor or 0) * (1 + target), (run["cost"] or 0) * (1 + ROUNDING))
+    times = [s for s, _, _, cost in run["history"] if cost is not None and cost <= enough]
+    return float(min([run["seconds"], *times]))
 
 
 def _summary(method: str, runs: list[Row], firsts: list[Row], target: float) -> Row:
@@ -187,15 +200,17 @@ def _time_by_size(methods: dict[str, list[Row]], target: float, figure: "Figure"
 def _profiles(methods: dict[str, list[Row]], target: float, figure: "Figure") -> None:
     """Performance profiles (Dolan and Moré, Mathematical Programming 91, 2002)."""
     proof, design = plots.panels(figure, 2)
-    _profile(proof, methods, partial(_solved, target), f"Proved within {target:g}")
-    _profile(design, methods, partial(_found, target), f"Design within {target:g}, proved or not")
+    proved = f"Time to a proof within {target:g}"
+    _profile(proof, methods, lambda run: run["seconds"] if _solved(target, run) else None, proved)
+    found = f"Time to a design within {target:g}"
+    _profile(design, methods, partial(_seconds_to_find, target), found)
     plots.legend(figure)
 
 
 def _profile(
-    axes: "Axes", methods: dict[str, list[Row]], succeeded: Callable[[Row], bool], title: str
+    axes: "Axes", methods: dict[str, list[Row]], seconds: Callable[[Row], float | None], title: str
 ) -> None:
-    times = [[r["seconds"] if succeeded(r) else math.inf for r in rs] for rs in methods.values()]
+    times = [[math.inf if s is None else s for s in map(seconds, rs)] for rs in methods.values()]
     ratios = performance_ratios(times)
     end = 2 * max((ratio for row in ratios for ratio in row if ratio < math.inf), default=1)
     for style, (name, row) in enumerate(zip(methods, ratios, strict=True)):

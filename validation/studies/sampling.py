@@ -7,6 +7,7 @@ needs every sample to allow all truly feasible designs. Constraint 5.7 makes the
 a design that serves it serves every milder outage.
 """
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from functools import partial
@@ -22,11 +23,11 @@ from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.scenario import Scenario
 from validation.checks.identity import identity
-from validation.checks.solvers import Method
+from validation.checks.solvers import Method, is_built_in, named_methods
 from validation.jobs import Job, fingerprint
 from validation.studies import sampling_report
 from validation.studies.recourse import Recourse, Sample, outages
-from validation.studies.solves import outcome_row, solve_job, solve_row, without
+from validation.studies.solves import UNCHECKED, outcome_row, solve_job, solve_row, without
 from validation.studies.stats import estimate, too_skewed
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
@@ -103,7 +104,8 @@ def saa(
     # Ignoring outages is planning for the same two periods, with nothing ever down.
     carefree = instance.replace(scenarios=[Scenario("none", 1)])
     work = [job(f"replication {n}", instance, method, s) for n, s in enumerate(seeds, 1)]
-    with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
+    named = named_methods([method])
+    with open_runner(settings, out, plots, jobs, scheduler, progress, named) as runner:
         *rows, ignoring = map(
             outcome_row, runner.run([*work, job("ignoring", carefree, "auto", seed)])
         )
@@ -123,7 +125,10 @@ def saa(
         {"replication": n, "seed": drawn, **without(row, "history")}
         for n, (drawn, row) in enumerate(zip(seeds, rows, strict=True), 1)
     ]
-    return saved(sampling_report.study(figures, rows, ignoring, recourse, runner), out, plots)
+    study = sampling_report.study(figures, rows, ignoring, recourse, runner)
+    if not is_built_in(method):
+        study = dataclasses.replace(study, findings=[*study.findings, UNCHECKED])
+    return saved(study, out, plots)
 
 
 def _check(

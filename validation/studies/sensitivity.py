@@ -84,7 +84,8 @@ def sweep(
         call = partial(_solve_point, changed, point, centre, start, method, options)
         return solve_job(f"{field} {point!r}", call, method, time_limit)
 
-    with open_runner(settings, out, plots, jobs, scheduler, progress) as runner:
+    named = solvers.named_methods([method])
+    with open_runner(settings, out, plots, jobs, scheduler, progress, named) as runner:
         [first] = runner.run([job(centre, None)])
         start = outcome_row(first).get("start")
         outcomes = runner.run([job(point, start) for point in points])
@@ -92,7 +93,8 @@ def sweep(
         {"value": point, **without(outcome_row(outcome), "start", "history")}
         for point, outcome in zip(points, outcomes, strict=True)
     ]
-    return saved(sensitivity_report.study(rows, instance.sites, runner), out, plots)
+    study = sensitivity_report.study(rows, instance.sites, runner, solvers.is_built_in(method))
+    return saved(study, out, plots)
 
 
 def _points(how: str, given: Any) -> list[float]:

@@ -11,7 +11,7 @@ import numpy as np
 from netdesign.problem.costs import Costs
 from validation.jobs import Runner
 from validation.studies import plots
-from validation.studies.solves import share
+from validation.studies.solves import UNCHECKED, share
 from validation.studies.study import Study
 from validation.studies.tables import Column, Row, Table
 
@@ -27,7 +27,7 @@ _MOST_SITES = 40
 _MOST_NAMES = 4
 
 
-def study(rows: list[Row], sites: Sequence[str], runner: Runner) -> Study:
+def study(rows: list[Row], sites: Sequence[str], runner: Runner, proves: bool) -> Study:
     """Sum up the points of a sweep, which are in rising order."""
     field = runner.settings["field"]
     axis = f"factor on {field}" if "scale" in runner.settings else field
@@ -51,7 +51,7 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner) -> Study:
     costs = [{key: row.get(key) for key in ("value", *_COMPONENTS)} for row in rows]
     return Study(
         title=f"Sweep of {field}",
-        findings=_findings(rows, solved, axis),
+        findings=_findings(rows, solved, axis, proves),
         tables={
             "sweep": Table("Designs", columns, rows),
             "components": Table("Cost by component", [value, *parts], costs),
@@ -62,9 +62,10 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner) -> Study:
     )
 
 
-def _findings(rows: list[Row], solved: list[Row], axis: str) -> list[str]:
-    proved = sum(row["status"] == "optimal" for row in rows)
-    found = [f"Points: {len(rows)}. Proved optimal: {proved}."]
+def _findings(rows: list[Row], solved: list[Row], axis: str, proves: bool) -> list[str]:
+    optimal = sum(row["status"] == "optimal" for row in rows)
+    found = [f"Points: {len(rows)}. {'Proved' if proves else 'Claimed'} optimal: {optimal}."]
+    found += [UNCHECKED] * (not proves)
     if len(solved) > 1:
         always = [s for s in solved[0]["open_sites"] if all(s in r["open_sites"] for r in solved)]
         found.append(

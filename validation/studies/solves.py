@@ -1,7 +1,7 @@
 """One solve as a job, and its result as a row that a study file can hold."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from netdesign.problem.design import NONE
 from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
 from netdesign.problem.registry import EXACT_METHODS
-from netdesign.problem.result import Result
+from netdesign.problem.result import Progress, Result
 from validation.checks import solvers
 from validation.checks.findings import ROUNDING, SOLVER
 from validation.checks.solvers import Method
@@ -20,6 +20,11 @@ from validation.studies.tables import Row
 
 #: The statuses of a run whose job failed, or whose claims were refuted.
 FAILURES = ("error", "died", "overran", "invalid")
+#: Said by a study that solves by a heuristic alone.
+UNCHECKED = (
+    "The designs are checked, but each bound and status is the heuristic's own claim; "
+    "`netdesign validate` checks those."
+)
 #: A job is killed this long after twice its time limit.
 GRACE_SECONDS = 5
 _HISTORY_POINTS = 150
@@ -70,13 +75,16 @@ def result_row(result: Result) -> Row:
             reject(row, "invalid", f"it claims {result.cost:.10g}, but costs {check.cost:.10g}")
         elif exceeds(result.lower_bound, check.cost):
             reject(row, "invalid", f"its lower bound is above its own cost, {check.cost:.10g}")
-    # Evenly spaced on a logarithmic scale, since most happens early.
-    count = len(result.history)
-    kept = np.geomspace(1, count, _HISTORY_POINTS).round() if count > _HISTORY_POINTS else None
-    points = (
-        result.history if kept is None else [result.history[int(n) - 1] for n in np.unique(kept)]
-    )
+    points = _thinned(result.history)
     return row | {"history": [[p.seconds, p.iteration, p.lower_bound, p.cost] for p in points]}
+
+
+def _thinned(history: Sequence[Progress]) -> Sequence[Progress]:
+    """Each better design, and points evenly spaced on a logarithmic scale: most happens early."""
+    if len(history) <= _HISTORY_POINTS:
+        return history
+    spaced = set(np.geomspace(1, len(history), _HISTORY_POINTS).round() - 1)
+    return [p for n, p in enumerate(history) if n in spaced or p.cost != history[n - 1].cost]
 
 
 def outcome_row(outcome: Outcome) -> Row:

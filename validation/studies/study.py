@@ -9,6 +9,8 @@ from typing import Any
 from netdesign.files.atomic import write_text
 from netdesign.problem.errors import InputError
 from netdesign.reports.sections import Section, as_html, as_text
+from validation.checks.solvers import Method
+from validation.checks.sources import code_of
 from validation.jobs import Runner
 from validation.jobs.runner import check_placement
 from validation.studies.plots import FORMATS, Plot, save_plot
@@ -87,11 +89,12 @@ def open_runner(
     jobs: int,
     scheduler: str | None,
     progress: ProgressCallback | None,
+    methods: Mapping[str, Method] | None = None,
 ) -> Runner:
     """Check what every study is told about running and saving, before any folder is made."""
     plot_formats(plots)
     check_placement(jobs, scheduler)
-    file = None
+    code, file = code_of(methods or {}), None
     if out is not None:
         file = _made(out) / "study.jsonl"
         ours = ("*.csv", "*.md", "*.tex", *(f"*.{kind}" for kind in FORMATS))
@@ -101,7 +104,7 @@ def open_runner(
                 f"{out}: it holds {taken.name}, and a study might overwrite such files; "
                 "name a new or an empty folder"
             )
-    return Runner(settings, file=file, jobs=jobs, scheduler=scheduler, progress=progress)
+    return Runner(settings, code=code, file=file, jobs=jobs, scheduler=scheduler, progress=progress)
 
 
 def saved(study: Study, out: Folder | None, plots: Sequence[str]) -> Study:

@@ -113,6 +113,35 @@ def test_a_worker_without_netdesign_is_refused_before_any_job(address):
             client.run(lambda: sys.modules.pop(hidden))
 
 
+def test_a_worker_with_another_netdesign_is_refused_before_any_job(address, tmp_path, monkeypatch):
+    monkeypatch.setattr("validation.jobs.cluster.source_digest", lambda: "another")
+    job = Job("a", (tmp_path / "ran").touch)
+    with Runner({}, scheduler=address) as runner, pytest.raises(InputError, match="another netd"):
+        runner.run([job])
+    # Nor does one run a job if it joins after the others were looked at.
+    monkeypatch.setattr("validation.jobs.cluster.Cluster.machines", lambda *_: [])
+    with Runner({}, scheduler=address) as runner, pytest.raises(InputError, match="another netd"):
+        runner.run([job])
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_worker_needs_the_same_heuristic(address, folder, tmp_path, monkeypatch):
+    """Site 1 alone costs 500 + 250 × 3."""
+    monkeypatch.chdir(tmp_path)
+    source = "def solve(instance):\n    return dict.fromkeys(instance.zones, '{}')\n"
+    (tmp_path / "remote.py").write_text(source.format(1))
+    network = netdesign.Instance(demand_mean=[1, 2], fixed_cost=[500, 900], outbound_cost=1)
+    study = partial(compare, network, "remote:solve", out="out", plots=(), scheduler=address)
+    with pytest.raises(InputError, match=r'on the worker.*no module "remote"'):
+        study()
+    (folder / "remote.py").write_text(source.format(2))
+    with pytest.raises(InputError, match=r"on the worker.*not the code"):
+        study()
+    assert '"job"' not in (tmp_path / "out" / "study.jsonl").read_text()
+    (folder / "remote.py").write_text(source.format(1))
+    assert study().tables["runs"].rows[0]["cost"] == 1250
+
+
 def test_the_job_of_a_killed_dask_worker_goes_to_the_other(address, tmp_path):
     def kill_its_worker_once():
         with contextlib.suppress(FileExistsError):

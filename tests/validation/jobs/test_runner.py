@@ -55,6 +55,20 @@ def test_a_crash_a_death_and_an_overrun_each_cost_one_job():
     assert outcomes[4].value == 8
 
 
+@pytest.mark.parametrize("fault", [partial(divmod, 1, 0), partial(os._exit, 7)])
+def test_a_fault_of_the_set_up_stops_the_study_and_is_not_saved(tmp_path, fault):
+    with pytest.raises(InputError, match="was not saved"):
+        run([Job("2", int, prepare=fault)], file=tmp_path / "s")
+    assert run(SQUARES, jobs=0, file=tmp_path / "s")[2].value == 4
+
+
+def test_a_finished_study_warns_of_another_netdesign(tmp_path, monkeypatch, caplog):
+    run(SQUARES, jobs=0, file=tmp_path / "s")
+    monkeypatch.setattr("validation.jobs.records.source_digest", lambda: "another")
+    run(SQUARES, jobs=0, file=tmp_path / "s")
+    assert "ran with other versions" in caplog.text
+
+
 def test_values_are_plain_wherever_they_ran():
     assert run([Job("a", lambda: (np.arange(2), {1: np.float32(0.5)}))], jobs=0)[0].value == [
         [0, 1],

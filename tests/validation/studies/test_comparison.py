@@ -4,14 +4,16 @@ import math
 import os
 import shutil
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 import netdesign
-from netdesign import InputError, Instance, Result
-from validation import compare, exhaust
+from netdesign import InputError, Instance, Progress, Result
+from validation import compare, exhaust, sweep
 
 #: Site 1 alone costs 23,000, site 2 alone 18,400, and both 13,900.
 NETWORK = Instance(demand_mean=[10, 20], fixed_cost=[500, 900], outbound_cost=[[1, 4], [3, 2]])
@@ -71,6 +73,41 @@ def test_every_kind_of_failure_is_a_row_and_the_rest_goes_on(tmp_path, monkeypat
     assert "Runs: 7, of which 6 failed" in str(study)
     assert "| overruns | overran |" in (tmp_path / "runs.md").read_text()
     assert "dies (1 failed)" in (tmp_path / "time-by-size.svg").read_text()
+
+
+def test_the_profile_of_finding_takes_its_times_from_the_history(monkeypatch):
+    """`asgm` has the optimum after 1 s, at the 997th of 1,000 steps, and ends after 8 s."""
+    best = exhaust(NETWORK)
+    steps = [Progress(n / 997, n, 0, 18400 if n < 997 else 13900) for n in range(1, 1001)]
+    results = {
+        "auto": replace(best, seconds=4),
+        "asgm": replace(best, seconds=8, history=tuple(steps)),
+    }
+    monkeypatch.setattr("validation.checks.solvers.run", lambda _, name, **__: results[name])
+    study = compare(NETWORK, list(results), jobs=0)
+    study.plots["profiles"](figure := Figure())
+    reached = [
+        [next(x for x, share in line.get_xydata() if share) for line in axes.lines]
+        for axes in figure.axes
+    ]
+    assert reached == [[1, 2], [4, 1]]
+
+
+def test_a_heuristics_proof_counts_only_if_a_built_in_method_confirms_it():
+    def sure(_):
+        return {"1": "1", "2": "2"}, 13900, 13900
+
+    assert compare(NETWORK, sure, jobs=0).tables["summary"].rows[0]["solved"] == 1
+    study = compare(NETWORK, sure, time_limit=1e-9, jobs=0)
+    assert study.tables["summary"].rows[0]["solved"] == 0
+    assert "no built-in method confirmed: 1" in str(study)
+    assert "Claimed optimal: 1" in str(sweep(NETWORK, "fixed_cost", scale=1, method=sure, jobs=0))
+
+
+def test_the_error_over_an_optimum_of_0_is_infinite(tmp_path):
+    free = NETWORK.replace(fixed_cost=[0, 1], outbound_cost=0)
+    study = compare(free, second_site, out=tmp_path, plots=(), jobs=0)
+    assert study.tables["summary"].rows[0]["worst_error"] == math.inf
 
 
 def test_a_time_out_is_counted():
