@@ -9,7 +9,7 @@ from importlib import import_module
 import typer
 
 from netdesign._version import __version__
-from netdesign.cli.usage import Command, Group
+from netdesign.cli.usage import Command, CommandGroup
 from netdesign.problem.errors import InputError
 
 _COMMANDS = {
@@ -19,7 +19,7 @@ _COMMANDS = {
 }
 
 app = typer.Typer(
-    cls=Group,
+    cls=CommandGroup,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

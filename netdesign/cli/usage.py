@@ -30,7 +30,7 @@ class Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-class Group(TyperGroup):
+class CommandGroup(TyperGroup):
     """A command that has subcommands."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:

@@ -7,9 +7,9 @@ import typer
 
 from netdesign.cli.options import FORCE, THREADS, TIME_LIMIT, argument
 from netdesign.cli.studies import FOLDER, PLOTS, run_study
-from netdesign.cli.usage import Command, Group
+from netdesign.cli.usage import Command, CommandGroup
 
-command = typer.Typer(cls=Group, no_args_is_help=True, help="Time `auto` on this machine.")
+command = typer.Typer(cls=CommandGroup, no_args_is_help=True, help="Time `auto` on this machine.")
 
 
 @command.command(cls=Command)

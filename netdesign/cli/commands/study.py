@@ -8,9 +8,11 @@ import typer
 from netdesign.cli.jobs import JOBS, SCHEDULER
 from netdesign.cli.options import FORCE, SEED, TIME_LIMIT, flag
 from netdesign.cli.studies import FOLDER, PLOTS, run_study, words
-from netdesign.cli.usage import Command, Group
+from netdesign.cli.usage import Command, CommandGroup
 
-command = typer.Typer(cls=Group, no_args_is_help=True, help="Run published experiments again.")
+command = typer.Typer(
+    cls=CommandGroup, no_args_is_help=True, help="Run published experiments again."
+)
 
 
 @command.command(cls=Command)
