@@ -2,14 +2,15 @@
 
 import dataclasses
 import functools
-import logging
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
 import numpy as np
 
-from netdesign.problem.arguments import check_instance
+from netdesign.problem.arguments import check_instance, kind_of
+from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.fields import Floats
@@ -20,13 +21,10 @@ from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS, THESIS_METHODS
 from netdesign.problem.result import Interrupted, Progress, Result, Stop
 from netdesign.solver import translation
-from netdesign.solver.dual.relaxation import Workers
-from netdesign.solver.jit import cache_folder
+from netdesign.solver.compiling import load_kernels
 from netdesign.solver.stages import Network, build_network
-from netdesign.solver.tree.branch_and_bound import auto
-from netdesign.solver.tree.branching import split_zones
-from netdesign.solver.tree.root import lagrangian
-from netdesign.solver.tree.search import Search
+from netdesign.solver.tree.branch_and_bound import auto, lagrangian
+from netdesign.solver.tree.search import Means, Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
@@ -46,7 +44,7 @@ def solve(
     seed: int = DEFAULT.seed,
     threads: int = DEFAULT.threads,
     scenarios: int = DEFAULT.scenarios,
-    warm_start: Result | None = None,
+    warm_start: Result | Design | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Design the network, and prove how far from the optimum the design can be.
@@ -66,8 +64,8 @@ def solve(
     scenarios
         The most outcomes of the availabilities to list; past that, this many are sampled.
     warm_start
-        An earlier result, whose design and multipliers are tried first, matched by name. The
-        thesis's methods take none.
+        An earlier result, or just a design. Its design and multipliers are tried first, matched by
+        name. The thesis's methods take none.
     progress
         Called as the bounds improve, and ten times a second in between.
 
@@ -88,7 +86,8 @@ def solve(
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
     check_instance(instance)
     rule = _step_rule(method)
-    if rule and warm_start:
+    earlier = _earlier_result(warm_start)
+    if rule and earlier:
         raise InputError(f"warm_start: {rule.name} starts from zero; use auto or lagrangian")
     warm_up()
     monitor = Monitor(time_limit, progress)
@@ -99,52 +98,39 @@ def solve(
         stopped_by="infeasible",
         seed=seed,
     )
-    if obstacle := plain_obstacle(instance):
-        return dataclasses.replace(result, explanation=obstacle, seconds=monitor.now().seconds)
-
-    network = build_network(instance)
+    engine: Search | ThesisAscent | None = None
     gap = max(_GAP_SHARE * gap, _LEAST_GAP)
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as executor:
-        workers = Workers(monitor.check_time, threads, executor)
-        engine: Search | ThesisAscent
-        if rule:
-            engine = ThesisAscent(network.stages, network.rules, rule, monitor, workers)
-        else:
-            engine = Search(network.stages, network.rules, gap, monitor, workers)
         try:
-            if isinstance(engine, ThesisAscent):
+            if obstacle := plain_obstacle(instance, monitor.check_time):
+                return _without_design(result, "infeasible", monitor, obstacle)
+            network = build_network(instance, monitor.check_time)
+            if rule:
+                engine = ThesisAscent(network.stages, network.status, rule, monitor)
                 stop = engine.run(gap)
             else:
-                guess = _take_up(warm_start, instance, network, engine) if warm_start else None
-                run = auto if METHODS[str(method)].branches else lagrangian
-                stop = run(engine, guess, np.random.default_rng(seed))
+                means = Means(monitor, np.random.default_rng(seed), threads, executor)
+                engine = Search(network.stages, network.status, gap, means)
+                guess = _take_up(earlier, instance, network, engine) if earlier else None
+                stop = (auto if METHODS[str(method)].branches else lagrangian)(engine, guess)
         except TimeUp:
             stop = "time_limit"
         except KeyboardInterrupt:
-            raise Interrupted(_finish(result, "interrupt", engine, network, monitor)) from None
-    return _finish(result, stop, engine, network, monitor)
+            stop = "interrupt"
+    if engine:
+        result = _finish(result, stop, engine, network, monitor)
+    else:
+        result = _without_design(result, stop, monitor)
+    if stop == "interrupt":
+        raise Interrupted(result)
+    return result
 
 
 @functools.cache
 def warm_up() -> None:
     """Load the compiled kernels, or compile them if this is the first run."""
-    folder = cache_folder()
-    if folder is None:
-        notice = "no folder can hold them, so set NUMBA_CACHE_DIR to a writable one"
-    else:
-        notice = "" if (folder / "ready").exists() else "later runs will reuse them"
-    if notice:
-        logging.getLogger("netdesign").warning(f"Compiling the solver's kernels; {notice}.")
-    network = build_network(Instance(demand_mean=1, fixed_cost=1, outbound_cost=1))
-    search = Search(network.stages, network.rules, 0.5, Monitor(np.inf, None), Workers())
-    lagrangian(search, None, np.random.default_rng(0))
-    search.bundle.resume(search.bundle.snapshot(), 1.0)
-    split_zones(search.bundle.pool)
-    ThesisAscent(
-        network.stages, network.rules, Subgradient(), Monitor(np.inf, None), Workers()
-    ).run(0.5)
-    if folder and notice:
-        (folder / "ready").touch()
+    rule, monitor = Subgradient(max_iterations=1), Monitor(np.inf, None)
+    load_kernels(lambda tiny: ThesisAscent(tiny.stages, tiny.status, rule, monitor).run(0.0))
 
 
 def _step_rule(method: str | StepRule) -> StepRule | None:
@@ -160,6 +146,17 @@ def _step_rule(method: str | StepRule) -> StepRule | None:
     return _STEP_RULES[method]() if method in THESIS_METHODS else None
 
 
+def _earlier_result(given: object) -> Result | None:
+    if isinstance(given, Design):
+        return Result(instance=given.instance, method="given", stopped_by="converged", design=given)
+    if given is None or isinstance(given, Result):
+        return given
+    cure = "give a Result or a Design"
+    if isinstance(given, str | os.PathLike):
+        cure = "read the solution file with netdesign.load_result first"
+    raise InputError(f"warm_start: {kind_of(given)} is not allowed; {cure}")
+
+
 def _take_up(
     earlier: Result, instance: Instance, network: Network, search: Search
 ) -> Floats | None:
@@ -169,17 +166,26 @@ def _take_up(
     return translation.earlier_multipliers(instance, network, earlier)
 
 
+def _without_design(result: Result, stop: Stop, monitor: Monitor, why: str | None = None) -> Result:
+    now = monitor.now()
+    return dataclasses.replace(
+        result,
+        stopped_by=stop,
+        explanation=why,
+        seconds=now.seconds,
+        iterations=now.iteration,
+        nodes=now.nodes,
+    )
+
+
 def _finish(
     result: Result, stop: Stop, engine: Search | ThesisAscent, network: Network, monitor: Monitor
 ) -> Result:
     best, instance = engine.primal.incumbent, result.instance
     root_bound, prices = engine.root or (None, None)
-    if not best and stop == "gap":  # The bound has passed the cost of any design.
-        now = monitor.now()
-        why = too_few_sites(instance)
-        return dataclasses.replace(
-            result, explanation=why, seconds=now.seconds, iterations=now.iteration, nodes=now.nodes
-        )
+    needed = engine.sites_needed if isinstance(engine, Search) else None
+    if needed or (not best and stop == "gap"):  # The bound has passed the cost of any design.
+        return _without_design(result, "infeasible", monitor, too_few_sites(instance, needed))
     design = translation.to_design(instance, network, best) if best else None
     now = monitor.close(best.cost if best else np.inf)
     return dataclasses.replace(

@@ -1,5 +1,7 @@
 """Explain, in the user's terms, why an instance has no design."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from netdesign.problem.fields import Bools
@@ -7,13 +9,16 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.outages import Period, required_periods
 
 _SHOWN = 5
+#: Checking fewer lanes than this, over all periods, takes too little time to pause in.
+_MANY_LANES = 1_000_000
 
 
-def plain_obstacle(instance: Instance) -> str | None:
+def plain_obstacle(instance: Instance, pause: Callable[[], object] = lambda: None) -> str | None:
     """What rules out every design, where that shows without a search.
 
     If this finds nothing, opening every site that is not closed serves everyone, and only
-    `max_sites` can still stand in the way: see `too_few_sites`.
+    `max_sites` can still stand in the way: see `too_few_sites`. On a large instance, `pause` is
+    called now and then.
     """
     found = _site_count(instance)
     allowed = np.array(instance.status) != "closed"
@@ -24,6 +29,8 @@ def plain_obstacle(instance: Instance) -> str | None:
         supplied = np.isfinite(instance.supply_cost[product])
         waiting = needed[product].copy()
         for period in checked:
+            if instance.delivery_cost.size * len(checked) > _MANY_LANES:
+                pause()
             usable = allowed & period.sites_up & supplied[:, period.suppliers_up].any(axis=1)
             for zone in np.flatnonzero(waiting & ~lanes[usable].any(axis=0)).tolist():
                 waiting[zone] = False
@@ -34,12 +41,19 @@ def plain_obstacle(instance: Instance) -> str | None:
     return "\n".join(found[:_SHOWN] + more) or None
 
 
-def too_few_sites(instance: Instance) -> str:
-    """The explanation for an instance that a search has proved infeasible."""
-    when = " in every scenario" if instance.scenarios else ""
+def too_few_sites(instance: Instance, needed: tuple[int, int] | None = None) -> str:
+    """The explanation for an instance that a search has proved infeasible.
+
+    `needed` is the fewest sites that might reach every zone, and a number that does.
+    """
+    when, enough = " in every scenario" if instance.scenarios else "", ""
+    if needed:
+        fewest, found = needed
+        enough = f" to {found}"
+        when += f"; it takes {found}" if fewest == found else f"; it takes from {fewest} to {found}"
     return (
         f"settings, max_sites: no {instance.max_sites} site(s) can reach every zone{when}. "
-        "Raise max_sites, allow more lanes, or give the remote zones an unserved_cost."
+        f"Raise max_sites{enough}, allow more lanes, or give the remote zones an unserved_cost."
     )
 
 

@@ -1,98 +1,65 @@
-"""The named tuples of arrays that kernels take.
+"""The problem as the kernels take it.
 
-Indices are s for a stage, p for its product, j for a site, k for a supplier, i for a zone and c
-for a column. A set of zones is a row of words: see `bits`.
+Indices are s for a stage, j for a site, k for a supplier and i for a zone. A *row*,
+r = s · zones + i, is one zone in one stage: it stands for the constraint "the zone gets one site".
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from netdesign.problem.fields import Bools, Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from netdesign.problem.fields import Floats
+
+#: An array of records, and one of them. The `np.dtype` beside each use names the fields.
+Records = NDArray[Any]
+Record = Any
+Statuses = NDArray[np.int8]
+
+#: A site's domain: undecided, or fixed by the rules, by a bound or by branching.
+FREE, OPEN, CLOSED = 0, 1, 2
+#: In place of a site, for a zone that has none.
+NO_SITE = -1
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """A record type whose fields read as attributes, compiled or not."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+DEMAND = record(
+    mean=np.float64,
+    variance=np.float64,
+    unserved=np.float64,  # Infinite where the zone must be served, 0 where it has no demand.
+    first=np.int64,  # Its lanes are those from `first` up to `last`.
+    last=np.int64,
+)
+SOURCE = record(
+    supply=np.float64,  # Above the site's cheapest supplier; infinite if it cannot be used.
+    cycle=np.float64,  # A = weight · sqrt(2·h·K·days)
+    demand_risk=np.float64,  # B² = (weight·z·h)²·L
+    lead_risk=np.float64,  # E² = (weight·z·h·Λ)²
+)
 
 
 class Stages(NamedTuple):
-    """The problem as a list of stages, which share their product's arrays.
+    """The problem as a list of stages. Those of one product share its lanes.
 
     In stage s, site j with supplier k serves zones of summed mean m and variance v for
 
-        volume[s] · (Σ delivery[p, j, i] + supply[p, j, k] · m)
-        + weight[s] · (cycle[p, j, k] · sqrt(days[s] · m)
-                       + sqrt(demand_risk[p, j, k] · v + lead_risk[p, j, k] · m²))
+        volume[s] · Σ lane_cost + supply·m + cycle·sqrt(m) + sqrt(demand_risk·v + lead_risk·m²)
+
+    Lanes are sparse: each zone lists only those that it has, the cheapest first. Nothing else in a
+    cost is negative, so a scan of a list can end at the first lane that is too dear by itself.
     """
 
-    product: Ints  # [s]
-    weight: Floats  # [s]
-    days: Floats  # [s]
     volume: Floats  # [s] weight · days
-    mean: Floats  # [p, i]
-    variance: Floats  # [p, i]
-    delivery: Floats  # [p, j, i] per day; infinite where there is no lane or no demand
-    supply: Floats  # [p, j, k] per unit
-    least_supply: Floats  # [p, j] the least of those
-    cycle: Floats  # [p, j, k] sqrt(2·h·K)
-    demand_risk: Floats  # [p, j, k] B² = (z·h)²·L
-    lead_risk: Floats  # [p, j, k] E² = (z·h·Λ)²
-    unserved: Floats  # [s, i] infinite where the zone must be served, 0 where it has no demand
+    demand: Records  # [s, i] of DEMAND
+    sources: Records  # [j, s, k] of SOURCE
+    premium: Floats  # [j, s] the least `supply`; infinite where the site cannot work
     fixed: Floats  # [j]
+    lane_site: NDArray[np.uint32]  # [lane]
+    lane_cost: Floats  # [lane] per day: delivery, and supply by the site's cheapest supplier
     min_sites: int
     max_sites: int
-
-
-class Domains(NamedTuple):
-    """What a design may still do. Rules, outages, fixing and branching all just narrow these."""
-
-    opening: Bools  # [j] the site may be open
-    closing: Bools  # [j] the site may be closed
-    sources: Bools  # [j, s, k] the site may buy from the supplier
-    lanes: Bools  # [j, s, i] the site may serve the zone
-    skips: Bools  # [s, i] the zone may go unserved
-
-
-class PricingSolution(NamedTuple):
-    """Each site's answer to the multipliers: the zones that it would serve, were it open."""
-
-    value: Floats  # [j] the fixed cost plus the stages' values
-    stage_value: Floats  # [j, s] the subproblem's minimum, or a bound below it
-    zones: Ints  # [j, s, word]
-    supplier: Ints  # [j, s]
-    tilt: Floats  # [j, s, k] the t at which the next subproblem starts
-
-
-class Scratch(NamedTuple):
-    """One thread's working space for subproblems."""
-
-    candidates: Floats  # [n, (b, m, v, zone)]
-    rows: Floats  # [n, (b, m, v)]
-    boxes: Floats  # the stack of the search over (m, v)
-    nodes: Ints  # the stack of the search over zones
-    taken: Bools  # [n] how that search has decided a candidate
-    sets: Ints  # [3, word]
-
-
-class Pool(NamedTuple):
-    """The columns offered so far, and the fractional design that mixes them.
-
-    Column 0 of each site and stage is the empty set.
-    """
-
-    columns: Ints  # [j, s] how many are in use
-    zones: Ints  # [j, s, c, word]
-    cost: Floats  # [j, s, c]
-    supplier: Ints  # [j, s, c]
-    share: Floats  # [j, s, c] sums to 1 over c
-    age: Ints  # [j, s, c] rounds since the column last had a share
-    openness: Floats  # [j]
-    rest: Ints  # [j] rounds since the site was last wanted
-    skipped: Floats  # [s, i]
-
-
-class WorkingDesign(NamedTuple):
-    """A design by stages, with the running sums that make a move cheap to price."""
-
-    is_open: Bools  # [j]
-    site_of: Ints  # [s, i] or -1
-    served: Ints  # [s, j] how many zones
-    mean: Floats  # [s, j]
-    variance: Floats  # [s, j]
-    cost: Floats  # [s, j] supply and stock, with the best supplier
-    supplier: Ints  # [s, j] that supplier, or -1
-    opened: Ints  # room to list the open sites
+    additive: bool  # No stock costs anything, so a site's cost is a sum over its zones.

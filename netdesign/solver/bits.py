@@ -4,31 +4,38 @@ from typing import Any
 
 import numpy as np
 from numba import boolean
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
-from netdesign.problem.fields import Bools, Ints
+from netdesign.problem.fields import Ints
 from netdesign.solver.jit import inline
 
 
-def unpack(sets: Ints, zones: int) -> Bools:
-    """For Python: each row of words as a row of flags."""
-    octets = sets.astype("<i8", copy=False).view(np.uint8)
-    return np.unpackbits(octets, axis=1, count=zones, bitorder="little").view(bool)
-
-
 @intrinsic  # type: ignore[untyped-decorator]
-def lowest_bit(typing_context: Any, word: Any) -> Any:
-    """The position of the lowest set bit of a word that is not 0."""
-
+def _trailing_zeros(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(boolean, True))
 
     return word(word), generate
 
 
+def lowest_bit(word: int) -> int:
+    """The position of the lowest set bit of a word that is not 0."""
+    return int(word & -word).bit_length() - 1
+
+
+@overload(lowest_bit, jit_options={"_nrt": False})
+def _compiled_lowest_bit(word):  # type: ignore[no-untyped-def]
+    return lambda word: _trailing_zeros(word)
+
+
+@inline
+def words(size: int) -> int:
+    return (size + 63) >> 6
+
+
 @inline
 def add(zones: Ints, zone: int) -> None:
-    zones[zone >> 6] |= 1 << (zone & 63)
+    zones[zone >> 6] |= np.int64(1) << (zone & 63)
 
 
 @inline
@@ -46,11 +53,3 @@ def clear(zones: Ints) -> None:
 def copy(source: Ints, target: Ints) -> None:
     for word in range(len(source)):
         target[word] = source[word]
-
-
-@inline
-def equal(first: Ints, second: Ints) -> bool:
-    difference = 0
-    for word in range(len(first)):
-        difference |= first[word] ^ second[word]
-    return difference == 0

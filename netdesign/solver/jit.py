@@ -19,6 +19,10 @@ from numba.core.errors import NumbaError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba compiles a function anew for each constant that it is called with. These hide the constant.
+as_int: Callable[[Any], int] = cast(Any, np.int64)
+as_bool: Callable[[Any], bool] = cast(Any, np.bool_)
+
 # Kernels allocate nothing, so they go without numba's reference counts, which would otherwise be
 # updated for each array of a named tuple at each call. fastmath would break tests for infinity.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

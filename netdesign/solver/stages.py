@@ -1,28 +1,30 @@
 """From an instance to stages: one for each product and each distinct period."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
 from netdesign.problem.outages import required_periods
-from netdesign.solver.arrays import Domains, Stages
+from netdesign.solver.arrays import CLOSED, DEMAND, FREE, OPEN, SOURCE, Stages, Statuses
+from netdesign.solver.lanes import sorted_lanes
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The stages, the domains that the rules leave, and the way back to periods."""
+    """The stages, the sites' statuses under the rules, and the way back to periods."""
 
     stages: Stages
-    rules: Domains
+    status: Statuses
     stage_of: Ints  # [period, product]
     part: Floats  # [period] the period's part in its stages, where equal periods have merged
 
 
-def build_network(instance: Instance) -> Network:
-    """The stages of an instance whose outages are explicit."""
+def build_network(instance: Instance, pause: Callable[[], object] = lambda: None) -> Network:
+    """The stages of an instance whose outages are explicit. `pause` is called now and then."""
     products, sites, zones = instance.delivery_cost.shape
     check_size(zones, sites, len(instance.suppliers), products, 1 + len(instance.scenarios))
     periods = required_periods(instance)
@@ -44,83 +46,100 @@ def build_network(instance: Instance) -> Network:
     product = np.tile(np.arange(products), len(distinct))
     weight = np.repeat(merged, products)
     days = np.repeat([float(period.days) for period in distinct], products)
-    wanted, mean = instance.has_demand, np.array(instance.demand_mean, order="C")
-    lanes = np.isfinite(instance.delivery_cost) & wanted[:, None]
-    delivery = np.full(lanes.shape, np.inf)
-    np.multiply(instance.delivery_cost, mean[:, None], out=delivery, where=lanes)
-    skips = (np.isfinite(instance.unserved_cost) | ~wanted)[product]
-    lost = np.where(np.isfinite(instance.unserved_cost), instance.unserved_cost, 0) * mean
-    holding = instance.holding_cost[:, :, None]
-    risk = (instance.z[:, None, None] * holding) ** 2
-    stages = Stages(
-        product=product,
-        weight=weight,
-        days=days,
-        volume=weight * days,
-        mean=mean,
-        variance=_own(instance.demand_std**2),
-        delivery=delivery,
-        supply=_own(instance.supply_cost),
-        least_supply=_own(instance.supply_cost.min(axis=2)),
-        cycle=_own(np.sqrt(2 * holding * instance.order_cost)),
-        demand_risk=_own(risk * instance.lead_time_mean),
-        lead_risk=_own(risk * instance.lead_time_std**2),
-        unserved=np.where(skips, (weight * days)[:, None] * lost[product], np.inf),
-        fixed=_own(instance.fixed_cost),
-        min_sites=min(instance.min_sites or 0, sites + 1),
-        max_sites=sites if instance.max_sites is None else min(instance.max_sites, sites),
-    )
+    volume = weight * days
+    codes = {"candidate": FREE, "open": OPEN, "closed": CLOSED}
+    status = np.array([codes[name] for name in instance.status], np.int8)
+    least_supply = np.where(status == CLOSED, np.inf, instance.supply_cost.min(axis=2))
+    lane_site, lane_cost, ends = sorted_lanes(instance, least_supply, pause)
 
-    status = np.array(instance.status)
+    demand = np.empty((len(product), zones), DEMAND)
+    demand["mean"] = mean = instance.demand_mean[product]
+    demand["variance"] = instance.demand_std[product] ** 2
+    price = np.where(instance.has_demand, instance.unserved_cost, 0)[product]
+    demand["unserved"] = _times(volume[:, None] * mean, price)
+    demand["first"], demand["last"] = (e.reshape(-1, zones)[product] for e in (ends[:-1], ends[1:]))
+
     sites_up = np.repeat([period.sites_up for period in distinct], products, axis=0)
     suppliers_up = np.repeat([period.suppliers_up for period in distinct], products, axis=0)
-    sources = np.isfinite(stages.supply)[product] & sites_up[:, :, None] & suppliers_up[:, None]
-    sources = np.ascontiguousarray(sources.swapaxes(0, 1))
-    usable: Bools = np.ascontiguousarray(lanes.swapaxes(0, 1)[:, product])
-    usable &= sources.any(axis=2, keepdims=True)
-    rules = Domains(status != "closed", status != "open", sources, usable, skips)
+    extra = instance.supply_cost - np.where(least_supply < np.inf, least_supply, 0)[..., None]
+    works = (sites_up & (status != CLOSED))[:, :, None] & suppliers_up[:, None]
+    holding = instance.holding_cost[:, :, None]
+    risk = (instance.z[:, None, None] * holding) ** 2
+    sources = np.empty((sites, len(product), len(instance.suppliers)), SOURCE)
+    for name, factor, values in (
+        ("cycle", weight * np.sqrt(days), np.sqrt(2 * holding * instance.order_cost)),
+        ("demand_risk", weight**2, risk * instance.lead_time_mean),
+        ("lead_risk", weight**2, risk * instance.lead_time_std**2),
+    ):
+        sources[name] = (factor[:, None, None] * values[product]).swapaxes(0, 1)
+    supply = _times(volume[:, None, None], np.where(works, extra[product], np.inf))
+    sources["supply"] = supply.swapaxes(0, 1)
+    safety = sources["demand_risk"].any() and demand["variance"].any()
+    stages = Stages(
+        volume=volume,
+        demand=demand,
+        sources=sources,
+        premium=np.ascontiguousarray(supply.min(axis=2).T),
+        fixed=np.array(instance.fixed_cost),  # A read-only array would compile the kernels again.
+        lane_site=lane_site,
+        lane_cost=lane_cost,
+        min_sites=min(instance.min_sites or 0, sites + 1),
+        max_sites=sites if instance.max_sites is None else min(instance.max_sites, sites),
+        additive=not (safety or sources["cycle"].any() or sources["lead_risk"].any()),
+    )
     stage_of = kind[:, None] * products + np.arange(products)
-    return Network(stages, rules, stage_of, shares / np.bincount(kind, shares)[kind])
+    return Network(stages, status, stage_of, shares / np.bincount(kind, shares)[kind])
 
 
-def _own(array: Floats) -> Floats:
-    """A writable, contiguous copy: any other kind of array would compile the kernels again."""
-    return np.array(array, order="C")
+def _times(amount: Floats, price: Floats) -> Floats:
+    """The product, in which what is not allowed stays so even for an amount of 0."""
+    allowed = price < np.inf
+    return np.where(allowed, amount * np.where(allowed, price, 0), np.inf)
 
 
-def single_stage(stages: Stages, domains: Domains, stage: int) -> tuple[Stages, Domains]:
+def single_stage(stages: Stages, stage: int) -> Stages:
     """One stage as a problem of its own, for sites that are all decided and already paid for."""
     at = slice(stage, stage + 1)
-    part = stages._replace(
-        product=stages.product[at],
-        weight=stages.weight[at],
-        days=stages.days[at],
+    return stages._replace(
         volume=stages.volume[at],
-        unserved=np.where(domains.skips[at], stages.unserved[at], np.inf),
+        demand=stages.demand[at],
+        sources=stages.sources[:, at].copy(),
+        premium=stages.premium[:, at].copy(),
         fixed=np.zeros_like(stages.fixed),
     )
-    opening, closing, sources, lanes, skips = domains
-    return part, Domains(opening, closing, sources[:, at].copy(), lanes[:, at].copy(), skips[at])
+
+
+def covering(stages: Stages) -> Stages:
+    """The problem of opening the fewest sites that reach every zone that must be served."""
+    demand, sources = stages.demand.copy(), np.zeros_like(stages.sources)
+    optional = demand["unserved"] < np.inf
+    demand["mean"], demand["unserved"][optional], demand["last"][optional] = 1, 0, 0
+    demand["first"][optional] = 0
+    sources["supply"] = np.where(stages.sources["supply"] < np.inf, 0, np.inf)
+    return stages._replace(
+        volume=np.zeros_like(stages.volume),
+        demand=demand,
+        sources=sources,
+        premium=sources["supply"].min(axis=2),
+        fixed=np.ones_like(stages.fixed),
+        min_sites=0,
+        max_sites=len(stages.fixed),
+        additive=True,
+    )
 
 
 def ceiling(stages: Stages) -> float:
     """Well above the cost of any design, so that a bound this high proves that there is none."""
-
-    def dearest(costs: Floats, axis: int | tuple[int, int]) -> Floats:
-        return np.asarray(costs.max(axis, where=np.isfinite(costs), initial=0))[stages.product]
-
-    mean, variance = stages.mean[stages.product], stages.variance[stages.product]
+    demand, sources = stages.demand, stages.sources
     supply, cycle, demand_risk, lead_risk = (
-        dearest(costs, (1, 2))[:, None]
-        for costs in (stages.supply, stages.cycle, stages.demand_risk, stages.lead_risk)
+        sources[name].max(axis=(0, 2), where=sources["supply"] < np.inf, initial=0)[:, None]
+        for name in ("supply", "cycle", "demand_risk", "lead_risk")
     )
+    mean, variance, unserved = demand["mean"], demand["variance"], demand["unserved"]
     # Pooling never raises the cost of stock, so each zone is charged as if it were alone.
-    stock = cycle * np.sqrt(stages.days[:, None] * mean) + np.sqrt(
-        demand_risk * variance + lead_risk * mean**2
-    )
-    served = (
-        stages.volume[:, None] * (dearest(stages.delivery, 1) + supply * mean)
-        + stages.weight[:, None] * stock
-    )
-    unserved = stages.unserved.sum(where=np.isfinite(stages.unserved))
-    return float(2 * (stages.fixed.sum() + served.sum() + unserved)) or 1.0
+    alone = supply * mean + cycle * np.sqrt(mean)
+    alone += np.sqrt(demand_risk * variance + lead_risk * mean**2)
+    stage, zone = (demand["last"] > demand["first"]).nonzero()
+    lanes = stages.volume[stage] @ stages.lane_cost[demand["last"][stage, zone] - 1]
+    total = stages.fixed.sum() + lanes + alone.sum() + unserved.sum(where=unserved < np.inf)
+    return float(2 * total) or 1.0

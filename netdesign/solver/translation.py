@@ -15,14 +15,14 @@ from netdesign.solver.stages import Network
 def to_design(instance: Instance, network: Network, incumbent: Incumbent) -> Design:
     """The design by periods. The worst case of a sample has no assignments of its own."""
     stage_of = network.stage_of[: 1 + len(instance.scenarios)]
-    return Design(
-        instance, incumbent.is_open, incumbent.site_of[stage_of], incumbent.supplier[stage_of]
-    )
+    supplier_of = incumbent.loads["supplier"].T[stage_of]
+    return Design(instance, incumbent.is_open, incumbent.site_of[stage_of], supplier_of)
 
 
 def to_multipliers(network: Network, multipliers: Floats) -> Floats:
     """By period, product and zone. Equal periods split their stage's by weight, which keeps L."""
-    split: Floats = multipliers[network.stage_of] * network.part[:, None, None]
+    by_stage = multipliers.reshape(network.stages.demand.shape)
+    split: Floats = by_stage[network.stage_of] * network.part[:, None, None]
     split.flags.writeable = False
     return split
 
@@ -34,7 +34,7 @@ def earlier_design(instance: Instance, network: Network, earlier: Design) -> tup
     period = np.maximum(_periods(instance, before), 0)
     product = np.maximum(_positions(instance.products, before.products), 0)
     zone = _positions(instance.zones, before.zones)
-    site_of = np.full(network.rules.skips.shape, NONE)
+    site_of = np.full(network.stages.demand.shape, NONE)
     wishes = np.where(zone == NONE, NONE, site[earlier.site_of[np.ix_(period, product, zone)]])
     site_of[network.stage_of[: len(period)]] = wishes
     return np.isin(instance.sites, earlier.open_sites), site_of
@@ -53,7 +53,7 @@ def earlier_multipliers(instance: Instance, network: Network, earlier: Result) -
     )
     if earlier.multipliers is None or any((positions == NONE).any() for positions in at):
         return None
-    multipliers = np.zeros(network.rules.skips.shape)
+    multipliers = np.zeros(network.stages.demand.shape)
     np.add.at(multipliers, network.stage_of, earlier.multipliers[np.ix_(*at)])
     return multipliers if np.isfinite(multipliers).all() else None
 

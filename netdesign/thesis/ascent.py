@@ -9,8 +9,8 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.monitor import Monitor
 from netdesign.problem.result import Stop
-from netdesign.solver.arrays import Domains, Stages
-from netdesign.solver.dual.relaxation import Relaxation, Workers
+from netdesign.solver.arrays import CLOSED, NO_SITE, Stages, Statuses
+from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.stages import ceiling
 from netdesign.thesis.kernels import read_relaxed
@@ -24,23 +24,22 @@ class ThesisAscent:
     each site and stage, and is capped by the site's steadiest supplier (4.27).
     """
 
-    def __init__(
-        self, stages: Stages, rules: Domains, rule: StepRule, monitor: Monitor, workers: Workers
-    ) -> None:
+    def __init__(self, stages: Stages, rules: Statuses, rule: StepRule, monitor: Monitor) -> None:
+        stages = stages._replace(additive=False)  # So that pricing says which zones a site takes.
         self._stages, self._rules, self._rule, self._monitor = stages, rules, rule, monitor
-        self._relaxation = Relaxation(stages, rules, workers)
+        self._relaxation = Relaxation(stages, rules, monitor.check_time)
+        self._relaxation.state["held"] = True
         self.primal = PrimalHeuristics(stages, rules, lambda cost: monitor.report(cost=cost))
         self.root: tuple[float, Floats] | None = None
         # sqrt(e), and α per unit of variance, by site, stage and supplier.
-        weight = stages.weight[:, None]
-        self._root_e = weight * np.sqrt(stages.lead_risk[stages.product]).swapaxes(0, 1)
-        self._alpha = weight**2 * stages.demand_risk[stages.product].swapaxes(0, 1)
-        steadiest = self._root_e.min(axis=2, where=rules.sources, initial=math.inf)
+        sources = stages.sources
+        self._root_e, self._alpha = np.sqrt(sources["lead_risk"]), sources["demand_risk"]
+        steadiest = self._root_e.min(axis=2, where=sources["supply"] < math.inf, initial=math.inf)
         # In units a day, β's subgradient would swamp λ's in the norm, so 3.17 is divided by this.
-        demand = stages.mean.mean(axis=1)[stages.product]
+        demand = stages.demand["mean"].mean(axis=1)
         self._unit = np.where((demand > 0) & rule.scale_beta, demand, 1)
         caps = rule.beta_cap * self._unit * np.where(steadiest < math.inf, steadiest, 0)
-        self._limit = np.concatenate([stages.unserved.ravel(), caps.ravel()])
+        self._limit = np.concatenate([stages.demand["unserved"].ravel(), caps.ravel()])
         self._pi, self._direction = np.zeros_like(self._limit), np.zeros_like(self._limit)
         self._ceiling = ceiling(stages)
         self._tried_single_sites = False
@@ -79,25 +78,25 @@ class ThesisAscent:
 
     def _split(self, pi: Floats) -> tuple[Floats, Floats]:
         """λ by stage and zone, and β by site and stage."""
-        shape = self._rules.skips.shape
+        shape = self._stages.demand.shape
         return pi[: math.prod(shape)].reshape(shape), pi[math.prod(shape) :].reshape(-1, shape[0])
 
     def _value(self, pi: Floats) -> float:
         multipliers, scaled = self._split(pi)
-        beta, tilt = (scaled / self._unit)[..., None], self._relaxation.priced.tilt
+        beta, tilt = (scaled / self._unit)[..., None], self._relaxation.dual.supplies["tilt"]
         tilt[:] = 0
         np.divide(beta, self._root_e, out=tilt, where=self._root_e > beta)
-        return self._relaxation.value(multipliers, held=True)
+        return self._relaxation.value(multipliers.ravel())
 
     def _read_relaxed_solution(self) -> None:
         """Work out the subgradient (2.20, 3.2.3.2), and leave the repair's start in the design."""
-        priced, design = self._relaxation.priced, self.primal.design
+        dual, design = self._relaxation.dual, self.primal.design
         shortage, excess = self._split(self._direction)
         variance = np.empty_like(excess)
-        design.is_open[:] = self._relaxation.opened
-        read_relaxed(self._stages, self._rules, priced, design, shortage, excess, variance)
-        at = (*(variance > 0).nonzero(), priced.supplier[variance > 0])
-        tilt, root_e = priced.tilt[at], self._root_e[at]
+        design.is_open[:] = self._relaxation.opened()
+        read_relaxed(self._stages, dual, design, shortage, excess, variance)
+        at = (*(variance > 0).nonzero(), dual.cells["supplier"][variance > 0])
+        tilt, root_e = dual.supplies["tilt"][at], self._root_e[at]
         demand = tilt * np.sqrt(self._alpha[at] * variance[at[:2]] / (1 - tilt**2))  # 3.36
         excess[at[:2]] -= demand / np.where(root_e > 0, root_e, 1)
         excess /= self._unit
@@ -106,15 +105,15 @@ class ThesisAscent:
 
     def _repair(self) -> None:
         """Section 2.4.3. With no site open, each is tried alone, which is the same each time."""
-        primal, opened = self.primal, self._relaxation.opened
+        primal, opened = self.primal, self.primal.design.is_open.copy()
         if opened.any():
             primal.offer(opened, primal.design.site_of, improve=False)
         elif not self._tried_single_sites:
             self._tried_single_sites = True
-            primal.offer(opened, -1, improve=False)
-            for site in self._rules.opening.nonzero()[0]:
+            primal.offer(opened, NO_SITE, improve=False)
+            for site in np.flatnonzero(self._rules != CLOSED):
                 self._monitor.check_time()
-                primal.offer(np.arange(len(opened)) == site, -1, improve=False)
+                primal.offer(np.arange(len(opened)) == site, NO_SITE, improve=False)
         self.target = min(primal.cost, 2 * self._ceiling)
 
     def _keep_best_bound(self) -> None:

@@ -3,49 +3,64 @@
 from math import inf
 
 from netdesign.problem.fields import Floats
-from netdesign.solver import bits
-from netdesign.solver.arrays import Domains, PricingSolution, Stages, WorkingDesign
-from netdesign.solver.jit import kernel
-from netdesign.solver.primal.kernels.moves import assign, cheapest_site, list_open, tally
+from netdesign.solver.arrays import NO_SITE, Stages
+from netdesign.solver.costs import best_source
+from netdesign.solver.dual.arrays import PRICED, Dual
+from netdesign.solver.jit import as_bool, kernel
+from netdesign.solver.primal.arrays import WorkingDesign
+from netdesign.solver.primal.kernels.moves import assign, tally
 
 
 @kernel
 def read_relaxed(
     stages: Stages,
-    rules: Domains,
-    priced: PricingSolution,
+    dual: Dual,
     design: WorkingDesign,
     shortage: Floats,
     mean: Floats,
     variance: Floats,
 ) -> None:
-    """Sum up the offers of the design's open sites, and give each zone in them one of those sites.
+    """Sum up the pricing solutions of the design's open sites, and give each zone in them a site.
 
-    `shortage` [s, i] is 1 less the number of sites that offer to serve the zone. `mean` and
-    `variance` [j, s] are those of each offer. A zone in several goes to the cheapest (2.4.3).
+    `shortage` [s, i] is 1 less the number of sites that would serve the zone. `mean` and `variance`
+    [j, s] are those of each site's zones. A zone that several would serve goes to the cheapest of
+    them (2.4.3).
     """
-    for s in range(len(stages.product)):
-        p = stages.product[s]
-        for i in range(shortage.shape[1]):
-            shortage[s, i], design.site_of[s, i] = 1.0, -1
+    count, zones = shortage.shape
+    for s in range(count):
+        for i in range(zones):
+            shortage[s, i], design.site_of[s, i] = 1.0, NO_SITE
         for j in range(len(design.is_open)):
-            mean[j, s] = variance[j, s] = 0.0
-            for word in range(priced.zones.shape[2] * design.is_open[j]):
-                left = priced.zones[j, s, word]
-                while left:
-                    i = 64 * word + bits.lowest_bit(left)
-                    left &= left - 1
+            cell = dual.cells[j, s]
+            mean[j, s], variance[j, s], cell.cursor = 0.0, 0.0, cell.first
+            for lane in dual.lanes[cell.first : cell.last * design.is_open[j]]:
+                if lane.columns & PRICED:
+                    i = lane.row - s * zones
                     shortage[s, i] -= 1
-                    design.site_of[s, i] = j if shortage[s, i] == 0 else -1
-                    mean[j, s] += stages.mean[p, i]
-                    variance[j, s] += stages.variance[p, i]
-    tally(stages, rules, design)
-    for s in range(len(stages.product)):
-        for i in range(shortage.shape[1]):
-            if shortage[s, i] < 0:
-                count = 0
-                for n in range(list_open(design)):
-                    design.opened[count] = design.opened[n]
-                    count += bits.holds(priced.zones[design.opened[n], s], i)
-                site, _ = cheapest_site(stages, rules, design, s, i, design.opened[:count], inf)
-                assign(stages, rules, design, s, i, site)
+                    design.site_of[s, i] = j if shortage[s, i] == 0 else NO_SITE
+                    mean[j, s] += stages.demand[s, i].mean
+                    variance[j, s] += stages.demand[s, i].variance
+    tally(stages, design, as_bool(True))
+    for s in range(count):
+        for i in range(zones):
+            if shortage[s, i] >= 0:
+                continue
+            demand, r, site, least, delivery = stages.demand[s, i], s * zones + i, NO_SITE, inf, 0.0
+            for n in range(demand.first, demand.last):
+                j, cost = int(stages.lane_site[n]), stages.volume[s] * stages.lane_cost[n]
+                if cost >= dual.prices[r].multiplier:
+                    break
+                cell, load = dual.cells[j, s], design.loads[j, s]
+                while cell.cursor < cell.last and dual.lanes[cell.cursor].row < r:
+                    cell.cursor += 1
+                if not design.is_open[j] or cell.cursor == cell.last:
+                    continue
+                if dual.lanes[cell.cursor].row == r and dual.lanes[cell.cursor].columns & PRICED:
+                    added, _ = best_source(
+                        stages.sources[j, s],
+                        load.mean + demand.mean,
+                        load.variance + demand.variance,
+                    )
+                    if cost + added - load.cost < least:
+                        site, least, delivery = j, cost + added - load.cost, cost
+            assign(stages, design, s, i, site, delivery)

@@ -1,97 +1,165 @@
-"""The Lagrangian dual function L(λ)."""
+"""The Lagrangian dual function L(λ), and its ascent from a first guess."""
 
+import math
 from collections.abc import Callable
-from concurrent.futures import Executor
-from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.arrays import Domains, PricingSolution, Scratch, Stages
-from netdesign.solver.dual.kernels.pricing import dual_value, price_sites
-from netdesign.solver.dual.kernels.roots import MAX_BOXES
-from netdesign.solver.dual.kernels.subproblem import MAX_BRANCHINGS
+from netdesign.problem.fields import Bools, Floats
+from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages, Statuses
+from netdesign.solver.dual import arrays
+from netdesign.solver.dual.arrays import DONE, NO_ROOM, Dual, Scratch
+from netdesign.solver.dual.kernels.ascent import ascend
+from netdesign.solver.dual.kernels.roots import BOX, MAX_BOXES, TERM
+from netdesign.solver.dual.kernels.subproblem import BEST_SET, CANDIDATE, MAX_BRANCHINGS
 
-#: Handing work to a thread costs about as much as pricing a tenth of this many lanes.
-_LANES_PER_THREAD = 50_000
-#: The clock is read, and Ctrl-C heard, between batches of this many lanes.
-_LANES_PER_BATCH = 2_000_000
-
-
-class Workers(NamedTuple):
-    """Who prices the sites: `threads`, the caller's among them, with `pause` between batches."""
-
-    pause: Callable[[], object] = lambda: None
-    threads: int = 1
-    executor: Executor | None = None
+#: The clock is read, and Ctrl-C heard, after this much work.
+WORK_PER_PAUSE = 10_000_000
+#: The tilt at which each subproblem starts.
+_FIRST_TILT = 0.7
+#: At first there is room to list this many lanes for each row.
+_LANES_PER_ROW = 32
+#: Each row's share of the mark-up is that of its demand, plus this much spread evenly.
+_EVEN_SHARE = 0.02
+#: The search for the mark-up goes up by the first factor, or else down by the second.
+_MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
+#: The step scale at the start: without stock, and with it.
+_FIRST_SCALE_ADDITIVE, _FIRST_SCALE_POOLING = 0.5, 0.6
+#: Stands in for a row's scale until `start` has found one.
+_NO_SCALE = 1e-300
 
 
 class Relaxation:
-    """Evaluates L under `domains`, and keeps each site's latest offer."""
+    """Evaluates L and raises it, with `pause` called now and then."""
 
-    def __init__(self, stages: Stages, domains: Domains, workers: Workers) -> None:
-        self.stages, self.domains, self._workers = stages, domains, workers
-        sites, count, zones = domains.lanes.shape
-        words = (zones + 63) // 64
-        self.priced = PricingSolution(
-            value=np.zeros(sites),
-            stage_value=np.zeros((sites, count)),
-            zones=np.zeros((sites, count, words), np.int64),
-            supplier=np.zeros((sites, count), np.int64),
-            tilt=np.full(domains.sources.shape, 0.7),
+    def __init__(self, stages: Stages, status: Statuses, pause: Callable[[], object]) -> None:
+        self.stages, self.pause = stages, pause
+        sites, (count, zones) = len(status), stages.demand.shape
+        rows, columns = count * zones, arrays.MAX_COLUMNS * (not stages.additive)
+        room = rows * min(sites, _LANES_PER_ROW)
+        self.dual = Dual(
+            state=np.zeros(1, arrays.STATE),
+            prices=np.zeros(rows, arrays.PRICE),
+            rows=np.zeros(rows, arrays.ROW),
+            sites=np.zeros(sites, arrays.SITE),
+            cells=np.zeros((sites, count), arrays.CELL),
+            supplies=np.zeros(stages.sources.shape, arrays.SUPPLY),
+            pool=np.zeros((sites, count, columns), arrays.COLUMN),
+            lanes=np.empty(room, arrays.LANE),
+            spare=np.empty(room, arrays.ENTRY),
+            decisions=np.empty(0, arrays.DECISION),
+            premium=np.empty((count, sites)),
+            usable=np.empty(sites + 1, np.int64),
+            ranked=np.empty(sites),
         )
-        self.opened: Bools = np.zeros(sites, bool)
-        self._scratch = [
-            Scratch(
-                candidates=np.empty((zones + 1, 4)),
-                rows=np.empty((zones + 1, 3)),
-                boxes=np.empty((MAX_BOXES, 8)),
-                nodes=np.empty(MAX_BRANCHINGS, np.int64),
-                taken=np.empty(zones, bool),
-                sets=np.empty((3, words), np.int64),
-            )
-            for _ in range(workers.threads)
-        ]
+        self.scratch = Scratch(
+            candidates=np.empty(zones + 1, CANDIDATE),
+            terms=np.empty(zones + 1, TERM),
+            boxes=np.empty(MAX_BOXES, BOX),
+            nodes=np.empty(MAX_BRANCHINGS, np.int64),
+            taken=np.empty(zones, bool),
+            sets=np.empty((BEST_SET + 1, zones // 64 + 1), np.int64),
+        )
+        self.state = self.dual.state[0]
+        self.state["at_root"], self.state["stale"], self.state["pruned"] = True, True, math.inf
+        self.dual.sites["status"], self.dual.sites["openness"] = status, status == OPEN
+        self.dual.rows["boost"], self.dual.rows["scale"], self.state["step_scale"] = 1, _NO_SCALE, 1
+        self.forget()
 
-    def value(self, multipliers: Floats, held: bool = False) -> float:
-        """L(λ). With `held`, the subproblems keep the tilts in `priced`, as the thesis's β does."""
-        sites = self.domains.opening.nonzero()[0]
-        lanes = multipliers.size
-        batch = self._workers.threads * (1 + _LANES_PER_BATCH // lanes)
-        for first in range(0, len(sites), batch):
-            self._workers.pause()
-            self._price(multipliers, sites[first : first + batch], held)
-        return dual_value(self.stages, self.domains, multipliers, self.priced.value, self.opened)
+    @property
+    def bound(self) -> float:
+        """The best L since the last `value`."""
+        return float(self.state["bound"])
 
-    def cardinality_range(self, values: Floats) -> tuple[float, float, float]:
-        """The least and most multiplier that can replace the limits on the number of open sites.
+    def forget(self) -> None:
+        """Empty the pools and reset the subproblems, so that what follows owes nothing to them."""
+        self.dual.cells["columns"] = self.dual.cells["supplier"] = 0
+        self.dual.supplies["tilt"] = _FIRST_TILT
 
-        Also the highest of these `values` among the free sites that open.
+    def value(self, multipliers: Floats) -> float:
+        """L(λ), for λ by row. An ascent that follows starts from there."""
+        state, rows = self.state, self.dual.rows
+        rows["centre"] = multipliers
+        state["stale"] |= (rows["open_ended"] & (multipliers > rows["cap"])).any()
+        state["round"], state["bound"] = 0, -math.inf
+        self.ascend(0, math.inf, 0.0)
+        return self.bound
+
+    def opened(self) -> Bools:
+        """The sites that give the latest L."""
+        status, value = self.dual.sites["status"], self.dual.sites["value"]
+        key = np.where(status == FREE, value, np.where(status == OPEN, -np.inf, np.inf))
+        count = min(max(np.count_nonzero(key < 0), self.stages.min_sites), self.stages.max_sites)
+        opened = np.zeros(len(key), bool)
+        opened[np.argsort(key, kind="stable")[:count]] = True
+        return opened
+
+    def ascend(self, rounds: int, cutoff: float, patience: float) -> bool:
+        """Go on for so many rounds. Return whether the ascent has converged: see `arrays.STATE`."""
+        state = self.state
+        state["rounds"] = max(state["round"] - 1, 0) + rounds
+        state["cutoff"], state["patience"] = cutoff, patience
+        state["converged"] = False
+        while not self.run(lambda: ascend(self.stages, self.dual, self.scratch)):
+            pass
+        return bool(state["converged"])
+
+    def run(self, step: Callable[[], int]) -> bool:
+        """Call a kernel, with pauses. Return True once it is done, and False if it needed room."""
+        while True:
+            self.pause()
+            self.state["pause_at"] = self.state["work"] + WORK_PER_PAUSE
+            outcome = step()
+            if outcome == DONE:
+                return True
+            if outcome == NO_ROOM:
+                room = 2 * int(self.state["needed"])
+                lanes: Records = np.empty(room, arrays.LANE)
+                lanes[: len(self.dual.lanes)] = self.dual.lanes
+                self.dual = self.dual._replace(lanes=lanes, spare=np.empty(room, arrays.ENTRY))
+                return False
+
+    def start(self, guess: Floats | None = None) -> None:
+        """Centre on the better of `guess` and each row's cheapest cost plus a common mark-up.
+
+        L is concave in the mark-up, so a search by factors finds its best, in any currency. That
+        also sets the step sizes.
         """
-        domains = self.domains
-        ranked = np.sort(values[domains.opening & domains.closing])
-        forced = int(np.count_nonzero(~domains.closing))
-        least, most = self.stages.min_sites - forced, self.stages.max_sites - forced
-        count = min(max(int(np.searchsorted(ranked, 0)), least), most)
-        worst_in = ranked[count - 1] if count else -np.inf
-        best_out = ranked[count] if count < len(ranked) else np.inf
-        low = -best_out if count == least else max(-best_out, 0)
-        return low, -worst_in if count == most else min(-worst_in, 0), worst_in
+        stages, rows = self.stages, self.dual.rows
+        self.value(np.zeros(len(rows)))
+        cheapest = np.where(rows["cheapest"] < math.inf, rows["cheapest"], 0)
+        size = (stages.volume[:, None] * stages.demand["mean"]).ravel()
+        size = size / (size.sum() or 1) + _EVEN_SHARE / len(size)
+        markup = self._first_markup(cheapest)
+        best = self.value(cheapest + markup * size)
+        for factor in _MARKUP_FACTORS:
+            before = markup
+            for _ in range(_MAX_MARKUP_TRIALS):
+                if not (value := self.value(cheapest + factor * markup * size)) > best:
+                    break
+                best, markup = value, factor * markup
+            if markup != before:
+                break
+        centre = cheapest + markup * size
+        if guess is not None and self.value(guess.ravel()) > best:
+            centre = guess.ravel()
+        scale = _FIRST_SCALE_ADDITIVE if stages.additive else _FIRST_SCALE_POOLING
+        rows["scale"], self.state["step_scale"] = markup * size, scale
+        self.state["stale"] = True
+        self.value(centre)
 
-    def _price(self, multipliers: Floats, sites: Ints, held: bool) -> None:
-        def work(part: Ints, scratch: Scratch) -> None:
-            price_sites(self.stages, self.domains, multipliers, part, held, self.priced, scratch)
-
-        _, threads, executor = self._workers
-        threads = min(threads, len(sites) * multipliers.size // _LANES_PER_THREAD)
-        if executor is None or threads < 2:
-            return work(sites, self._scratch[0])
-        # A site's offer depends on that site alone, so the split cannot change the result.
-        own, *parts = np.array_split(sites, threads)
-        pending = [
-            executor.submit(work, *job) for job in zip(parts, self._scratch[1:], strict=False)
-        ]
-        work(own, self._scratch[0])
-        for future in pending:
-            future.result()
-        return None
+    def _first_markup(self, cheapest: Floats) -> float:
+        """What the cheapest lanes leave out: a site's fixed cost and stock, or the next lanes."""
+        stages, rows = self.stages, self.dual.rows
+        usable = self.dual.sites["status"] != CLOSED
+        left_out = stages.fixed[usable].sum()
+        if not stages.additive:
+            mean, variance = (
+                stages.demand[name].sum(axis=1)[:, None] for name in ("mean", "variance")
+            )
+            sources = stages.sources[usable]
+            stock = sources["cycle"] * np.sqrt(mean)
+            stock += np.sqrt(sources["demand_risk"] * variance + sources["lead_risk"] * mean**2)
+            left_out += stock.min(axis=2).sum()
+        steps = (rows["cap"] - cheapest)[rows["open_ended"]].sum()
+        return float(left_out / max(usable.sum(), 1) or steps or cheapest.sum() or 1.0)

@@ -1,102 +1,174 @@
-"""Branch and bound, on top of the tuned Lagrangian method."""
+"""The methods `lagrangian` and `auto`: the root, and branch and bound below it.
 
-import heapq
-import itertools
-import math
+The tree is searched in batches. Each job of a batch takes one node, and searches depth first below
+it for a set amount of work. All start from the same incumbent and pseudo-costs, and their outcomes
+are merged in order, so the number of threads changes nothing but the time.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Stop
-from netdesign.solver.stages import single_stage
-from netdesign.solver.tree import branching
-from netdesign.solver.tree.branching import WHOLE, Branches
+from netdesign.solver.arrays import OPEN, Records
+from netdesign.solver.stages import covering, single_stage
+from netdesign.solver.tree.arrays import PSEUDO_COST
+from netdesign.solver.tree.explorer import Explorer, Node, Outcome, root_node
+from netdesign.solver.tree.frontier import Frontier
+from netdesign.solver.tree.improvement import Improvement
+from netdesign.solver.tree.reduction import Core, cost_unit
 from netdesign.solver.tree.root import solve_root
-from netdesign.solver.tree.search import Node, Search
+from netdesign.solver.tree.search import Search
+from netdesign.solver.tree.threads import Job, Team
 
-#: Past this many bytes of snapshots, children start from their nearest ancestor that has one.
-_SNAPSHOT_BYTES = 300_000_000
-
-
-def auto(search: Search, guess: Floats | None, rng: np.random.Generator) -> Stop:
-    """The method `auto`: solve the root, then search the tree below it, least bound first."""
-    solve_root(search, guess, rng, patience=0.02)
-    if search.finished:
-        return "gap"
-    bundle, newest_first = search.bundle, itertools.count(0, -1)
-    waiting: list[tuple[float, int, Node, int]] = []
-    node, stored = Node(bundle.bound, (), bundle.snapshot()), 0
-    while True:
-        bound = max(node.bound, bundle.bound)
-        if bound >= search.cutoff:
-            search.prune(bound)
-        elif branches := _divide(search, rng):
-            start = bundle.snapshot() if stored < _SNAPSHOT_BYTES else node.start
-            size = 0 if start is node.start else start.size // 2
-            for fixings in reversed(branches):
-                child = Node(bound, (*search.fixings, *fixings), start)
-                heapq.heappush(waiting, (bound, next(newest_first), child, size))
-                stored += size
-        least = waiting[0][0] if waiting else math.inf
-        # An optimum is in a part set aside or waiting, or in one that was searched to its end.
-        search.report(min(search.pruned_bound, least, search.primal.cost))
-        if least >= search.cutoff:
-            return "gap"
-        *_, node, size = heapq.heappop(waiting)
-        stored -= size
-        search.monitor.nodes += 1
-        search.visit(node)
+#: The most jobs in a batch. It must not depend on the threads.
+_BATCH = 16
+#: A job's work is this share of all the work so far, within these limits.
+_JOB_SHARE, _LEAST_WORK, _MOST_WORK = 0.25, 2_000_000, 10_000_000
+#: The root's ascent ends once it expects only this share of the gap: with a tree to follow, and
+#: without.
+_AUTO_PATIENCE, _LAGRANGIAN_PATIENCE = 0.03, 1e-4
+#: Counts of sites are whole, so this gap proves the least of them.
+_COVER_GAP = 1e-9
 
 
-def _divide(search: Search, rng: np.random.Generator) -> Branches | None:
-    """Fix what the bound allows, then split the present part, or finish it."""
-    bundle, domains, pool = search.bundle, search.domains, search.bundle.pool
-    fixed, bound = branching.fix_sites(bundle, search.cutoff)
-    search.prune(bound)
-    search.fix(fixed)
-    site, fractionality = branching.most_fractional(pool, domains)
-    if fractionality > WHOLE:
-        return branching.on_site(site)
-    free = np.count_nonzero(domains.opening & domains.closing)
-    if len(search.stages.product) > 1 and not free:
-        _solve_stages(search, rng)
-        return None
-    # Stages are independent once the sites are decided. Deciding them beats branching in each
-    # stage, unless they are many more.
-    site_of, rest = branching.split_zones(pool)
-    split_stages = np.count_nonzero((rest > WHOLE).any(axis=1))
-    if free and (not split_stages or (split_stages > 1 and free < 2 * split_stages)):
-        return branching.on_site(site)
-    urgency = np.minimum(rest, 0.5) * np.abs(bundle.master.centre)
-    branches = branching.on_supplier(pool, domains) or branching.on_lane(domains, site_of, urgency)
-    if branches or free:
-        return branches or branching.on_site(site)
-    # One design is left, but for its suppliers, and the offer gives each site its best one.
-    lanes = domains.lanes & domains.opening[:, None, None]
-    search.primal.offer(domains.opening, np.where(lanes.any(axis=0), lanes.argmax(axis=0), -1))
-    return None
+def lagrangian(search: Search, guess: Floats | None) -> Stop:
+    """The method `lagrangian`, from a `guess` at the multipliers."""
+    if not _first_design(search, lagrangian):
+        return "infeasible"
+    solve_root(search, guess, _LAGRANGIAN_PATIENCE)
+    if not search.finished:  # A dive looks for designs. What it would prove is left aside.
+        budget = max(search.work, _LEAST_WORK)
+        explorer = Explorer(search, search.means.monitor.check_time)
+        outcome = explorer.search(search.stages, root_node(search), _no_history(search), budget)
+        search.means.monitor.iterations += outcome.iterations
+        if outcome.design:
+            search.primal.offer(outcome.design.is_open, outcome.design.site_of)
+    return "gap" if search.finished else "converged"
 
 
-def _solve_stages(search: Search, rng: np.random.Generator) -> None:
+def auto(search: Search, guess: Floats | None) -> Stop:
+    """The method `auto`: solve the root, then search the tree below it."""
+    if not _first_design(search, auto):
+        return "infeasible"
+    search.unit = cost_unit(search)
+    improvement = solve_root(search, guess, _AUTO_PATIENCE)
+    if not search.finished:
+        _search_tree(search, improvement)
+    return "gap"
+
+
+def _first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
+    """Have a design from the first moment, if one can be found. Return False if there is none.
+
+    Only max_sites can defeat the repair. `method` then looks for the fewest sites that reach every
+    zone, which is set covering, and stops at a number that is within the limit.
+    """
+    if not search.primal.incumbent:
+        search.primal.offer(search.rules == OPEN, improve=False)
+    search.report()
+    if search.primal.incumbent:
+        return True
+    cover = Search(covering(search.stages), search.rules, _COVER_GAP, search.means, within=True)
+    cover.unit, cover.good_enough = 1.0, search.stages.max_sites
+    try:
+        method(cover, None)
+    finally:  # Time may run out after it is plain that there is no design.
+        if cover.bound > search.stages.max_sites:
+            search.sites_needed = round(cover.bound), round(cover.primal.cost)
+        elif cover.primal.incumbent:
+            search.primal.offer(cover.primal.incumbent.is_open)
+    return not search.sites_needed
+
+
+def _search_tree(search: Search, improvement: Improvement) -> None:
+    core, frontier, team = Core(search), Frontier(), Team(search)
+    frontier.push(root_node(search))
+    pseudo_costs, uncounted = _no_history(search), 1  # The root is not a node below the root.
+    while frontier and not search.finished:
+        core.shrink()
+        batch = _next_batch(search, core, frontier)
+        outcomes = _search_batch(search, core, batch, pseudo_costs, improvement, team)
+        before = pseudo_costs.view(float).copy()
+        for outcome in outcomes:
+            pseudo_costs.view(float)[:] += outcome.pseudo_costs.view(float) - before
+            search.prune(outcome.pruned)
+            search.means.monitor.nodes += outcome.nodes - uncounted
+            search.means.monitor.iterations += outcome.iterations
+            search.work, uncounted = search.work + outcome.work, 0
+            for node in outcome.left:
+                if node.record["separable"][0]:
+                    _solve_stages(search, node)
+                else:
+                    frontier.push(node)
+        # An optimum is in a part that is pruned or waiting, or in one that was searched to its end.
+        search.report(min(search.pruned, frontier.bound, search.primal.cost))
+
+
+def _next_batch(search: Search, core: Core, frontier: Frontier) -> list[Node]:
+    batch: list[Node] = []
+    while frontier and len(batch) < _BATCH:
+        node = frontier.pop()
+        if node.bound >= search.cutoff:
+            search.prune(node.bound)
+        elif within := core.narrowed(node):
+            batch.append(within)
+    return batch
+
+
+def _search_batch(
+    search: Search,
+    core: Core,
+    batch: list[Node],
+    pseudo_costs: Records,
+    improvement: Improvement,
+    team: Team,
+) -> list[Outcome]:
+    """Search below each node, and run the tabu search beside that. Keep the designs they find."""
+    budget = min(max(int(_JOB_SHARE * search.work), _LEAST_WORK), _MOST_WORK)
+    outcomes: list[Outcome | None] = [None] * len(batch)
+
+    def explore(number: int, thread: Explorer) -> None:
+        outcomes[number] = thread.search(core.stages, batch[number], pseudo_costs, budget)
+
+    jobs: list[Job] = [partial(explore, number) for number in range(len(batch))]
+    if owed := improvement.owed(coming=budget * (len(batch) - 1)):
+        jobs.insert(0, lambda by: improvement.propose(core.stages, core.status, owed, by.pause))
+    try:
+        team.run(jobs)
+    finally:  # Even if time has run out.
+        for outcome in outcomes:
+            if outcome and outcome.design and outcome.design.cost < search.primal.cost:
+                search.primal.offer(outcome.design.is_open, outcome.design.site_of)
+        improvement.take()
+    return [outcome for outcome in outcomes if outcome]
+
+
+def _no_history(search: Search) -> Records:
+    return np.zeros((len(search.rules), 2), PSEUDO_COST)
+
+
+def _solve_stages(search: Search, node: Node) -> None:
     """With every site decided, solve each stage by a search of its own."""
-    stages, domains, centre = search.stages, search.domains, search.bundle.master.centre
-    if not stages.min_sites <= np.count_nonzero(domains.opening) <= stages.max_sites:
-        return
-    if not (domains.lanes[domains.opening].any(axis=0) | domains.skips).all():
-        return
-    fixed = stages.fixed[domains.opening].sum()
-    prices = np.where(domains.skips, np.minimum(centre, stages.unserved), centre)
-    bounds = prices.sum(axis=1) + search.bundle.stage_values[domains.opening].sum(axis=0)
+    stages, opened = search.stages, node.status == OPEN
+    centre, fixed = node.centre.reshape(stages.demand.shape), stages.fixed[opened].sum()
+
+    def part(stage: int) -> Search:
+        alone = single_stage(stages, stage)
+        return Search(alone, node.status, search.gap, search.means, within=True)
+
+    bounds = np.array([part(s).relaxation.value(centre[s]) for s in range(len(centre))])
     site_of = np.empty(centre.shape, np.int64)
-    for stage in range(len(bounds)):
-        alone = single_stage(stages, domains, stage)
-        part = Search(*alone, search.gap, search.monitor, search.workers, within=True)
-        auto(part, centre[stage : stage + 1], rng)
-        bounds[stage] = max(bounds[stage], part.bound)
+    for stage in range(len(centre)):
         if fixed + bounds.sum() >= search.cutoff:
             break
-        assert part.primal.incumbent, "each zone has a lane, so each stage has a design"
-        site_of[stage] = part.primal.incumbent.site_of[0]
+        auto(solved := part(stage), centre[stage])
+        assert solved.primal.incumbent, "each zone has a lane, so each stage has a design"
+        bounds[stage] = max(bounds[stage], solved.bound)
+        site_of[stage] = solved.primal.incumbent.site_of[0]
+        search.work += solved.work
     else:
-        search.primal.offer(domains.opening, site_of)
-    search.prune(fixed + bounds.sum())
+        search.primal.offer(opened, site_of)
+    search.prune(max(node.bound, fixed + bounds.sum()))

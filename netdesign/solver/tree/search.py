@@ -1,63 +1,66 @@
-"""The state of a search: its best design and bound, and the part of the designs that it is in."""
+"""The state of a search: its incumbent, its bound, and the root's relaxation."""
 
 import math
-from collections.abc import Sequence
+from concurrent.futures import Executor
 from typing import NamedTuple
+
+import numpy as np
 
 from netdesign.problem.fields import Floats
 from netdesign.problem.monitor import Monitor
-from netdesign.solver.arrays import Domains, Stages
-from netdesign.solver.dual.bundle import Bundle, Snapshot
-from netdesign.solver.dual.relaxation import Relaxation, Workers
+from netdesign.solver import costs
+from netdesign.solver.arrays import Stages, Statuses
+from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.stages import ceiling
-from netdesign.solver.tree.branching import Fixing
 
-#: A node's ascent ends after so many rounds, or once it promises only this fraction of the gap.
-_ROUNDS, _PATIENCE = 30, 0.1
+#: Setting up takes about this much work for each lane.
+_WORK_PER_SORTED_LANE = 8
 
 
-class Node(NamedTuple):
-    """A part of the designs: those that keep to `fixings`. None costs less than `bound`."""
+class Means(NamedTuple):
+    """What a search shares with those within it. The caller's thread is one of `threads`."""
 
-    bound: float
-    fixings: tuple[Fixing, ...]
-    start: Snapshot
+    monitor: Monitor
+    rng: np.random.Generator
+    threads: int = 1
+    executor: Executor | None = None
 
 
 class Search:
     """Closes in on the optimum of some stages from both sides.
 
-    A search `within` another solves a part of that one's problem, so it reports no bounds.
+    A search `within` another solves a problem that serves that one, so it reports no bounds.
     """
 
     def __init__(
-        self,
-        stages: Stages,
-        rules: Domains,
-        gap: float,
-        monitor: Monitor,
-        workers: Workers,
-        within: bool = False,
+        self, stages: Stages, rules: Statuses, gap: float, means: Means, within: bool = False
     ) -> None:
-        self.stages, self.rules, self.gap = stages, rules, gap
-        self.monitor, self.workers, self._within = monitor, workers, within
-        self.domains = Domains(*(array.copy() for array in rules))
-        self.fixings: tuple[Fixing, ...] = ()
-        self.bundle = Bundle(Relaxation(stages, self.domains, workers))
+        self.stages, self.rules, self.gap, self.means = stages, rules, gap, means
+        self._within = within
+        self.relaxation = Relaxation(stages, rules, means.monitor.check_time)
         self.primal = PrimalHeuristics(stages, rules, lambda cost: self.report(cost=cost))
+        #: The best L before any fixing, and its multipliers.
         self.root: tuple[float, Floats] | None = None
         #: No cost is negative, so 0 is a bound to begin with.
         self.bound = 0.0
         #: The least bound of the parts that have been pruned.
-        self.pruned_bound = math.inf
+        self.pruned = math.inf
+        #: If not 0, every design costs a whole multiple of this, and bounds are rounded up to one.
+        self.unit = 0.0
+        #: A design of this cost ends the search, whatever the bound.
+        self.good_enough = -math.inf
+        #: Where max_sites leaves no design: the fewest sites that might do, and a number that does.
+        self.sites_needed: tuple[int, int] | None = None
+        #: Lanes visited: a measure of time that is the same on each run.
+        self.work = 0 if within else _WORK_PER_SORTED_LANE * len(stages.lane_site)
         self._ceiling = math.inf
 
     @property
     def cutoff(self) -> float:
         """A part whose bound reaches this holds nothing worth finding."""
         if self.primal.incumbent:
-            return self.primal.cost * (1 - self.gap)
+            return costs.cutoff(self.primal.cost, self.gap, self.unit)
         if self._ceiling == math.inf:
             self._ceiling = ceiling(self.stages)
         return self._ceiling
@@ -65,49 +68,14 @@ class Search:
     @property
     def finished(self) -> bool:
         """Whether the gap is closed, or there is proved to be no design."""
-        return self.bound >= self.cutoff
-
-    @property
-    def shortfall(self) -> float:
-        """What the present part's bound lacks. A poor design, or none, must not inflate that."""
-        return min(self.cutoff - self.bundle.bound, 0.1 * abs(self.bundle.bound))
-
-    def has_converged(self, patience: float) -> bool:
-        """Whether the ascent promises no more than this fraction of the shortfall."""
-        return (
-            self.bundle.predicted_ascent < patience * self.shortfall and self.bundle.residual < 0.5
-        )
-
-    def visit(self, node: Node) -> None:
-        """Move to a node, raise its bound, and round its fractional design."""
-        for name, index in self.fixings:
-            getattr(self.domains, name)[index] = getattr(self.rules, name)[index]
-        self.fixings = ()
-        self.fix(node.fixings)
-        bundle, converged = self.bundle, 0
-        bundle.resume(node.start, min(self.cutoff - node.bound, abs(node.bound)))
-        for _ in range(_ROUNDS):
-            if bundle.bound >= self.cutoff:
-                return
-            self.monitor.iterations += 1
-            bundle.advance()
-            converged = converged + 1 if self.has_converged(_PATIENCE) else 0
-            if converged == 2:
-                break
-        self.primal.round(bundle.pool)
-
-    def fix(self, fixings: Sequence[Fixing]) -> None:
-        """Narrow the present part."""
-        for name, index in fixings:
-            getattr(self.domains, name)[index] = False
-        self.fixings = (*self.fixings, *fixings)
+        return self.bound >= self.cutoff or self.primal.cost <= self.good_enough
 
     def prune(self, bound: float) -> None:
         """Leave a part unsearched. Its bound still limits what can be claimed."""
-        self.pruned_bound = min(self.pruned_bound, bound)
+        self.pruned = min(self.pruned, bound)
 
     def report(self, bound: float = -math.inf, cost: float = math.inf) -> None:
         """Take note of a bound on all the designs, or of the cost of one."""
-        self.bound = max(self.bound, bound)
+        self.bound = max(self.bound, costs.rounded_up(bound, self.unit))
         if not self._within:
-            self.monitor.report(self.bound, cost)
+            self.means.monitor.report(self.bound, cost)

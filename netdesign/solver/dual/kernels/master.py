@@ -1,238 +1,218 @@
-"""The next multipliers: maximise the pool's model of the dual, less a penalty for moving far.
+"""The proximal step: the next multipliers, and the fractional design that goes with them.
 
-The dual of that step is a fractional design x over the pool that minimises
+Maximising L less a penalty for leaving the centre is dual to finding the fractional design x that
+minimises the augmented Lagrangian
 
-    cost(x) + Σ centre·r + Σ step_size·r² / 2,    with r = 1 − (how often x serves the zone),
+    cost(x) + Σ centre·r + Σ step·r² / 2,    with r = 1 − (how often x serves the row),
 
-and the multipliers are centre + step_size·r. Coordinate descent finds x: it shifts shares between
-two columns of a site, and opens or closes a site by degrees. Nothing here has to be accurate for a
-bound to be valid, since bounds come from pricing alone.
+and the multipliers are then centre + step·r (Rockafellar, Mathematics of Operations Research 1(2),
+1976). Block coordinate descent improves x, one site at a time. Without stock, a site's best
+openness and lanes have a closed form. With stock, it mixes the columns in its pool, as in a
+disaggregated proximal bundle method (Kiwiel, Mathematical Programming 46, 1990).
+
+Nothing here has to be accurate for a bound to be valid, since bounds come from pricing alone.
 """
 
-from typing import NamedTuple
+from math import inf
 
-from netdesign.problem.fields import Floats, Ints
 from netdesign.solver import bits
-from netdesign.solver.arrays import Domains, Pool, PricingSolution, Stages
-from netdesign.solver.dual.kernels.pool import add_columns
-from netdesign.solver.jit import inline, inner, kernel
+from netdesign.solver.arrays import CLOSED, FREE, OPEN, Record, Records, Stages
+from netdesign.solver.dual.arrays import Dual
+from netdesign.solver.dual.kernels.pool import renew_columns
+from netdesign.solver.jit import inline, inner
 
-
-class Master(NamedTuple):
-    """The proximal step's arrays."""
-
-    centre: Floats  # [s, i]
-    step_size: Floats  # [s, i] the change in a multiplier per unit of r
-    multipliers: Floats  # [s, i]
-    boost: Floats  # [s, i] how far a step size has been raised above the others
-    drift: Floats  # [s, i] r when the centre last moved
-    cardinality: Floats  # (centre, step size, multiplier, count) for the number of sites
-    sites: Ints  # room for the sites that take part
-    entries: Ints  # room for each (s, i) that one site serves
-    amounts: Floats  # and for how much it serves them
-
-
-@kernel
-def next_multipliers(
-    stages: Stages,
-    domains: Domains,
-    priced: PricingSolution,
-    pool: Pool,
-    master: Master,
-    sweeps: int,
-    accuracy: float,
-) -> tuple[float, float]:
-    """Add the latest offers and take the step.
-
-    Return the Lagrangian of x at the new multipliers, which is what the model expects of them,
-    and the largest |r|.
-    """
-    count = 0
-    for j in range(len(stages.fixed)):
-        wanted = pool.openness[j] > 0 or priced.value[j] + master.cardinality[2] < 0
-        if domains.opening[j] and (wanted or pool.rest[j] < 4):
-            pool.rest[j] = 0 if wanted else pool.rest[j] + 1
-            add_columns(stages, domains, priced, j, pool)
-            master.sites[count] = j
-            count += 1
-    sites = master.sites[:count]
-    _start(pool, master, sites)
-    for sweep in range(sweeps):
-        gain = _balance_skips(stages, domains, pool, master)
-        for j in sites:
-            if pool.openness[j] == 0 and sweep % 4:
-                continue
-            for s in range(len(stages.product)):
-                if pool.columns[j, s] > 1:
-                    gain += _shift_shares(pool, master, j, s)
-            if domains.closing[j]:
-                gain += _shift_openness(stages, pool, master, j)
-        if gain <= accuracy:
-            break
-    return _forecast(stages, pool, master, sites)
-
-
-@inline
-def _start(pool: Pool, master: Master, sites: Ints) -> None:
-    """Work out the multipliers that the present x implies."""
-    centre, step_size, multipliers = master.centre, master.step_size, master.multipliers
-    for s in range(centre.shape[0]):
-        for i in range(centre.shape[1]):
-            multipliers[s, i] = centre[s, i] + step_size[s, i] * (1 - pool.skipped[s, i])
-    master.cardinality[3] = 0.0
-    for j in sites:
-        master.cardinality[3] += pool.openness[j]
-        if pool.openness[j] > 0:
-            for e in range(_list_service(pool, master, j)):
-                s, i = master.entries[e, 0], master.entries[e, 1]
-                multipliers[s, i] -= step_size[s, i] * pool.openness[j] * master.amounts[e]
-
-
-@inline
-def _balance_skips(stages: Stages, domains: Domains, pool: Pool, master: Master) -> float:
-    """Leave zones unserved as far as their multipliers exceed the price of that."""
-    gain = 0.0
-    for s in range(len(stages.product)):
-        for i in range(domains.skips.shape[1]):
-            if domains.skips[s, i]:
-                slope = stages.unserved[s, i] - master.multipliers[s, i]
-                step_size = master.step_size[s, i]
-                step = min(max(-slope / step_size, -pool.skipped[s, i]), 1 - pool.skipped[s, i])
-                pool.skipped[s, i] += step
-                master.multipliers[s, i] -= step_size * step
-                gain -= step * (slope + step_size * step / 2)
-    return gain
-
-
-@inline
-def _shift_shares(pool: Pool, master: Master, j: int, s: int) -> float:
-    """Trade share between each column and the one with the most. Return what that gains."""
-    zones, share, openness = pool.zones[j, s], pool.share[j, s], pool.openness[j]
-    multipliers, step_size = master.multipliers[s], master.step_size[s]
-    main, gain = 0, 0.0
-    for c in range(1, pool.columns[j, s]):
-        main = c if share[c] > share[main] else main
-    for c in range(pool.columns[j, s]):
-        if c == main:
-            continue
-        slope, curvature, count = pool.cost[j, s, c] - pool.cost[j, s, main], 0.0, 0
-        for word in range(zones.shape[1]):
-            left = zones[c, word] ^ zones[main, word]
-            while left:
-                bit = bits.lowest_bit(left)
-                i, sign = 64 * word + bit, 2.0 * ((zones[c, word] >> bit) & 1) - 1.0
-                slope, curvature = slope - sign * multipliers[i], curvature + step_size[i]
-                master.entries[count, 1], master.amounts[count] = i, sign * step_size[i]
-                count += 1
-                left &= left - 1
-        if slope > 0 and share[c] == 0:
-            continue
-        step = min(max(-slope / (openness * curvature + 1e-300), -share[c]), share[main])
-        share[c], share[main] = share[c] + step, share[main] - step
-        step *= openness
-        for e in range(count):
-            multipliers[master.entries[e, 1]] -= step * master.amounts[e]
-        gain -= step * (slope + curvature * step / 2)
-        if share[c] > share[main]:
-            main = c
-    return gain
-
-
-@inline
-def _shift_openness(stages: Stages, pool: Pool, master: Master, j: int) -> float:
-    """Open or close a site by degrees, with its shares as they are. Return what that gains."""
-    multipliers, step_size, cardinality = master.multipliers, master.step_size, master.cardinality
-    # The multiplier on a site is 0 while the count is well within its limits.
-    pushed = cardinality[3] + cardinality[0] / cardinality[1]
-    excess = pushed - min(max(pushed, stages.min_sites), stages.max_sites)
-    cardinality[2] = cardinality[1] * excess
-    limited = stages.min_sites > 0 or stages.max_sites < len(stages.fixed)
-    slope, curvature = _site_cost(stages, pool, j) + cardinality[2], cardinality[1] * limited
-    count = _list_service(pool, master, j)
-    for e in range(count):
-        s, i, amount = master.entries[e, 0], master.entries[e, 1], master.amounts[e]
-        slope -= amount * multipliers[s, i]
-        curvature += amount**2 * step_size[s, i]
-    step = min(max(-slope / (curvature + 1e-300), -pool.openness[j]), 1 - pool.openness[j])
-    if step != 0:
-        pool.openness[j] += step
-        cardinality[3] += step
-        for e in range(count):
-            s, i = master.entries[e, 0], master.entries[e, 1]
-            multipliers[s, i] -= step * master.amounts[e] * step_size[s, i]
-    return float(-step * (slope + curvature * step / 2))
+#: Stands in for a curvature of 0.
+_FLAT = 1e-300
+#: A site that is closed and unwanted stays in the steps for this many rounds.
+_REST_ROUNDS = 2
+#: Newton steps for the openness of a site without stock. They end at one of a smaller share.
+_NEWTON_STEPS, _NEWTON_CHANGE = 3, 0.2
+#: With stock, pricing is dear, so each step sweeps the sites this often. Without, it does so once.
+_SWEEPS = 5
+#: The work for each lane of a site whose pool is renewed.
+_WORK_PER_RENEWAL = 6
 
 
 @inner
-def _list_service(pool: Pool, master: Master, j: int) -> int:
-    """List how much site j would serve each zone in each stage, if it were wholly open."""
-    count = 0
-    for s in range(pool.columns.shape[1]):
-        zones, share, columns = pool.zones[j, s], pool.share[j, s], pool.columns[j, s]
-        for word in range(zones.shape[1]):
-            some, every = 0, -1
-            for c in range(columns):
-                if share[c] > 0:
-                    some, every = some | zones[c, word], every & zones[c, word]
-            while some:
-                bit, amount = bits.lowest_bit(some), 1.0
-                if not (every >> bit) & 1:
-                    amount = 0.0
-                    for c in range(1, columns):
-                        amount += share[c] * ((zones[c, word] >> bit) & 1)
-                master.entries[count, 0], master.entries[count, 1] = s, 64 * word + bit
-                master.amounts[count] = amount
-                count += 1
-                some &= some - 1
+def proximal_step(stages: Stages, dual: Dual) -> None:
+    """Improve the fractional design, and leave the multipliers that it implies in `prices`."""
+    state, prices, rows = dual.state[0], dual.prices, dual.rows
+    for r in range(len(rows)):
+        prices[r].multiplier = rows[r].centre + prices[r].step * rows[r].residual
+    state.count = 0.0
+    for site in dual.sites:
+        state.count += site.openness
+        wanted = site.status == OPEN or (
+            site.status == FREE and site.value + state.count_multiplier < 0
+        )
+        site.rest = 0 if wanted or site.openness > 0 else site.rest + 1
+    entries = 0 if stages.additive else _take_out_columns(stages, dual)
+    for _ in range(1 if stages.additive else _SWEEPS):
+        for j in range(len(dual.sites)):
+            site = dual.sites[j]
+            if site.openness > 0 or (site.rest < _REST_ROUNDS and site.status != CLOSED):
+                if stages.additive:
+                    _step_additive_site(stages, dual, j)
+                else:
+                    _step_pooling_site(stages, dual, j)
+        for r in range(len(rows)):
+            price, row = prices[r], rows[r]
+            if price.multiplier > row.cap or row.skipped > 0:
+                skipped = max(row.skipped + (price.multiplier - row.cap) * price.inverse_step, 0.0)
+                price.multiplier -= price.step * (skipped - row.skipped)
+                price.multiplier, row.skipped = min(price.multiplier, row.cap), skipped
+    for entry in dual.spare[:entries]:
+        dual.lanes[entry.at].share = entry.share
+    _price_count(stages, state)
+
+
+@inline
+def _price_count(stages: Stages, state: Record) -> float:
+    """Set the multiplier on the number of sites, and return the curvature that comes with it."""
+    if stages.min_sites == 0 and stages.max_sites == len(stages.fixed):
+        return 0.0
+    pushed = state.count + state.count_centre / state.count_step
+    beyond = pushed - min(max(pushed, stages.min_sites), stages.max_sites)
+    state.count_multiplier = state.count_step * beyond
+    return float(state.count_step)
+
+
+@inline
+def _step_additive_site(stages: Stages, dual: Dual, j: int) -> None:
+    """Give a site without stock its best openness and lanes, with all other sites as they are."""
+    state, site, prices = dual.state[0], dual.sites[j], dual.prices
+    lanes = dual.lanes[dual.cells[j, 0].first : dual.cells[j, -1].last]
+    before, count_step = site.openness, _price_count(stages, state)
+    openness = before if site.status == FREE else 1.0 * (site.status == OPEN)
+    for _ in range(_NEWTON_STEPS * (site.status == FREE)):
+        slope = stages.fixed[j] + state.count_multiplier + count_step * (openness - before)
+        curvature = count_step + _FLAT
+        for lane in lanes:
+            price = prices[lane.row]
+            gain = price.multiplier - lane.cost + price.step * (before * lane.share - openness)
+            slope, curvature = slope - max(gain, 0.0), curvature + price.step * (gain > 0)
+        state.work += len(lanes)
+        last, openness = openness, min(max(openness - slope / curvature, 0.0), 1.0)
+        # The slope is concave, so a step up falls short, and only a step down can go too far.
+        if slope <= 0 or last - openness <= _NEWTON_CHANGE * last:
+            break
+    if before == 0 and openness == 0:
+        return
+    inverse, cost, motion = 1 / (openness + _FLAT), 0.0, 0.0
+    for lane in lanes:
+        price, had = prices[lane.row], before * lane.share
+        served = min(max(had + (price.multiplier - lane.cost) * price.inverse_step, 0.0), openness)
+        change = price.step * (served - had)
+        price.multiplier -= change
+        lane.share = served * inverse
+        cost, motion = cost + served * lane.cost, motion + change * (served - had)
+    site.openness, site.cost = openness, stages.fixed[j] + cost * inverse
+    state.count += openness - before
+    state.primal_motion += motion
+    state.work += 2 * len(lanes)
+
+
+@inline
+def _take_out_columns(stages: Stages, dual: Dual) -> int:
+    """Renew the pools of the sites in the step, and copy the lanes of their columns to `spare`."""
+    state, spare, count = dual.state[0], dual.spare, 0
+    for j in range(len(dual.sites)):
+        site = dual.sites[j]
+        active = site.openness > 0 or (site.rest < _REST_ROUNDS and site.status != CLOSED)
+        for s in range(len(stages.volume)):
+            cell = dual.cells[j, s]
+            if not active:
+                if cell.columns > 1:
+                    cell.columns, dual.pool[j, s, 0].share = 1, 1.0
+                continue
+            renew_columns(stages, dual, j, s, state.round == state.listed_at + 1)
+            pool, every = dual.pool[j, s], (1 << cell.columns) - 2
+            cell.begin = count
+            for constant in range(2):
+                cell.middle = count
+                for n in range(cell.first, cell.last):
+                    lane = dual.lanes[n]
+                    columns = lane.columns & every
+                    if columns == 0 or (columns == every) != constant:
+                        continue
+                    entry, share, left = spare[count], 0.0, columns
+                    while left:
+                        share, left = share + pool[bits.lowest_bit(left)].share, left & (left - 1)
+                    entry.row, entry.columns, entry.share, entry.at = lane.row, columns, share, n
+                    count += 1
+            cell.end = count
+            for lane in dual.lanes[cell.first : cell.last]:  # A column may have been replaced.
+                price = dual.prices[lane.row]
+                price.multiplier += price.step * site.openness * lane.share
+                lane.share = 0.0
+            for entry in spare[cell.begin : cell.end]:
+                price = dual.prices[entry.row]
+                price.multiplier -= price.step * site.openness * entry.share
+            state.work += _WORK_PER_RENEWAL * (cell.last - cell.first)
     return count
 
 
 @inline
-def _site_cost(stages: Stages, pool: Pool, j: int) -> float:
-    cost = stages.fixed[j]
-    for s in range(len(stages.product)):
-        for c in range(1, pool.columns[j, s]):
-            cost += pool.share[j, s, c] * pool.cost[j, s, c]
-    return float(cost)
+def _step_pooling_site(stages: Stages, dual: Dual, j: int) -> None:
+    """Shift shares between a site's columns, then open or close it by degrees."""
+    state, site, prices, cells = dual.state[0], dual.sites[j], dual.prices, dual.cells[j]
+    site.cost = stages.fixed[j]
+    for s in range(len(cells)):
+        pool = dual.pool[j, s, : cells[s].columns]
+        _shift_shares(cells[s], pool, dual.spare, prices, site.openness, state)
+        for column in pool:
+            site.cost += column.share * column.cost
+    if site.status == OPEN and site.openness == 1:
+        return
+    entries, curvature = dual.spare[cells[0].begin : cells[-1].end], _price_count(stages, state)
+    slope = site.cost + state.count_multiplier
+    for entry in entries:
+        price = prices[entry.row]
+        slope -= entry.share * price.multiplier
+        curvature += entry.share * entry.share * price.step
+    change = -slope / (curvature + _FLAT)
+    if site.status != FREE:
+        change = inf if site.status == OPEN else -inf
+    change = min(max(change, -site.openness), 1 - site.openness)
+    state.work += 2 * len(entries)
+    if change != 0:
+        site.openness += change
+        state.count += change
+        for entry in entries:
+            price = prices[entry.row]
+            price.multiplier -= change * entry.share * price.step
 
 
 @inline
-def _forecast(stages: Stages, pool: Pool, master: Master, sites: Ints) -> tuple[float, float]:
-    value = worst = 0.0
-    for j in sites:
-        if pool.openness[j] > 0:
-            value += pool.openness[j] * _site_cost(stages, pool, j)
-    for s in range(len(stages.product)):
-        for i in range(pool.skipped.shape[1]):
-            if pool.skipped[s, i] > 0:
-                value += pool.skipped[s, i] * stages.unserved[s, i]
-            residual = (master.multipliers[s, i] - master.centre[s, i]) / master.step_size[s, i]
-            value += master.multipliers[s, i] * residual
-            worst = max(worst, abs(residual))
-    cardinality = master.cardinality
-    residual = (cardinality[2] - cardinality[0]) / cardinality[1]
-    return value + cardinality[2] * residual, max(worst, abs(residual))
-
-
-@kernel
-def adapt(master: Master, move: bool, factor: float) -> None:
-    """Scale the step sizes, and perhaps move the centre to the new multipliers.
-
-    A zone that stays short of service, or over-served, from move to move is far from its price:
-    a small remote zone may have to pay for a whole site. Its own step size then doubles.
-    """
-    for s in range(master.centre.shape[0]):
-        for i in range(master.centre.shape[1]):
-            own = 1.0
-            if move:
-                residual = (master.multipliers[s, i] - master.centre[s, i]) / master.step_size[s, i]
-                if residual * master.drift[s, i] > 0.3:
-                    own = 2.0
-                elif master.boost[s, i] > 1 and residual * master.drift[s, i] <= 0:
-                    own = 0.5
-                master.centre[s, i], master.drift[s, i] = master.multipliers[s, i], residual
-            master.boost[s, i] *= own
-            master.step_size[s, i] *= own * factor
-    if move:
-        master.cardinality[0] = master.cardinality[2]
-    master.cardinality[1] *= factor
+def _shift_shares(
+    cell: Record, pool: Records, spare: Records, prices: Records, openness: float, state: Record
+) -> None:
+    """Trade share between each column and the one that has the most."""
+    main = 0
+    for c in range(1, len(pool)):
+        main = c if pool[c].share > pool[main].share else main
+    for c in range(len(pool)):
+        if c == main:
+            continue
+        entries = spare[cell.begin : cell.middle if c and main else cell.end]
+        slope, curvature = pool[c].cost - pool[main].cost, 0.0
+        for entry in entries:
+            sign, price = (
+                ((entry.columns >> c) & 1) - ((entry.columns >> main) & 1),
+                prices[entry.row],
+            )
+            slope, curvature = slope - sign * price.multiplier, curvature + sign * sign * price.step
+        state.work += len(entries) + 2
+        if slope >= 0 and pool[c].share == 0:
+            continue
+        shift = min(max(-slope / (openness * curvature + _FLAT), -pool[c].share), pool[main].share)
+        pool[c].share, pool[main].share = pool[c].share + shift, pool[main].share - shift
+        for entry in entries:
+            sign, price = (
+                ((entry.columns >> c) & 1) - ((entry.columns >> main) & 1),
+                prices[entry.row],
+            )
+            entry.share += sign * shift
+            price.multiplier -= sign * shift * openness * price.step
+        if pool[c].share > pool[main].share:
+            main = c

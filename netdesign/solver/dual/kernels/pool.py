@@ -1,92 +1,81 @@
-"""Keep the pool of columns: add offers, retire what is idle, and mend what a branch forbids."""
+"""Keep each site's pool of columns: the sets of zones that pricing has found for it in a stage."""
 
-from netdesign.solver import bits
-from netdesign.solver.arrays import Domains, Pool, PricingSolution, Stages
-from netdesign.solver.costs import best_source
-from netdesign.solver.jit import inline, inner, kernel
+from math import inf
+
+from netdesign.solver.arrays import Record, Records, Stages
+from netdesign.solver.costs import source_cost
+from netdesign.solver.dual.arrays import MAX_COLUMNS, PRICED, Dual
+from netdesign.solver.jit import as_int, inline, inner
 
 #: A column without a share is kept for this many rounds.
-_PATIENCE = 6
+_IDLE_ROUNDS = 4
 
 
 @inner
-def add_columns(
-    stages: Stages, domains: Domains, priced: PricingSolution, j: int, pool: Pool
-) -> None:
-    """Give site j its latest offer as a column in each stage."""
-    for s in range(len(stages.product)):
-        known = False
-        for c in range(pool.columns[j, s] - 1, -1, -1):
-            pool.age[j, s, c] = 0 if pool.share[j, s, c] > 0 else pool.age[j, s, c] + 1
-            if bits.equal(pool.zones[j, s, c], priced.zones[j, s]):
-                known, pool.age[j, s, c] = True, 0
-            elif c > 0 and pool.age[j, s, c] > _PATIENCE:
-                _remove(pool, j, s, c)
-        if known:
-            continue
-        c = pool.columns[j, s]
-        if c < pool.share.shape[2]:
-            pool.columns[j, s], pool.share[j, s, c] = c + 1, 0.0
+def renew_columns(stages: Stages, dual: Dual, j: int, s: int, recost: bool) -> None:
+    """Add the latest pricing solution as a column, and retire those that have long been idle.
+
+    To `recost` is to cost them all again, as they may have lost lanes or suppliers.
+    """
+    cell, pool = dual.cells[j, s], dual.pool[j, s]
+    lanes = dual.lanes[cell.first : cell.last]
+    if cell.columns == 0:  # The listing has put a first set in column 1.
+        cell.columns, recost = 2, True
+        pool[0].cost, pool[0].share, pool[1].share = 0.0, 0.0, 1.0
+    differing = 0  # A bit for each column that is not the pricing solution.
+    for lane in lanes:
+        differing |= lane.columns ^ -(lane.columns >> MAX_COLUMNS)
+    known = not differing & 1
+    for c in range(cell.columns - 1, 0, -1):
+        same = not (differing >> c) & 1
+        pool[c].age = 0 if pool[c].share > 0 or (same and not known) else pool[c].age + 1
+        known |= same
+        if pool[c].age > _IDLE_ROUNDS:
+            cell.columns -= 1
+            _copy_column(lanes, cell.columns, c)
+            pool[c] = pool[cell.columns]
+    first = last = cell.columns
+    if not known:
+        if first < MAX_COLUMNS:
+            cell.columns, pool[first].share = first + 1, 0.0
         else:
-            c = _least_used(pool, j, s)  # The offer takes over its place and its share.
-        bits.copy(priced.zones[j, s], pool.zones[j, s, c])
-        pool.age[j, s, c] = 0
-        _cost_column(stages, domains, pool, j, s, c)
-
-
-@kernel
-def mend_pool(stages: Stages, domains: Domains, pool: Pool) -> None:
-    """Bring the fractional design within the domains."""
-    for j in range(len(stages.fixed)):
-        if not domains.opening[j]:
-            pool.openness[j] = 0.0
-        if not domains.closing[j]:
-            pool.openness[j] = 1.0
-        for s in range(len(stages.product)):
-            if pool.openness[j] == 0:  # Its columns may be those of another branch.
-                pool.columns[j, s], pool.share[j, s, 0] = 1, 1.0
-            for c in range(1, pool.columns[j, s]):
-                _cost_column(stages, domains, pool, j, s, c)
-    for s in range(len(stages.product)):
-        for i in range(domains.skips.shape[1]):
-            pool.skipped[s, i] *= domains.skips[s, i]
-
-
-@inner
-def _cost_column(stages: Stages, domains: Domains, pool: Pool, j: int, s: int, c: int) -> None:
-    """Take the forbidden zones out of a column, and cost the rest with their best supplier."""
-    p, zones = stages.product[s], pool.zones[j, s, c]
-    delivery = mean = variance = 0.0
-    for word in range(len(zones)):
-        left = zones[word]
-        while left:
-            i = 64 * word + bits.lowest_bit(left)
-            if domains.lanes[j, s, i]:
-                delivery += stages.delivery[p, j, i]
-                mean, variance = mean + stages.mean[p, i], variance + stages.variance[p, i]
-            else:
-                zones[word] ^= left & -left
-            left &= left - 1
-    cost, pool.supplier[j, s, c] = best_source(stages, domains, s, j, mean, variance)
-    pool.cost[j, s, c] = cost + stages.volume[s] * delivery
+            first = _least_used(pool)  # The new column takes over its place and its share.
+        _copy_column(lanes, as_int(MAX_COLUMNS), first)
+        pool[first].age, last = 0, first + 1
+    for c in range(1 if recost else first, cell.columns if recost else last):
+        _cost_column(stages, dual, j, s, lanes, pool[c], c)
 
 
 @inline
-def _remove(pool: Pool, j: int, s: int, c: int) -> None:
-    last = pool.columns[j, s] = pool.columns[j, s] - 1
-    bits.copy(pool.zones[j, s, last], pool.zones[j, s, c])
-    pool.cost[j, s, c], pool.supplier[j, s, c] = pool.cost[j, s, last], pool.supplier[j, s, last]
-    pool.share[j, s, c], pool.age[j, s, c] = pool.share[j, s, last], pool.age[j, s, last]
-    pool.share[j, s, last] = 0.0
+def _copy_column(lanes: Records, source: int, target: int) -> None:
+    kept = (2 * PRICED - 1) ^ (1 << target)
+    for lane in lanes:
+        lane.columns = (lane.columns & kept) | (((lane.columns >> source) & 1) << target)
 
 
 @inline
-def _least_used(pool: Pool, j: int, s: int) -> int:
+def _cost_column(
+    stages: Stages, dual: Dual, j: int, s: int, lanes: Records, column: Record, c: int
+) -> None:
+    """Cost a column with its best supplier."""
+    demand, delivery, mean, variance = stages.demand[s], 0.0, 0.0, 0.0
+    for lane in lanes:
+        held, zone = (lane.columns >> c) & 1, demand[lane.row - s * len(demand)]
+        delivery += held * lane.cost
+        mean, variance = mean + held * zone.mean, variance + held * zone.variance
+    best = inf
+    for k in range(stages.sources.shape[2]):
+        if dual.supplies[j, s, k].allowed:
+            cost = source_cost(stages.sources[j, s, k], mean, variance)
+            if cost < best:
+                best, column.supplier = cost, k
+    column.cost = delivery + best - dual.premium[s, j] * mean if len(lanes) else 0.0
+
+
+@inline
+def _least_used(pool: Records) -> int:
     least = 1
-    for c in range(2, pool.columns[j, s]):
-        if (pool.share[j, s, c], -pool.age[j, s, c]) < (
-            pool.share[j, s, least],
-            -pool.age[j, s, least],
-        ):
+    for c in range(2, len(pool)):
+        if (pool[c].share, -pool[c].age) < (pool[least].share, -pool[least].age):
             least = c
     return least

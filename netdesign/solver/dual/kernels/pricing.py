@@ -2,153 +2,161 @@
 
 from math import inf, sqrt
 
-from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.fields import Floats
 from netdesign.solver import bits
-from netdesign.solver.arrays import Domains, PricingSolution, Scratch, Stages
-from netdesign.solver.costs import best_source
+from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages
+from netdesign.solver.dual.arrays import PRICED, Dual, Scratch
 from netdesign.solver.dual.kernels.roots import ROUNDING
-from netdesign.solver.dual.kernels.subproblem import Terms, best_set
-from netdesign.solver.jit import inline, kernel
+from netdesign.solver.dual.kernels.subproblem import BEST_SET, Coefficients, best_set
+from netdesign.solver.jit import as_int, inline, inner
+
+#: A subproblem with stock takes about as long as visiting each of its candidates this often.
+_WORK_PER_CANDIDATE = 12
 
 
-@kernel
-def price_sites(
-    stages: Stages,
-    domains: Domains,
-    multipliers: Floats,
-    sites: Ints,
-    held: bool,
-    priced: PricingSolution,
-    scratch: Scratch,
-) -> None:
-    """Fill in the offers of these sites (2.23, 3.56, 4.37, 5.33). See `best_set` for `held`."""
-    suppliers = domains.sources.shape[2]
-    for j in sites:
-        priced.value[j] = stages.fixed[j]
-        for s in range(len(stages.product)):
-            p, weight = stages.product[s], stages.weight[s]
-            cheapest, count = _cheapest_supply(stages, domains, s, j), 0
-            if cheapest < inf:
-                count = _gather(stages, domains, multipliers, s, j, cheapest, scratch.candidates)
-            best = bound = 0.0
-            bits.clear(priced.zones[j, s])
-            last = priced.supplier[j, s]  # It is likely to win again, and then prunes the others.
-            for turn in range(suppliers if count else 0):
-                k = (last + turn) % suppliers
-                if not domains.sources[j, s, k]:
-                    continue
-                terms = Terms(
-                    stages.volume[s] * (stages.supply[p, j, k] - cheapest),
-                    weight * stages.cycle[p, j, k] * sqrt(stages.days[s]),
-                    weight * sqrt(stages.demand_risk[p, j, k]),
-                    weight * sqrt(stages.lead_risk[p, j, k]),
-                )
-                value, lower, priced.tilt[j, s, k] = best_set(
-                    scratch, count, terms, priced.tilt[j, s, k], held, best, priced.zones[j, s]
-                )
-                if value < best:
-                    best, priced.supplier[j, s] = value, k
-                bound = min(bound, lower)
-            priced.stage_value[j, s] = bound
-            priced.value[j] += bound
+@inner
+def price_sites(stages: Stages, dual: Dual, scratch: Scratch) -> None:
+    """Work out the value of each site that may open (2.23, 3.56, 4.37, 5.33)."""
+    state, work = dual.state[0], 0
+    for r in range(len(dual.rows) * (not stages.additive)):
+        price, row = dual.prices[r], dual.rows[r]
+        price.rise, row.priced = max(price.multiplier - row.priced, 0.0), price.multiplier
+    for j in range(len(dual.sites)):
+        site, cells = dual.sites[j], dual.cells[j]
+        if site.status == CLOSED:
+            continue
+        lanes = dual.lanes[cells[0].first : cells[-1].last]
+        work += len(lanes) + 1
+        if stages.additive:
+            site.value = stages.fixed[j] + _paying(lanes, dual.prices)
+            continue
+        if state.round and site.status == FREE and site.openness == 0:
+            site.value -= _most_gained(lanes, dual.prices)
+            if site.value + state.count_multiplier > 0:
+                continue
+        site.value = stages.fixed[j]
+        for s in range(len(cells)):
+            work += _WORK_PER_CANDIDATE * _price_cell(stages, dual, scratch, j, s)
+            site.value += cells[s].value
+    dual.state[0].work += work
 
 
 @inline
-def _gather(
-    stages: Stages,
-    domains: Domains,
-    multipliers: Floats,
-    s: int,
-    j: int,
-    supply: float,
-    rows: Floats,
-) -> int:
-    """List the zones with b < 0, since no other is ever worth serving (Property 2.2)."""
-    p, volume, count = stages.product[s], stages.volume[s], 0
-    delivery, mean, lanes = stages.delivery[p, j], stages.mean[p], domains.lanes[j, s]
-    variance, price = stages.variance[p], multipliers[s]
-    for i in range(len(mean)):
-        b = volume * (delivery[i] + supply * mean[i]) - price[i]
-        rows[count, 0], rows[count, 3] = b, i
-        count += (b < 0) & lanes[i]
-    for n in range(count):
-        i = int(rows[n, 3])
-        rows[n, 1], rows[n, 2] = mean[i], variance[i]
+def _paying(lanes: Records, prices: Records) -> float:
+    """Without stock, a site serves just the zones whose lanes cost less than their multipliers."""
+    total = 0.0
+    for lane in lanes:
+        total += min(lane.cost - prices[lane.row].multiplier, 0.0)
+    return total
+
+
+@inline
+def _most_gained(lanes: Records, prices: Records) -> float:
+    """The most by which a site's value can have fallen since the last pricing.
+
+    Its best set holds only zones that pay now, and each of those pays at most its `rise` more.
+    """
+    total = 0.0
+    for lane in lanes:
+        price = prices[lane.row]
+        total += min(max(price.multiplier - lane.cost, 0.0), price.rise)
+    return total
+
+
+@inline
+def _price_cell(stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int) -> int:
+    """Find a site's best supplier and zones in a stage. Return how many zones were candidates."""
+    cell, candidates, demand = dual.cells[j, s], scratch.candidates, stages.demand[s]
+    lanes, count = dual.lanes[cell.first : cell.last], as_int(0)
+    for n in range(len(lanes)):  # Only a zone with b < 0 is ever worth serving (Property 2.2).
+        lane = lanes[n]
+        lane.columns &= PRICED - 1
+        b = lane.cost - dual.prices[lane.row].multiplier
+        candidates[count].b, candidates[count].lane = b, n
+        count += b < 0
+    cell.value = 0.0
+    if count == 0:
+        return 0
+    for candidate in candidates[:count]:
+        zone = demand[lanes[candidate.lane].row - s * len(demand)]
+        candidate.m, candidate.v = zone.mean, zone.variance
+    suppliers, words = stages.sources.shape[2], bits.words(len(lanes))
+    best, last = 0.0, cell.supplier  # That one is likely to win again, and then prunes the others.
+    for turn in range(suppliers):
+        k = last + turn - suppliers * (last + turn >= suppliers)
+        source, supply = stages.sources[j, s, k], dual.supplies[j, s, k]
+        if not supply.allowed:
+            continue
+        coefficients = Coefficients(
+            source.supply - dual.premium[s, j],
+            source.cycle,
+            sqrt(source.demand_risk),
+            sqrt(source.lead_risk),
+        )
+        value, lower, supply.tilt = best_set(
+            scratch, count, words, coefficients, supply.tilt, dual.state[0].held, best
+        )
+        if value < best:
+            best, cell.supplier = value, k
+        cell.value = min(cell.value, lower)
+    for candidate in candidates[: count * (best < 0)]:
+        lanes[candidate.lane].columns |= PRICED * bits.holds(scratch.sets[BEST_SET], candidate.lane)
     return count
 
 
-@kernel
-def dual_value(
-    stages: Stages, domains: Domains, multipliers: Floats, value: Floats, opened: Bools
-) -> float:
-    """L(λ) from the sites' values (2.16, 5.32), and in `opened` the sites that give it."""
-    count = 0
-    for j in range(len(value)):
-        opened[j] = domains.opening[j] and (value[j] < 0 or not domains.closing[j])
-        count += opened[j]
-    while not stages.min_sites <= count <= stages.max_sites:
-        more = count < stages.min_sites
-        cheapest, change = -1, inf
-        for j in range(len(value)):
-            if (
-                opened[j] != more
-                and domains.opening[j]
-                and domains.closing[j]
-                and abs(value[j]) < change
-            ):
-                cheapest, change = j, abs(value[j])
-        if cheapest < 0:
-            return inf
-        opened[cheapest], count = more, count + (1 if more else -1)
+@inner
+def dual_value(stages: Stages, dual: Dual) -> float:
+    """L(λ) from the sites' values (2.16, 5.32): the best sites open, within the limits on them.
+
+    Those limits could be replaced by a multiplier on each open site, anywhere from `count_low` to
+    `count_high`. They give the sites' reduced costs.
+    """
+    state, ranked = dual.state[0], dual.ranked
     total = size = 0.0
-    for j in range(len(value)):
-        if opened[j]:
-            total, size = total + value[j], size + abs(value[j])
-    for s in range(multipliers.shape[0]):
-        for i in range(multipliers.shape[1]):
-            skip = stages.unserved[s, i] if domains.skips[s, i] else inf
-            total, size = total + min(multipliers[s, i], skip), size + abs(multipliers[s, i])
+    forced = free = paying = 0
+    for site in dual.sites:
+        if site.status == OPEN:
+            total, size, forced = total + site.value, size + abs(site.value), forced + 1
+        elif site.status == FREE:
+            ranked[free] = site.value
+            free, paying = free + 1, paying + (site.value < 0)
+    least, most = stages.min_sites - forced, stages.max_sites - forced
+    if least > min(free, most) or most < 0:
+        return inf
+    count = min(max(paying, least), most)
+    state.count_low = state.count_high = 0.0
+    if count in (least, most):
+        select(ranked[:free], count)
+        worst_in, best_out = -inf, inf
+        for value in ranked[:count]:
+            total, size, worst_in = total + value, size + abs(value), max(worst_in, value)
+        for value in ranked[count:free]:
+            best_out = min(best_out, value)
+        state.count_low = -best_out if count == least else max(-best_out, 0.0)
+        state.count_high = -worst_in if count == most else min(-worst_in, 0.0)
+    else:
+        for value in ranked[:free]:
+            total, size = total + min(value, 0.0), size - min(value, 0.0)
+    for price in dual.prices:
+        total, size = total + price.multiplier, size + abs(price.multiplier)
     return total - 10 * ROUNDING * size  # A bound stays one, whichever way the sums have rounded.
 
 
-@kernel
-def cheapest_costs(stages: Stages, domains: Domains, cheapest: Floats) -> float:
-    """Fill in each zone's least cost without stock.
-
-    Return the scale of what that leaves out: a site's fixed cost and the stock for all zones, on
-    average over the sites.
-    """
-    left_out = sites = 0.0
-    for s in range(len(stages.product)):
-        p, mean, variance = stages.product[s], 0.0, 0.0
-        for i in range(cheapest.shape[1]):
-            cheapest[s, i] = stages.unserved[s, i]
-            mean, variance = mean + stages.mean[p, i], variance + stages.variance[p, i]
-        for j in range(len(stages.fixed)):
-            supply = _cheapest_supply(stages, domains, s, j)
-            if not domains.opening[j] or supply == inf:
-                continue
-            left_out += (
-                best_source(stages, domains, s, j, mean, variance)[0]
-                - stages.volume[s] * supply * mean
-            )
-            for i in range(cheapest.shape[1]):
-                cost = stages.volume[s] * (stages.delivery[p, j, i] + supply * stages.mean[p, i])
-                cheapest[s, i] = (
-                    cost if domains.lanes[j, s, i] & (cost < cheapest[s, i]) else cheapest[s, i]
-                )
-    for j in range(len(stages.fixed)):
-        left_out, sites = (
-            left_out + stages.fixed[j] * domains.opening[j],
-            sites + domains.opening[j],
-        )
-    return max(left_out, 0.0) / max(sites, 1.0)
-
-
 @inline
-def _cheapest_supply(stages: Stages, domains: Domains, s: int, j: int) -> float:
-    cheapest = inf
-    for k in range(domains.sources.shape[2]):
-        if domains.sources[j, s, k]:
-            cheapest = min(cheapest, stages.supply[stages.product[s], j, k])
-    return cheapest
+def select(values: Floats, count: int) -> None:
+    """Move the `count` least values to the front (Hoare's FIND)."""
+    low, high = 0, len(values) - 1
+    while low < count <= high:
+        pivot, left, right = values[(low + high) // 2], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        if count <= right:
+            high = right
+        else:
+            low = left

@@ -9,7 +9,9 @@ chords over the box give a lower bound. A box that neither closes is halved.
 from math import sqrt
 from typing import NamedTuple
 
-from netdesign.problem.fields import Floats
+import numpy as np
+
+from netdesign.solver.arrays import Record, Records, record
 from netdesign.solver.jit import inline, inner
 
 #: Stands in for a root of 0, where the slope is infinite.
@@ -18,6 +20,14 @@ TINY = 1e-100
 ROUNDING = 1e-13
 #: The height of the stack of boxes. Halving a box this often leaves nothing of it.
 MAX_BOXES = 1024
+#: A box is empty once its limits have crossed by more than rounding.
+_CROSSED = 1 + 1e-12
+
+TERM = record(b=np.float64, m=np.float64, v=np.float64)
+BOX = record(
+    **dict.fromkeys(("low_m", "high_m", "low_v", "high_v", "b", "m", "v"), np.float64),
+    free=np.int64,
+)
 
 
 class Sums(NamedTuple):
@@ -47,18 +57,18 @@ def slope(coefficient: float, root: float) -> float:
 
 @inner
 def least_two_roots(
-    rows: Floats,
+    terms: Records,
     count: int,
     taken: Sums,
     total: Sums,
     a: float,
     b: float,
     best: float,
-    stack: Floats,
+    stack: Records,
 ) -> tuple[float, float, float]:
     """The least value below `best`, with the sqrt(m) and sqrt(v) of a set that has it.
 
-    The set holds the `taken` zones and any of the first `count` rows, which all sum to `total`.
+    The set holds the `taken` zones and any of the first `count` terms, which all sum to `total`.
     If no set is below `best`, the roots are -1.
     """
     tolerance = ROUNDING * (abs(taken.b) + taken.b - total.b)
@@ -67,7 +77,7 @@ def least_two_roots(
     waiting = 0
     while True:
         before = box.free
-        box, bound, trial, empty = _narrow(rows, box, a, b)
+        box, bound, trial, empty = _narrow(terms, box, a, b)
         root_m, root_v = sqrt(trial.m), sqrt(trial.v)
         value = trial.b + a * root_m + b * root_v
         if value < best:
@@ -83,7 +93,7 @@ def least_two_roots(
 
 
 @inline
-def _narrow(rows: Floats, box: Box, a: float, b: float) -> tuple[Box, float, Sums, bool]:
+def _narrow(terms: Records, box: Box, a: float, b: float) -> tuple[Box, float, Sums, bool]:
     """Settle what zones the box's slopes allow; give its chord bound and the set that has it."""
     least_p, most_p = slope(a, box.high_m), slope(a, box.low_m)
     least_q, most_q = slope(b, box.high_v), slope(b, box.low_v)
@@ -94,45 +104,47 @@ def _narrow(rows: Floats, box: Box, a: float, b: float) -> tuple[Box, float, Sum
     in_b, in_m, in_v = trial_b, trial_m, trial_v = box.taken
     all_m, all_v, free = in_m, in_v, 0
     for n in range(box.free):
-        row_b, m, v = rows[n, 0], rows[n, 1], rows[n, 2]
-        possible = row_b + least_p * m + least_q * v < 0
-        sure = row_b + most_p * m + most_q * v < 0
-        likely = row_b + chord_p * m + chord_q * v < 0
-        in_b, in_m, in_v = in_b + sure * row_b, in_m + sure * m, in_v + sure * v
+        zone_b, m, v = terms[n].b, terms[n].m, terms[n].v
+        possible = zone_b + least_p * m + least_q * v < 0
+        sure = zone_b + most_p * m + most_q * v < 0
+        likely = zone_b + chord_p * m + chord_q * v < 0
+        in_b, in_m, in_v = in_b + sure * zone_b, in_m + sure * m, in_v + sure * v
         trial_b, trial_m, trial_v = (
-            trial_b + likely * row_b,
+            trial_b + likely * zone_b,
             trial_m + likely * m,
             trial_v + likely * v,
         )
         all_m, all_v = all_m + possible * m, all_v + possible * v
-        # Swapping, not overwriting, keeps the rows of the boxes that wait on the stack.
-        rows[n, 0], rows[n, 1], rows[n, 2] = rows[free, 0], rows[free, 1], rows[free, 2]
-        rows[free, 0], rows[free, 1], rows[free, 2] = row_b, m, v
+        # Swapping, not overwriting, keeps the terms of the boxes that wait on the stack.
+        terms[n].b, terms[n].m, terms[n].v = terms[free].b, terms[free].m, terms[free].v
+        terms[free].b, terms[free].m, terms[free].v = zone_b, m, v
         free += possible & (not sure)
     bound = trial_b + chord_p * (trial_m + box.low_m * box.high_m)
     bound += chord_q * (trial_v + box.low_v * box.high_v)
     low_m, high_m = max(box.low_m, sqrt(in_m)), min(box.high_m, sqrt(all_m))
     low_v, high_v = max(box.low_v, sqrt(in_v)), min(box.high_v, sqrt(all_v))
-    empty = low_m > high_m * (1 + 1e-12) or low_v > high_v * (1 + 1e-12)
+    empty = low_m > high_m * _CROSSED or low_v > high_v * _CROSSED
     narrowed = Box(low_m, high_m, low_v, high_v, Sums(in_b, in_m, in_v), free)
     return narrowed, bound, Sums(trial_b, trial_m, trial_v), empty
 
 
 @inline
-def _halve(box: Box, a: float, b: float, slot: Floats) -> Box:
+def _halve(box: Box, a: float, b: float, slot: Record) -> Box:
     """Split the side whose chord is worse: store the lower half, and return the upper."""
     low_m, high_m, low_v, high_v, taken, free = box
     error_m = slope(a, low_m + high_m) * (high_m - low_m) ** 2
     error_v = slope(b, low_v + high_v) * (high_v - low_v) ** 2
-    slot[0], slot[1], slot[2], slot[3] = low_m, high_m, low_v, high_v
-    slot[4], slot[5], slot[6], slot[7] = taken.b, taken.m, taken.v, free
+    slot.low_m, slot.high_m, slot.low_v, slot.high_v = low_m, high_m, low_v, high_v
+    slot.b, slot.m, slot.v, slot.free = taken.b, taken.m, taken.v, free
     if error_m > error_v:
-        low_m = slot[1] = (low_m + high_m) / 2
+        low_m = slot.high_m = (low_m + high_m) / 2
     else:
-        low_v = slot[3] = (low_v + high_v) / 2
+        low_v = slot.high_v = (low_v + high_v) / 2
     return Box(low_m, high_m, low_v, high_v, taken, free)
 
 
 @inline
-def _load(slot: Floats) -> Box:
-    return Box(slot[0], slot[1], slot[2], slot[3], Sums(slot[4], slot[5], slot[6]), int(slot[7]))
+def _load(slot: Record) -> Box:
+    return Box(
+        slot.low_m, slot.high_m, slot.low_v, slot.high_v, Sums(slot.b, slot.m, slot.v), slot.free
+    )

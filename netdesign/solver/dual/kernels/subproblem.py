@@ -10,18 +10,28 @@ either's value, the search branches on a zone in which they differ.
 from math import inf, sqrt
 from typing import NamedTuple
 
-from netdesign.problem.fields import Floats, Ints
+import numpy as np
+
+from netdesign.problem.fields import Ints
 from netdesign.solver import bits
-from netdesign.solver.arrays import Scratch
+from netdesign.solver.arrays import Records, record
+from netdesign.solver.dual.arrays import Scratch
 from netdesign.solver.dual.kernels.roots import ROUNDING, Sums, least_two_roots, slope
-from netdesign.solver.jit import inline, inner
+from netdesign.solver.jit import as_int, inline, inner
 
 #: The subproblem holds subset sum. After this many branchings, it settles for a lower bound.
 MAX_BRANCHINGS = 200
 _TILTS_PER_NODE = 30
+#: The search branches once other tilts could close no more than this share of what is left.
+_PEAK_SHARE = 0.05
+_BISECTIONS = 36
+
+CANDIDATE = record(b=np.float64, m=np.float64, v=np.float64, lane=np.int64)
+#: The rows of `Scratch.sets`: the latest sets that pull the tilt up and down, the latest, the best.
+_PULLS_UP, _PULLS_DOWN, _FOUND, BEST_SET = range(4)
 
 
-class Terms(NamedTuple):
+class Coefficients(NamedTuple):
     """One supplier's coefficients: what it adds to b per unit of m, and A, B and E."""
 
     extra: float
@@ -40,14 +50,20 @@ class Curve(NamedTuple):
 
 @inner
 def best_set(
-    scratch: Scratch, count: int, terms: Terms, tilt: float, held: bool, best: float, zones: Ints
+    scratch: Scratch,
+    count: int,
+    words: int,
+    given: Coefficients,
+    tilt: float,
+    held: bool,
+    best: float,
 ) -> tuple[float, float, float]:
     """Search the first `count` candidates for a set whose value is below `best`.
 
     Return the best value, a lower bound on it, and the best set's tilt. A better set is written to
-    `zones`. If the tilt is `held`, values are those at that tilt, as in the thesis.
+    `sets[BEST_SET]`. If the tilt is `held`, values are those at that tilt, as in the thesis.
     """
-    candidates, stack, found = scratch.candidates, scratch.nodes, scratch.sets[2]
+    candidates, stack, found = scratch.candidates, scratch.nodes, scratch.sets[_FOUND, :words]
     bound, best_tilt, waiting, branchings = inf, tilt, 0, 0
     # The candidates from `free` on are decided, as `scratch.taken` says.
     free = count
@@ -55,40 +71,39 @@ def best_set(
         lower = upper = Curve(inf, 0.0, 0.0)  # The latest sets that pull the tilt up, and down.
         reached, low, high, split = -inf, 0.0, 1.0, -1
         for attempt in range(_TILTS_PER_NODE):
-            value, sums = _at_tilt(scratch, count, free, terms, tilt, best, found)
+            value, sums = _at_tilt(scratch, count, free, given, tilt, best, found)
             if value >= best:
                 break
-            curve = Curve(sums.b + terms.a * sqrt(sums.m), terms.b * sqrt(sums.v), terms.e * sums.m)
+            curve = Curve(sums.b + given.a * sqrt(sums.m), given.b * sqrt(sums.v), given.e * sums.m)
             safety = sqrt(curve.x**2 + curve.y**2)
             true = value if held else curve.rest + safety
             own = min(1.0, curve.y / safety) if safety > 0 and not held else tilt
             if true < best:
                 best, best_tilt = true, own
-                bits.copy(found, zones)
+                bits.copy(found, scratch.sets[BEST_SET])
             reached = max(reached, value)
             if reached >= best - 4 * ROUNDING * (abs(sums.b) + value - sums.b):
                 break
-            bits.copy(found, scratch.sets[int(own < tilt)])
+            bits.copy(found, scratch.sets[_PULLS_DOWN if own < tilt else _PULLS_UP])
             if own < tilt:
                 upper, high = curve, tilt
             else:
                 lower, low = curve, tilt
             bracketed = lower.rest < inf and upper.rest < inf
             tilt, peak = _peak(lower, upper, low, high) if bracketed else (own, inf)
-            if attempt == _TILTS_PER_NODE - 1 or peak - reached < 0.05 * (best - peak):
+            if attempt == _TILTS_PER_NODE - 1 or peak - reached < _PEAK_SHARE * (best - peak):
                 if bracketed and branchings < MAX_BRANCHINGS:
-                    split = _largest_difference(candidates, free, scratch.sets[0], scratch.sets[1])
+                    split = _largest_difference(
+                        candidates, free, scratch.sets[_PULLS_UP], scratch.sets[_PULLS_DOWN]
+                    )
                 if split < 0:
                     bound = min(bound, reached)
                 break
         if split >= 0:
             free, branchings = free - 1, branchings + 1
-            for column in range(4):
-                kept = candidates[free, column]
-                candidates[free, column], candidates[split, column] = (
-                    candidates[split, column],
-                    kept,
-                )
+            candidates[count] = candidates[free]  # The one spare place serves for a swap.
+            candidates[free] = candidates[split]
+            candidates[split] = candidates[count]
             scratch.taken[free], stack[waiting] = True, free
             waiting += 1
         elif waiting:
@@ -101,27 +116,33 @@ def best_set(
 
 @inline
 def _at_tilt(
-    scratch: Scratch, count: int, free: int, terms: Terms, tilt: float, best: float, found: Ints
+    scratch: Scratch,
+    count: int,
+    free: int,
+    given: Coefficients,
+    tilt: float,
+    best: float,
+    found: Ints,
 ) -> tuple[float, Sums]:
     """The least value at this tilt, if below `best`, and the sums of the set put in `found`."""
-    candidates, rows = scratch.candidates, scratch.rows
-    extra, b = terms.extra + tilt * terms.e, terms.b * sqrt(1 - tilt * tilt)
+    candidates, terms = scratch.candidates, scratch.terms
+    extra, b = given.extra + tilt * given.e, given.b * sqrt(1 - tilt * tilt)
     in_b = in_m = in_v = 0.0
     for n in range(free, count):
         if scratch.taken[n]:
-            in_b += candidates[n, 0] + extra * candidates[n, 1]
-            in_m, in_v = in_m + candidates[n, 1], in_v + candidates[n, 2]
-    all_b, all_m, all_v, kept = in_b, in_m, in_v, 0
+            in_b += candidates[n].b + extra * candidates[n].m
+            in_m, in_v = in_m + candidates[n].m, in_v + candidates[n].v
+    all_b, all_m, all_v, kept = in_b, in_m, in_v, as_int(0)
     for n in range(free):
-        row_b, m, v = (
-            candidates[n, 0] + extra * candidates[n, 1],
-            candidates[n, 1],
-            candidates[n, 2],
+        zone_b, m, v = (
+            candidates[n].b + extra * candidates[n].m,
+            candidates[n].m,
+            candidates[n].v,
         )
-        rows[kept, 0], rows[kept, 1], rows[kept, 2] = row_b, m, v
-        pays = row_b < 0
+        terms[kept].b, terms[kept].m, terms[kept].v = zone_b, m, v
+        pays = zone_b < 0
         all_b, all_m, all_v, kept = (
-            all_b + pays * row_b,
+            all_b + pays * zone_b,
             all_m + pays * m,
             all_v + pays * v,
             kept + pays,
@@ -130,20 +151,20 @@ def _at_tilt(
     if all_b >= best:
         return best, total
     value, root_m, root_v = least_two_roots(
-        rows, kept, taken, total, terms.a, b, best, scratch.boxes
+        terms, kept, taken, total, given.a, b, best, scratch.boxes
     )
     if root_m < 0:
         return best, total
 
     # The tangent set at the best sums is at least as good as the set that had them.
-    p, q = slope(terms.a, root_m), slope(b, root_v)
+    p, q = slope(given.a, root_m), slope(b, root_v)
     bits.clear(found)
     in_b = in_m = in_v = 0.0
     for n in range(count):
-        row_b, m, v = candidates[n, 0], candidates[n, 1], candidates[n, 2]
-        if row_b + extra * m + p * m + q * v < 0 if n < free else scratch.taken[n]:
-            bits.add(found, int(candidates[n, 3]))
-            in_b, in_m, in_v = in_b + row_b + terms.extra * m, in_m + m, in_v + v
+        zone_b, m, v = candidates[n].b, candidates[n].m, candidates[n].v
+        if zone_b + extra * m + p * m + q * v < 0 if n < free else scratch.taken[n]:
+            bits.add(found, candidates[n].lane)
+            in_b, in_m, in_v = in_b + zone_b + given.extra * m, in_m + m, in_v + v
     return value, Sums(in_b, in_m, in_v)
 
 
@@ -151,7 +172,7 @@ def _at_tilt(
 def _peak(first: Curve, second: Curve, low: float, high: float) -> tuple[float, float]:
     """Where the lesser of two curves is highest, and how high. Both are concave, so bisect."""
     tilt = height = 0.0
-    for _ in range(36):
+    for _ in range(_BISECTIONS):
         tilt = (low + high) / 2
         rest = sqrt(1 - tilt * tilt)
         one, other = (
@@ -164,11 +185,11 @@ def _peak(first: Curve, second: Curve, low: float, high: float) -> tuple[float, 
 
 
 @inline
-def _largest_difference(candidates: Floats, free: int, first: Ints, second: Ints) -> int:
+def _largest_difference(candidates: Records, free: int, first: Ints, second: Ints) -> int:
     """The row of the largest undecided zone that is in just one of two sets, or -1."""
     largest, row = -1.0, -1
     for n in range(free):
-        zone = int(candidates[n, 3])
-        if bits.holds(first, zone) != bits.holds(second, zone) and candidates[n, 1] > largest:
-            largest, row = candidates[n, 1], n
+        zone = candidates[n].lane
+        if bits.holds(first, zone) != bits.holds(second, zone) and candidates[n].m > largest:
+            largest, row = candidates[n].m, n
     return row

@@ -1,103 +1,104 @@
 """The moves that designs are built from: a zone joins a site, or leaves it."""
 
-from netdesign.problem.fields import Ints
-from netdesign.solver.arrays import Domains, Stages, WorkingDesign
+from math import inf
+
+from netdesign.solver.arrays import NO_SITE, Stages
 from netdesign.solver.costs import best_source
 from netdesign.solver.jit import inline, inner
-
-
-@inline
-def list_open(design: WorkingDesign) -> int:
-    """List the open sites at the start of `design.opened`, and count them."""
-    count = 0
-    for j in range(len(design.is_open)):
-        design.opened[count] = j
-        count += design.is_open[j]
-    return count
+from netdesign.solver.primal.arrays import WorkingDesign
 
 
 @inner
-def tally(stages: Stages, rules: Domains, design: WorkingDesign) -> float:
-    """Drop the assignments that cannot stand, work out the sums afresh, and return the cost."""
+def tally(stages: Stages, design: WorkingDesign, look_up: bool) -> float:
+    """Drop the assignments that cannot stand, work out the sums afresh, and return the cost.
+
+    To `look_up` is to find each zone's lane again, after `site_of` was set from outside.
+    """
     total = 0.0
-    for s in range(len(stages.product)):
-        p = stages.product[s]
-        for j in range(len(design.is_open)):
-            design.served[s, j], design.mean[s, j], design.variance[s, j] = 0, 0.0, 0.0
-        for i in range(design.site_of.shape[1]):
-            j = design.site_of[s, i]
-            if j >= 0 and design.is_open[j] and rules.lanes[j, s, i]:
-                design.served[s, j] += 1
-                design.mean[s, j] += stages.mean[p, i]
-                design.variance[s, j] += stages.variance[p, i]
-                total += stages.volume[s] * stages.delivery[p, j, i]
-            else:
-                design.site_of[s, i] = -1
-                total += stages.unserved[s, i]
-        for j in range(len(design.is_open)):
-            _cost_site(stages, rules, design, s, j)
-            total += design.cost[s, j]
     for j in range(len(design.is_open)):
-        total += stages.fixed[j] * design.is_open[j]
+        for load in design.loads[j]:
+            load.zones, load.mean, load.variance, load.cost, load.supplier = 0, 0.0, 0.0, 0.0, -1
+    for s in range(len(stages.volume)):
+        for i in range(design.site_of.shape[1]):
+            j, demand = design.site_of[s, i], stages.demand[s, i]
+            stands = j != NO_SITE and design.is_open[j] and stages.premium[j, s] < inf
+            if stands and look_up:
+                stands = False
+                for n in range(demand.first, demand.last):
+                    if stages.lane_site[n] == j:
+                        stands, design.delivery[s, i] = True, stages.volume[s] * stages.lane_cost[n]
+                        break
+            if stands:
+                load = design.loads[j, s]
+                load.zones += 1
+                load.mean, load.variance = load.mean + demand.mean, load.variance + demand.variance
+                total += design.delivery[s, i]
+            else:
+                design.site_of[s, i] = NO_SITE
+                total += demand.unserved
+    for j in range(len(design.is_open)):
+        design.tallies[j].zones = 0
+        if design.is_open[j]:
+            total += stages.fixed[j]
+            for s in range(len(stages.volume)):
+                load = design.loads[j, s]
+                if load.zones:
+                    load.cost, load.supplier = best_source(
+                        stages.sources[j, s], load.mean, load.variance
+                    )
+                    design.tallies[j].zones += load.zones
+                    total += load.cost
     return total
 
 
 @inner
 def assign(
-    stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int, site: int
+    stages: Stages, design: WorkingDesign, s: int, i: int, site: int, delivery: float
 ) -> None:
-    """Give zone i to `site`, or with -1 to none."""
-    p = stages.product[s]
+    """Give zone i to `site`, or with NO_SITE to none."""
+    demand = stages.demand[s, i]
     for j, sign in ((int(design.site_of[s, i]), -1), (site, 1)):
-        if j >= 0:
-            design.served[s, j] += sign
-            busy = design.served[s, j] > 0
-            design.mean[s, j] = busy * max(0.0, design.mean[s, j] + sign * stages.mean[p, i])
-            design.variance[s, j] = busy * max(
-                0.0, design.variance[s, j] + sign * stages.variance[p, i]
-            )
-            _cost_site(stages, rules, design, s, j)
-    design.site_of[s, i] = site
+        if j != NO_SITE:
+            load = design.loads[j, s]
+            load.zones += sign
+            design.tallies[j].zones += sign
+            load.mean = (load.zones > 0) * max(0.0, load.mean + sign * demand.mean)
+            load.variance = (load.zones > 0) * max(0.0, load.variance + sign * demand.variance)
+            load.cost = best_source(stages.sources[j, s], load.mean, load.variance)[0]
+    design.site_of[s, i], design.delivery[s, i] = site, delivery
 
 
 @inline
-def present_cost(stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int) -> float:
+def present_cost(stages: Stages, design: WorkingDesign, s: int, i: int) -> float:
     """What would be saved if zone i had no demand."""
-    p, j = stages.product[s], design.site_of[s, i]
-    if j < 0:
-        return float(stages.unserved[s, i])
-    rest = 0.0
-    if design.served[s, j] > 1:
-        mean = max(0.0, design.mean[s, j] - stages.mean[p, i])
-        variance = max(0.0, design.variance[s, j] - stages.variance[p, i])
-        rest, _ = best_source(stages, rules, s, j, mean, variance)
-    return float(stages.volume[s] * stages.delivery[p, j, i] + design.cost[s, j] - rest)
+    j, demand = design.site_of[s, i], stages.demand[s, i]
+    if j == NO_SITE:
+        return float(demand.unserved)
+    load, rest = design.loads[j, s], 0.0
+    if load.zones > 1:
+        mean, variance = load.mean - demand.mean, load.variance - demand.variance
+        rest, _ = best_source(stages.sources[j, s], max(0.0, mean), max(0.0, variance))
+    return float(design.delivery[s, i] + load.cost - rest)
 
 
 @inline
 def cheapest_site(
-    stages: Stages, rules: Domains, design: WorkingDesign, s: int, i: int, sites: Ints, below: float
-) -> tuple[int, float]:
-    """The other site that would add least for zone i, and what it adds; -1 if none is `below`."""
-    p, best = stages.product[s], -1
-    for j in sites:
-        delivery = stages.volume[s] * stages.delivery[p, j, i]
-        # Stock only adds to this, so most sites are out before any root is taken.
-        least = delivery + stages.volume[s] * stages.least_supply[p, j] * stages.mean[p, i]
-        if least < below and rules.lanes[j, s, i] and j != design.site_of[s, i]:
-            mean = design.mean[s, j] + stages.mean[p, i]
-            variance = design.variance[s, j] + stages.variance[p, i]
-            stock = best_source(stages, rules, s, j, mean, variance)[0]
-            added = delivery + stock - design.cost[s, j]
+    stages: Stages, design: WorkingDesign, s: int, i: int, below: float
+) -> tuple[int, float, float]:
+    """The other open site that would add least for zone i, what it adds, and its lane's cost.
+
+    The site is NO_SITE if none adds less than `below`.
+    """
+    demand, own, volume = stages.demand[s, i], design.site_of[s, i], stages.volume[s]
+    best, best_delivery = NO_SITE, 0.0
+    for n in range(demand.first, demand.last):
+        j, delivery = stages.lane_site[n], volume * stages.lane_cost[n]
+        if delivery >= below:
+            break
+        if design.is_open[j] and j != own:
+            load = design.loads[j, s]
+            mean, variance = load.mean + demand.mean, load.variance + demand.variance
+            added = delivery + best_source(stages.sources[j, s], mean, variance)[0] - load.cost
             if added < below:
-                best, below = j, added
-    return best, below
-
-
-@inline
-def _cost_site(stages: Stages, rules: Domains, design: WorkingDesign, s: int, j: int) -> None:
-    design.cost[s, j], design.supplier[s, j] = 0.0, -1
-    if design.served[s, j]:
-        design.cost[s, j], design.supplier[s, j] = best_source(
-            stages, rules, s, j, design.mean[s, j], design.variance[s, j]
-        )
+                best, below, best_delivery = int(j), added, delivery
+    return best, below, best_delivery

@@ -1,32 +1,51 @@
-"""Read assignments off the pool's fractional design."""
+"""Read a design off the fractional one."""
 
-from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver import bits
-from netdesign.solver.arrays import Pool
-from netdesign.solver.jit import kernel
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver.arrays import CLOSED, NO_SITE, Stages
+from netdesign.solver.dual.arrays import Dual
+from netdesign.solver.dual.kernels.pricing import select
+from netdesign.solver.jit import inner, kernel
+from netdesign.solver.primal.arrays import WorkingDesign
 
 
 @kernel
-def main_sites(pool: Pool, among: Bools, site_of: Ints, amount: Floats, work: Floats) -> None:
-    """For each stage and zone, the site `among` those that serves it most, and how much it does.
+def round_design(stages: Stages, dual: Dual, design: WorkingDesign) -> None:
+    """Wish for the sites over half open, or as many of the most open as the limits ask for.
 
-    The site is -1 where none serves the zone as much as it goes unserved.
+    Each zone wishes for the site that serves it most.
     """
-    for s in range(site_of.shape[0]):
-        for i in range(site_of.shape[1]):
-            site_of[s, i], amount[s, i], work[i] = -1, pool.skipped[s, i], 0.0
-        for j in range(len(among)):
-            # The first pass sums the columns' shares, and the second reads and clears the sums.
-            for reading in range(2 * among[j]):
-                for c in range(1, pool.columns[j, s]):
-                    for word in range(pool.zones.shape[3] * (pool.share[j, s, c] > 0)):
-                        left = pool.zones[j, s, c, word]
-                        while left:
-                            i = 64 * word + bits.lowest_bit(left)
-                            left &= left - 1
-                            if not reading:
-                                work[i] += pool.openness[j] * pool.share[j, s, c]
-                                continue
-                            if work[i] > amount[s, i]:
-                                site_of[s, i], amount[s, i] = j, work[i]
-                            work[i] = 0.0
+    main_sites(dual, design.site_of, design.delivery)
+    sites, ranked, count = dual.sites, dual.ranked, 0
+    for j in range(len(sites)):
+        ranked[j] = 1.0 if sites[j].status == CLOSED else -sites[j].openness
+        count += ranked[j] < -0.5
+    count = min(max(count, stages.min_sites, 1), stages.max_sites, len(sites))
+    select(ranked, count)
+    least = 1.0
+    for value in ranked[:count]:
+        least = min(least, -value)
+    for j in range(len(sites)):
+        design.is_open[j] = sites[j].status != CLOSED and sites[j].openness > least
+        count -= design.is_open[j]
+    for j in range(len(sites)):
+        if count > 0 and sites[j].status != CLOSED and sites[j].openness == least:
+            design.is_open[j], count = True, count - 1
+
+
+@inner
+def main_sites(dual: Dual, site_of: Ints, amount: Floats) -> None:
+    """By stage and zone: the site that serves it most, and how much it does.
+
+    The site is NO_SITE where none serves the zone as much as it goes unserved.
+    """
+    count, zones = site_of.shape
+    for s in range(count):
+        for i in range(zones):
+            site_of[s, i], amount[s, i] = NO_SITE, dual.rows[s * zones + i].skipped
+        for j in range(len(dual.sites)):
+            openness, cell = dual.sites[j].openness, dual.cells[j, s]
+            if openness > 0 and dual.sites[j].status != CLOSED:
+                for lane in dual.lanes[cell.first : cell.last]:
+                    i = lane.row - s * zones
+                    if openness * lane.share > amount[s, i]:
+                        site_of[s, i], amount[s, i] = j, openness * lane.share

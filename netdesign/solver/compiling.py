@@ -1,0 +1,49 @@
+"""Load the compiled kernels before a solve's clock starts, or compile them on the first run."""
+
+import gc
+import logging
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from netdesign.problem.instance import Instance
+from netdesign.problem.monitor import Monitor
+from netdesign.solver.jit import cache_folder
+from netdesign.solver.primal.tabu import TabuSearch
+from netdesign.solver.stages import Network, build_network
+from netdesign.solver.tree.branch_and_bound import auto
+from netdesign.solver.tree.search import Means, Search
+
+
+def load_kernels(also: Callable[[Network], object]) -> None:
+    """Run each kernel once, on a tiny network. `also` runs the caller's own kernels on it."""
+    folder = cache_folder()
+    if folder is None:
+        notice = "no folder can hold them, so set NUMBA_CACHE_DIR to a writable one"
+    else:
+        notice = "" if (folder / "ready").exists() else "later runs will reuse them"
+    if notice:
+        logging.getLogger("netdesign").warning(f"Compiling the solver's kernels; {notice}.")
+    collecting = gc.isenabled()
+    gc.disable()  # Compiling makes millions of objects, and would collect them again and again.
+    try:
+        also(_run_kernels())
+    finally:
+        if collecting:
+            gc.enable()
+    if folder and notice:
+        with suppress(OSError):
+            (folder / "ready").touch()
+
+
+def _run_kernels() -> Network:
+    # Each site reaches two of three zones, which leaves a gap at the root.
+    lanes = np.where(np.eye(3), np.inf, 0)
+    network = build_network(Instance(demand_mean=1, fixed_cost=[10, 11, 12], outbound_cost=lanes))
+    stages, rules, rng = network.stages, network.status, np.random.default_rng(0)
+    auto(search := Search(stages, rules, 0.0, Means(Monitor(math.inf, None), rng)), None)
+    design = search.primal.design
+    TabuSearch(stages, rules, design.is_open, np.ones(3), design.loads).advance(1, 1, rng)
+    return network

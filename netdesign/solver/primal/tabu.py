@@ -1,0 +1,100 @@
+"""Run the tabu search from different starts, on tangents of the stock costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.problem.fields import Bools, Floats
+from netdesign.solver.arrays import CLOSED, OPEN, Records, Stages, Statuses
+from netdesign.solver.primal.kernels.tabu import MOVE, RUN, SERVICE, TANGENT, Tabu, tabu_search
+
+#: The most moves in one call of the kernel.
+_MOVES_PER_CALL = 1000
+
+
+class Advance(NamedTuple):
+    """The run's best sites if they are new, the work done, and whether the run has ended."""
+
+    sites: Bools | None
+    work: int
+    ended: bool
+
+
+class TabuSearch:
+    """One run, which proposes choices of sites and costs none of them exactly."""
+
+    def __init__(
+        self, stages: Stages, rules: Statuses, is_open: Bools, penalties: Floats, loads: Records
+    ) -> None:
+        """A row without a site costs its penalty. The tangents touch at `loads`."""
+        self._stages, self._rules = stages, rules
+        is_open = (is_open | (rules == OPEN)) & (rules != CLOSED)
+        self._tabu = tabu = Tabu(
+            run=np.array([(0, 0, np.inf)], RUN),
+            is_open=is_open,
+            best=is_open.copy(),
+            moves=np.zeros(len(rules), MOVE),
+            service=np.zeros(stages.demand.shape, SERVICE),
+            tangents=np.zeros(stages.premium.shape[::-1], TANGENT),
+            touched=np.zeros(len(rules) + 1, np.int64),
+        )
+        penalties = np.minimum(penalties.reshape(stages.demand.shape), stages.demand["unserved"])
+        if stages.additive:
+            tabu.moves["fixed"], tabu.tangents["per_mean"] = stages.fixed, stages.premium.T
+            tabu.service["penalty"] = penalties
+            return
+        constant, per_mean, per_variance = _tangents(stages, loads)
+        tabu.moves["fixed"] = stages.fixed + constant.sum(axis=1)
+        # What all sites charge alike changes no choice, and would only lengthen the scans.
+        works = per_mean < np.inf
+        for name, slopes, amount in (
+            ("per_mean", per_mean, "mean"),
+            ("per_variance", per_variance, "variance"),
+        ):
+            common = np.where(works.any(axis=0), slopes.min(axis=0, where=works, initial=np.inf), 0)
+            tabu.tangents[name] = (slopes - common).T
+            penalties = penalties - common[:, None] * stages.demand[amount]
+        tabu.service["penalty"] = penalties
+
+    def advance(self, patience: int, budget: int, rng: np.random.Generator) -> Advance:
+        """Go on for about this much work, or until `patience` moves have found nothing better."""
+        run, chances = self._tabu.run[0], rng.random((_MOVES_PER_CALL, 2))
+        least = run["least"]
+        work = tabu_search(self._stages, self._rules, self._tabu, chances, patience, budget)
+        better = self._tabu.best.copy() if run["least"] < least else None
+        return Advance(better, work, run["turn"] - run["improved_at"] > patience)
+
+
+def _tangents(stages: Stages, loads: Records) -> tuple[Floats, Floats, Floats]:
+    """By site and stage: the constant and the slopes in m and v of its best supplier's tangent.
+
+    The tangent touches at the site's load or, if it has none, at the mean load of those that do.
+    """
+    busy, sources = loads["zones"] > 0, stages.sources
+    mean, variance = (
+        np.where(busy, loads[name], loads[name].sum(axis=0) / np.maximum(busy.sum(axis=0), 1))[
+            ..., None
+        ]
+        for name in ("mean", "variance")
+    )
+    cycle = sources["cycle"] * np.sqrt(mean)
+    safety = np.sqrt(sources["demand_risk"] * variance + sources["lead_risk"] * mean**2)
+    works = sources["supply"] < np.inf
+    supply, by_mean, by_safety = (
+        np.where(works, sources["supply"], 0),
+        _inverse(mean),
+        _inverse(safety),
+    )
+    best = np.where(works, supply * mean + cycle + safety, np.inf).argmin(axis=2, keepdims=True)
+    per_mean = supply + cycle * by_mean / 2 + sources["lead_risk"] * mean * by_safety
+    per_variance = sources["demand_risk"] * by_safety / 2
+    constant = np.where(works, cycle / 2 + per_variance * variance, 0)
+    first, second, third = (
+        np.take_along_axis(values, best, 2)[..., 0]
+        for values in (constant, np.where(works, per_mean, np.inf), per_variance)
+    )
+    return first, second, third
+
+
+def _inverse(values: Floats) -> Floats:
+    return 1 / np.where(values > 0, values, np.inf)
