@@ -72,7 +72,7 @@ def is_among(file: Path, target: Path, writers: Iterable[Callable[[Path], object
             except InputError:
                 continue
             twin = trial / file.name if target.is_dir() else trial
-            if twin.exists() and _undated(twin) == _undated(file):
+            if twin.exists() and _content(twin) == _content(file):
                 return True
     return False
 
@@ -82,8 +82,10 @@ def is_as_old_as(file: Path, other: Path) -> bool:
     return other.exists() and file.stat().st_mtime - other.stat().st_mtime < _ONE_RUN
 
 
-def _undated(file: Path) -> dict[str, bytes]:
-    return read_parts(file) | {PROPERTIES: b""}
+def _content(file: Path) -> dict[str, bytes]:
+    """Without a workbook's dates, and its columns' widths, which vary with XlsxWriter's version."""
+    parts = read_parts(file) | {PROPERTIES: b""}
+    return {n: re.sub(rb"<cols>.*?</cols>", b"", part) if n else part for n, part in parts.items()}
 
 
 def _is_solution(fields: dict[str, Any]) -> bool:
