@@ -21,3 +21,13 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
+
+  oldest:
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      # For the tests of the report, which try the oldest plotly.
+      - run: apt-get update -qq && apt-get install -qq --no-install-recommends chromium
+      - run: .ci/oldest -n 2
