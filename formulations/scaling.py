@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from formulations.backends.domains import Domains
+from formulations.backends.domains import SpanReader
 from formulations.backends.program import Program, timed
 from formulations.backends.translation import translate
 from formulations.extensions.extension import Extension
@@ -37,7 +37,7 @@ def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
     formulation = extension.formulation
     variables, prices = formulation.variables, formulation.prices
     dear = np.flatnonzero(np.array(prices) > DEAR * estimate).tolist()
-    span = Domains().span
+    span = SpanReader().span
     spans = {n: span(variables[n]) for n in timed(dear, monitor.check_time)}
     forced = [prices[n] for n in dear if spans[n].lower > 0]
     if forced:

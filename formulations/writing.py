@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import RangedExpression
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
@@ -55,6 +56,11 @@ def write(formulation: Formulation, path: str | os.PathLike[str], zero: Sequence
             # Or a variable that stands only in cones gets no column, which some readers refuse.
             options = {"include_all_variable_bounds": True, "labeler": label}
             ProblemWriter_mps()(model, str(scratch), lambda _: True, options)
+            if pyo.SOSConstraint in model.collect_ctypes():
+                # Pyomo heads each set with "SOS", and readers take that only once.
+                head, heading, rest = scratch.read_text(encoding="ascii").partition("\nSOS\n")
+                rest = rest.replace("\nSOS\n", "\n")
+                scratch.write_text(head + heading + rest, encoding="ascii")
         else:
             text = io.StringIO()
             LPWriter().write(model, text, labeler=label)
@@ -99,20 +105,34 @@ def _plain(formulation: Formulation, zero: Sequence[int]) -> tuple[Any, list[tup
         if id(original) in is_added:
             row = conditioned(row, original.name, variables)
         if row.binding:
-            body = terms(x, row)
-            stated = body == row.upper if row.lower == row.upper else (row.lower, body, row.upper)
-            originals.append((id(plain.rows.add(stated)), original))
+            originals.append((id(plain.rows.add(_relation(terms(x, row), row))), original))
     for number, original in enumerate(ordered):
-        if original.level > 2:
-            raise InputError(f"{original.name}: a file cannot state this SOS; give the type 1 or 2")
         weights = {translator.column(v): pyo.value(w) for v, w in original.get_items()}
-        if weights:
-            stated = pyo.SOSConstraint(
-                var=x, index=list(weights), weights=weights, sos=original.level
+        if original.level > 2 or not all(0 <= weight < np.inf for weight in weights.values()):
+            raise InputError(
+                f"{original.name}: a file cannot state this SOSConstraint; "
+                "give the type 1 or 2, and weights of 0 or more"
             )
-            plain.add_component(f"ordered{number}", stated)
-            originals.append((id(stated), original))
+        if weights:
+            originals.append((id(_add_ordered(plain, number, original.level, weights)), original))
     return plain, originals
+
+
+def _relation(body: Any, row: Row) -> Any:
+    if row.lower == row.upper:
+        return body == row.upper
+    if row.lower > row.upper:  # Pyomo refuses such a tuple.
+        return RangedExpression((row.lower, body, row.upper), (False, False))
+    return row.lower, body, row.upper
+
+
+def _add_ordered(plain: Any, number: int, level: int, weights: dict[int, float]) -> Any:
+    """Add a special ordered set, and a row for its sum: LP files lose a variable in no row."""
+    plain.add_component(f"sos{number}", block := pyo.Block())
+    block.members = pyo.SOSConstraint(var=plain.x, index=list(weights), weights=weights, sos=level)
+    block.sum = pyo.Var()
+    block.summed = pyo.Constraint(expr=sum(plain.x[column] for column in weights) == block.sum)
+    return block.members
 
 
 def _objective(model: Any) -> list[Any]:

@@ -21,7 +21,7 @@ class Span(NamedTuple):
     integer: bool
 
 
-class Domains:
+class SpanReader:
     """Reads variables' spans, and refuses a domain that is not one."""
 
     def __init__(self) -> None:

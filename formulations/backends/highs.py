@@ -131,8 +131,12 @@ class Highs:
                 self.highs.clearCallbacks()
                 highspy.Highs.resetGlobalScheduler(False)
 
-        run_aside(work, lambda: setattr(self, "_stopping", True), listener)
+        run_aside(work, self._stop, listener)
         return self.highs.getModelStatus()
+
+    def _stop(self) -> None:
+        self._stopping = True
+        self._set(time_limit=0.0)  # Presolve calls nothing back, but it looks at the clock.
 
     def _add(self, rows: Packed) -> None:
         count, size = len(rows.lower), len(rows.columns)

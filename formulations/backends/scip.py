@@ -38,6 +38,8 @@ class Scip:
                 "separating/maxroundsroot": 10,
                 "separating/maxrounds": 3,
                 "presolving/maxrestarts": 0,
+                # It can loop for ever on an added equation with large coefficients.
+                "constraints/linear/rangedrowpropagation": False,
                 "heuristics/rens/freq": -1,
                 "heuristics/alns/freq": -1,
             }

@@ -1,8 +1,11 @@
 """What every solver offers, and how one runs without blocking Ctrl-C."""
 
 import contextlib
+import logging
+import math
 import queue
 import threading
+import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
@@ -10,6 +13,9 @@ import numpy as np
 
 from formulations.backends.program import Clock, Row, no_clock
 from netdesign.problem.fields import Floats
+
+#: Seconds: between two calls to stop a solver, and before the user is told that it is slow to.
+_POLL, _PATIENCE = 0.05, 1.5
 
 
 class Report(NamedTuple):
@@ -54,6 +60,7 @@ def run_aside(work: Callable[[Listener], None], stop: Callable[[], None], hear: 
 
     Python raises KeyboardInterrupt only between its own instructions, so the calling thread must
     stay out of the solver. After any exception there, the solver is stopped and waited for.
+    A Ctrl-C during that wait ends it, and leaves the solver to stop by itself.
     """
     news: queue.SimpleQueue[Report | BaseException | None] = queue.SimpleQueue()
 
@@ -62,9 +69,10 @@ def run_aside(work: Callable[[Listener], None], stop: Callable[[], None], hear: 
             work(news.put)
         except BaseException as error:
             news.put(error)
+        done.set()
         news.put(None)
 
-    thread = threading.Thread(target=run)
+    done, thread = threading.Event(), threading.Thread(target=run, daemon=True)
     try:
         thread.start()
         while True:
@@ -76,7 +84,17 @@ def run_aside(work: Callable[[Listener], None], stop: Callable[[], None], hear: 
                     raise item
                 hear(item)
     finally:
-        while thread.is_alive():
-            stop()
-            with contextlib.suppress(KeyboardInterrupt):
-                thread.join(0.05)
+        if thread.is_alive():
+            _wait(done, stop)
+            thread.join()
+
+
+def _wait(done: threading.Event, stop: Callable[[], None]) -> None:
+    notice = time.monotonic() + _PATIENCE
+    while not done.is_set():
+        stop()
+        if not done.wait(_POLL) and time.monotonic() > notice:
+            notice = math.inf
+            logging.getLogger("netdesign").warning(
+                "The solver is slow to stop; press Ctrl-C again to go on without waiting."
+            )

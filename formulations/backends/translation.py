@@ -11,7 +11,7 @@ from pyomo.common.errors import PyomoException
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from formulations.backends.domains import INFINITE, Domains
+from formulations.backends.domains import INFINITE, SpanReader
 from formulations.backends.program import Clock, Packed, Program, Row, no_clock, timed
 from netdesign.problem.errors import InputError
 
@@ -79,7 +79,7 @@ class Translator:
         """The program with these rows and the objective's linear part."""
         cost = np.zeros(len(self.variables))
         cost[list(objective.columns)] = objective.weights
-        spans = map(Domains().span, self.timed(self.variables))
+        spans = map(SpanReader().span, self.timed(self.variables))
         lower, upper, whole = np.fromiter(chain.from_iterable(spans), float).reshape(-1, 3).T.copy()
         packed = Packed.of(rows, self._check_time)
         offset = objective.constant

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import identify_variables
 
-from formulations.backends.domains import INFINITE, Domains
+from formulations.backends.domains import INFINITE, SpanReader
 from formulations.backends.program import Row
 from formulations.backends.translation import Translator
 from netdesign.problem.errors import InputError
@@ -34,7 +34,7 @@ def read_variables(model: Any, parts: Iterable[Any], translator: Translator) -> 
             if not variable.fixed:  # A fixed one is a number, wherever it is from.
                 _check_belongs(variable, part, model)
             translator.column(variable)
-    domains = Domains()
+    domains = SpanReader()
     for variable in translator.timed(translator.variables):
         _round_fixed(variable)
         domains.span(variable)
@@ -78,7 +78,7 @@ def conditioned(row: Row, name: str, variables: Sequence[Any]) -> Row:
     linear = (((n,), weight) for n, weight in zip(row.columns, row.weights, strict=True))
     for columns, weight in (*linear, *(((i, j), weight) for i, j, weight in row.products)):
         if 0 < abs(weight) <= _TINY:
-            reach = math.prod(max(map(abs, Domains().span(variables[n])[:2])) for n in columns)
+            reach = math.prod(max(map(abs, SpanReader().span(variables[n])[:2])) for n in columns)
             if abs(weight) * reach > _NEGLIGIBLE:
                 raise InputError(
                     f"constraint {name}: the coefficient of {variables[columns[0]].name} is too "

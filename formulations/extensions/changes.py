@@ -5,7 +5,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from formulations.backends.domains import Domains
+from formulations.backends.domains import SpanReader
 from formulations.backends.program import Clock, timed
 from formulations.backends.translation import constraints
 from formulations.models.network import Formulation
@@ -52,17 +52,11 @@ def _check_constraints(formulation: Formulation, check_time: Clock) -> None:
     active = set(map(id, timed(constraints(model), check_time)))
     for constraint, expr, name in timed(formulation.stated, check_time):
         if id(constraint) not in active or constraint.expr is not expr:
-            raise _needed(
-                f"a constraint of {name}" if _deleted(constraint) else constraint.name,
-                "changed, deleted or deactivated",
-            )
+            listed = (each.name for each in model.component(name).values() if each is constraint)
+            raise _needed(next(listed, f"a row of {name}"), "changed, deleted or deactivated")
     unit = formulation.parts.get("unit")
     if unit is not None and not 0 < (unit(exception=False) or 0) < math.inf:
         raise InputError(f"unit: it is {unit(exception=False)}; give an amount of money above 0")
-
-
-def _deleted(member: Any) -> bool:
-    return member.parent_component() is None
 
 
 def _needed(name: str, what: str) -> InputError:
@@ -73,9 +67,9 @@ def _needed(name: str, what: str) -> InputError:
 
 
 def _check_variables(formulation: Formulation, check_time: Clock) -> None:
-    domains, stock = Domains(), set(formulation.stock)
+    domains, stock = SpanReader(), set(formulation.stock)
     for column, variable in timed(enumerate(formulation.variables), check_time):
-        if _deleted(variable):
+        if variable.parent_component() is None:
             raise _needed("one of the model's own variables", "deleted")
         lower, upper, integer = domains.span(variable)
         if column in stock:

@@ -1,7 +1,7 @@
 """The kinds of Pyomo component that a model may hold. Any other is refused."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pyomo.core as pyo
@@ -37,13 +37,15 @@ def check_components(model: Any, also: Collection[str] = ()) -> None:
     problems = []
     for block in model.block_data_objects(active=True):
         for component in block.component_objects(active=True, descend_into=False):
-            kind = component.ctype.__name__
+            name, kind = component.name, component.ctype.__name__
             if kind == "Suffix":
                 problems += _suffix_problems(component)
             elif kind == "BooleanVar":
                 problems += _boolean_problems(component)
+            elif kind == "Constraint" and isinstance(component, Mapping):  # Pyomo cannot list it.
+                problems.append(_unsupported(name, "MatrixConstraint"))
             elif kind not in _KNOWN and kind not in also and _in_force(component):
-                problems.append(_unsupported(component.name, kind))
+                problems.append(_unsupported(name, kind))
         problems += [
             f"{name}: a part from pyomo.kernel is not supported; make it with pyomo.environ"
             for name, value in vars(block).items()

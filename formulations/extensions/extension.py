@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from formulations.backends.domains import Domains, open_ends
+from formulations.backends.domains import SpanReader, open_ends
 from formulations.backends.program import Clock, Packed, Program, Row
 from formulations.backends.solver import Report
 from formulations.backends.translation import Translator
@@ -35,6 +35,8 @@ _NOISE = 1e-12
 _CURVED = 1e-6
 #: A variable stays this far from an end that its domain lacks, relative to an end above 1.
 _MARGIN = 1e-6
+#: SCIP takes two numbers for equal if they differ by less than one part in so many.
+_WIDEST = 1e9
 
 #: Solves a small program to `TOLERANCE`.
 Solve = Callable[[Program], Report]
@@ -63,7 +65,7 @@ class Extension:
     def __post_init__(self) -> None:
         self._own, self._packed = len(self.formulation.variables), Packed.of(self.rows)
         self._constants = np.array([abs(row.constant) for row in self.rows])
-        spans = list(map(Domains().span, self.variables))
+        spans = list(map(SpanReader().span, self.variables))
         self._lower, self._upper, whole = np.array(spans, float).reshape(-1, 3).T.copy()
         self._integer, self._open = whole > 0, np.zeros(len(spans), bool)
         for n, (variable, span) in enumerate(zip(self.variables, spans, strict=True)):
@@ -95,7 +97,10 @@ class Extension:
         read_variables(model, added, translator)
         variables, names = translator.variables, [f"constraint {each.name}" for each in added]
         rows = [conditioned(translator.row(each), each.name, variables) for each in added]
-        domains = Domains()
+        if formulation.method == "conic":
+            for row, name in zip(rows, names, strict=True):
+                _check_sum(row, name, variables, len(own))
+        domains = SpanReader()
         for column in translator.timed(formulation.stock):
             lower, upper, _ = domains.span(own[column])
             if (lower, upper) != (0, math.inf):
@@ -185,6 +190,19 @@ def open_end_refusal(variable: Any) -> InputError:
         f"variable {variable.name}: a solver cannot keep it off the open end of its domain "
         f"{variable.domain}; give it a bound within the domain, or use a closed one"
     )
+
+
+def _check_sum(row: Row, name: str, variables: list[Any], own: int) -> None:
+    """Refuse a variable that counts a sum of billions in units: SCIP then proves false optima."""
+    sizes = sorted(map(abs, row.weights))
+    for column, weight in zip(row.columns, row.weights, strict=True):
+        counts = column >= own and not variables[column].is_binary()
+        if counts and len(sizes) > 2 and 0 < abs(weight) * _WIDEST <= sizes[-2]:
+            raise InputError(
+                f"{name}: its coefficients are {_WIDEST:g} times that of {variables[column].name} "
+                "or more, too many for a conic solver; count that variable in a larger unit, "
+                "such as millions"
+            )
 
 
 def _given(row: Row, point: Floats, columns: dict[int, int]) -> Row:

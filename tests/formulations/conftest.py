@@ -33,7 +33,9 @@ def file_optima():
         solver = highspy.Highs()
         solver.silent()
         solver.setOptionValue("mip_rel_gap", 1e-9)
-        assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
+        # HiGHS remarks on the number that Pyomo writes for an integer's missing bound.
+        status = "kWarning" if "10E20" in path.read_text() else "kOk"
+        assert solver.readModel(str(path)).name == status
         solver.run()
         highspy.Highs.resetGlobalScheduler(True)
         status = solver.modelStatusToString(solver.getModelStatus())
