@@ -13,7 +13,7 @@ from netdesign.files.atomic import write_text
 from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT
 from netdesign.problem.registry import METHODS
-from validation.campaigns.instances import chosen_models
+from validation.campaigns.instances import VARIATIONS, chosen_models
 from validation.campaigns.shrinking import shrink
 from validation.campaigns.trial import Trial
 from validation.checks.findings import Finding
@@ -97,6 +97,9 @@ def _commands(trial: Trial, seed: int, file: Path | None) -> tuple[str, ...]:
             flags += [f"--{option.replace('_', '-')}", str(value)]
     flags += ["--seed", str(seed)]
     drawn = ["--random", "1", *flags, *["--no-side-rules"] * (not trial.side_rules)]
+    for name in VARIATIONS:
+        if name in trial.variations or trial.is_built_in:
+            drawn.append(f"--{name}" if name in trial.variations else f"--no-{name}")
     if list(trial.models) != chosen_models(()):
         drawn += [word for model in trial.models for word in ("--model", model)]
     lines = [[str(file), *flags], drawn] if file else [drawn]

@@ -1,7 +1,7 @@
 """The campaign's instances: tiny, seeded, and full of what breaks solvers."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,14 +10,35 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.generators import FAMILIES, MODELS, generate
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from validation.campaigns import perturbations
+from validation.campaigns import degenerate, perturbations
 
 #: The share of instances that are built to leave a gap at the root, so that `auto` must branch.
 _TANGLED = 0.45
 
 
+class Variation(NamedTuple):
+    """Changes that a keyword of `random_instance` makes to a `share` of the instances.
+
+    They draw from a random `stream` of their own, so the keyword changes nothing else that a seed
+    gives.
+    """
+
+    stream: int
+    share: float
+    numbers: Mapping[perturbations.Twist, float]
+    side_rules: Mapping[perturbations.Twist, float]
+
+
+#: By keyword, which is also that of `campaign`, and the flag of `netdesign validate`.
+VARIATIONS = {"degenerate": Variation(1, 0.5, degenerate.NUMBERS, degenerate.SIDE_RULES)}
+
+
 def random_instance(
-    seed: int, *, models: str | Sequence[str] = (), side_rules: bool = True
+    seed: int,
+    *,
+    models: str | Sequence[str] = (),
+    side_rules: bool = True,
+    degenerate: bool = False,
 ) -> Instance:
     """The campaign's instance for a seed: at most 8 zones, with its scenarios explicit.
 
@@ -28,6 +49,9 @@ def random_instance(
     side_rules
         Whether to draw `status`, `min_sites`, `max_sites`, `max_distance`, missing lanes and
         `unserved_cost`. With them some instances are infeasible; without them none is.
+    degenerate
+        Whether half of the seeds also get some of: whole-number costs without stock, equal and
+        dominated sites and zones, set covering, zero fixed costs and `distance_rounding`.
     """
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed: {seed!r} is not allowed; give a whole number from 0")
@@ -54,7 +78,11 @@ def random_instance(
     if instance.scenarios:
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
         instance = instance.replace(**perturbations.outages(rng, instance, *fallible))
-    return with_scenarios(instance, int(rng.integers(1, 5)), seed)
+    instance = with_scenarios(instance, int(rng.integers(1, 5)), seed)
+    for keyword, wanted in {"degenerate": degenerate}.items():
+        if wanted:
+            instance = _varied(instance, VARIATIONS[keyword], seed, side_rules)
+    return instance
 
 
 def chosen_models(models: str | Sequence[str]) -> list[str]:
@@ -66,26 +94,28 @@ def chosen_models(models: str | Sequence[str]) -> list[str]:
     return [model for model in MODELS if model in names or not names]
 
 
+def _varied(instance: Instance, variation: Variation, seed: int, side_rules: bool) -> Instance:
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[variation.stream]))
+    if rng.random() < variation.share:
+        chances = {**variation.numbers, **(variation.side_rules if side_rules else {})}
+        for perturb, chance in chances.items():
+            if rng.random() < chance:
+                instance = instance.replace(**perturb(rng, instance))
+    return instance
+
+
 def _tangle(rng: Generator, instance: Instance) -> dict[str, Any]:
     """Make each zone cheap at just two sites, so that odd cycles let the dual use half of each.
 
     Dear sites then leave a gap in the choice of sites. With free sites, the stock costs leave one
     in the lanes, and suppliers that trade price against order cost leave one in the suppliers.
     """
-    products, sites, zones = instance.outbound_cost.shape
-    pairs = np.transpose(np.triu_indices(sites, 1))
-    cheap = np.zeros((products, sites, zones), bool)
-    for product in range(products):
-        if product == 0 or rng.random() < 0.3:
-            ends = pairs[rng.choice(len(pairs), zones, replace=zones > len(pairs))]
-            ring = rng.permutation(sites)[: max(range(1, min(sites, zones) + 1, 2))]
-            ends[: len(ring)] = np.column_stack([ring, np.roll(ring, 1)])
-        cheap[product, ends.T, np.arange(zones)] = True
+    cheap = perturbations.odd_cycle(rng, instance)
     stock = rng.choice([1, 10, 30, 100])
     changes = {
         "outbound_cost": np.where(cheap, 1, 20) + rng.uniform(0, 0.1, cheap.shape),
         "fixed_cost": instance.fixed_cost * (1 if stock == 1 else rng.choice([0, 0.02, 1])),
-        "holding_cost": stock * rng.uniform(1.9, 2.1, (products, sites)),
+        "holding_cost": stock * rng.uniform(1.9, 2.1, instance.holding_cost.shape),
         "order_cost": stock * rng.uniform(70, 80, instance.order_cost.shape),
     }
     if len(instance.suppliers) > 1 and stock > 1:

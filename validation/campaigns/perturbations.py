@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
 
 Changes = dict[str, Any]
@@ -29,6 +30,20 @@ AMOUNTS = ("demand_mean", "demand_std", "lead_time_mean", "lead_time_std", *MONE
 def scaled_money(instance: Instance, factor: float) -> Changes:
     """The same instance in another currency."""
     return {name: getattr(instance, name) * factor for name in MONEY}
+
+
+def odd_cycle(rng: Generator, instance: Instance) -> Bools:
+    """Two lanes for each zone. They form an odd cycle, which lets the dual use half of each."""
+    products, sites, zones = instance.outbound_cost.shape
+    pairs = np.transpose(np.triu_indices(sites, 1))
+    chosen = np.zeros((products, sites, zones), bool)
+    for product in range(products):
+        if product == 0 or rng.random() < 0.3:
+            ends = pairs[rng.choice(len(pairs), zones, replace=zones > len(pairs))]
+            ring = rng.permutation(sites)[: max(range(1, min(sites, zones) + 1, 2))]
+            ends[: len(ring)] = np.column_stack([ring, np.roll(ring, 1)])
+        chosen[product, ends.T, np.arange(zones)] = True
+    return chosen
 
 
 def _some_amounts(rng: Generator, instance: Instance, share: float) -> Changes:
@@ -82,7 +97,7 @@ def _settings(rng: Generator, instance: Instance) -> Changes:
     }
 
 
-def _geography(rng: Generator, instance: Instance) -> Changes:
+def geography(rng: Generator, instance: Instance) -> Changes:
     """Rates on great-circle distances, with some lanes priced outright and some roads."""
     changes: Changes = {"geographic": True, "distance_unit": str(rng.choice(["km", "miles"]))}
     for place in ("zone", "site", "supplier"):
@@ -166,9 +181,9 @@ def outages(rng: Generator, instance: Instance, sites: bool, suppliers: bool) ->
     return changes
 
 
-#: Each perturb with its chance, in the order in which they apply.
+#: Each change with its chance, in the order in which they apply.
 NUMBERS: dict[Twist, float] = {
-    _geography: 0.12,
+    geography: 0.12,
     _much_stock: 0.3,
     _settings: 0.2,
     _ties: 0.2,

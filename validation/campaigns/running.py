@@ -1,5 +1,6 @@
 """Run a campaign, and count what it checked."""
 
+import dataclasses
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -19,6 +20,7 @@ from validation.checks.identity import identity
 from validation.checks.solvers import Method, listed_methods, named_methods
 from validation.checks.sources import code_of
 from validation.jobs import Runner
+from validation.jobs.journal import saved_settings
 
 
 def campaign(
@@ -28,6 +30,7 @@ def campaign(
     seed: int = DEFAULT.seed,
     models: str | Sequence[str] = (),
     side_rules: bool = True,
+    degenerate: bool | None = None,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
     threads: int = DEFAULT.threads,
@@ -45,6 +48,9 @@ def campaign(
         As for `cross_check`. By default all of netdesign's own, the exact models where cheap.
     seed, models, side_rules
         The instances are those of `random_instance`, for the seeds from `seed` upwards.
+    degenerate
+        Goes to `random_instance` too. By default it is on if only netdesign's own methods run,
+        and a campaign that resumes keeps it as it was.
     failures
         A folder in which to save the shrunk instance, and the commands that repeat its failure.
     file
@@ -63,10 +69,16 @@ def campaign(
             "or check one Instance with cross_check"
         )
     trial = Trial(methods, chosen_models(models), side_rules, gap, time_limit, threads)
+    trial = _with_variations(trial, {"degenerate": degenerate}, file)
     folder = None if failures is None else Path(failures)
     if folder:
         check_writable(folder / "failure.json")
-    settings = {"study": "validate", **vars(trial), "methods": list(map(identity, methods))}
+    settings: dict[str, Any] = {
+        "study": "validate",
+        **vars(trial),
+        "methods": list(map(identity, methods)),
+    }
+    settings |= dict.fromkeys(settings.pop("variations"), True)  # One that is off is left out.
     seeds = range(seed, seed + instances)
     opened = partial(Runner, settings, code=code_of(named_methods(methods)), scheduler=scheduler)
     with opened(file=file, jobs=jobs, progress=progress) as runner:
@@ -80,6 +92,15 @@ def campaign(
     names = dict.fromkeys(name for row in rows.values() for name in row["runs"])
     tallies = {name: _tally(name, rows) for name in names}
     return Campaign(seeds, sum(row["infeasible"] for row in rows.values()), tallies, failure)
+
+
+def _with_variations(
+    trial: Trial, asked: dict[str, bool | None], file: str | os.PathLike[str] | None
+) -> Trial:
+    saved = saved_settings(file) if file is not None else None
+    default = dict.fromkeys(asked, trial.is_built_in) if saved is None else saved
+    chosen = [name for name, on in asked.items() if (default.get(name) if on is None else on)]
+    return dataclasses.replace(trial, variations=chosen)
 
 
 def _tally(name: str, by_seed: dict[int, dict[str, Any]]) -> Tally:

@@ -21,6 +21,7 @@ _SETTINGS: Changes = {
     "min_sites": None,
     "max_sites": None,
     "max_distance": None,
+    "distance_rounding": "none",
     "sampled": False,
     "days_per_year": 250,
     "outage_days_per_year": 150,
@@ -98,7 +99,8 @@ def _plainer(instance: Instance) -> Iterator[Changes]:
         "outbound_cost": instance.delivery_cost,
         "inbound_cost": instance.inbound_transport_cost,
     }
-    yield dict.fromkeys(_GEOGRAPHY) | priced | {"geographic": False, "max_distance": None}
+    plain = {"geographic": False, "distance_rounding": "none", "max_distance": None}
+    yield dict.fromkeys(_GEOGRAPHY) | priced | plain
     for name, default in _SETTINGS.items():
         yield {name: default}
     for name, field in FIELDS.items():

@@ -27,7 +27,10 @@ _GRACE_SECONDS = 10
 
 @dataclass(frozen=True)
 class Trial:
-    """How a campaign draws and checks its instances. No `methods` means all of netdesign's own."""
+    """How a campaign draws and checks its instances. No `methods` means all of netdesign's own.
+
+    `variations` are the keywords of `random_instance` that are on, of those in `VARIATIONS`.
+    """
 
     methods: Sequence[Method]
     models: Sequence[str]
@@ -35,10 +38,17 @@ class Trial:
     gap: float
     time_limit: float
     threads: int
+    variations: Sequence[str] = ()
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether only netdesign's own methods run. Then each variation is on by default."""
+        return all(isinstance(method, str) and method in METHODS for method in self.methods)
 
     def instance(self, seed: int) -> Instance:
         """The instance of a seed."""
-        return random_instance(seed, models=self.models, side_rules=self.side_rules)
+        varied = dict.fromkeys(self.variations, True)
+        return random_instance(seed, models=self.models, side_rules=self.side_rules, **varied)
 
     def job(self, key: str, seed: int, instance: Instance | None = None) -> Job:
         """The job that checks the seed's instance, or another one in its place."""

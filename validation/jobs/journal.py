@@ -137,6 +137,17 @@ class Journal:
             ) from error
 
 
+def saved_settings(path: str | os.PathLike[str]) -> dict[str, Any] | None:
+    """The settings with which a study file was started, or None. `Journal` reports any fault."""
+    try:
+        if not Path(path).is_file():
+            return None
+        header = Path(path).read_bytes().lstrip().splitlines()[0]
+        return dict(json.loads(header)["settings"])
+    except (OSError, IndexError, *_UNREADABLE):
+        return None
+
+
 def _checksum(row: Mapping[str, Any]) -> str:
     return f"{zlib.crc32(json.dumps(row, sort_keys=True).encode()):08x}"
 

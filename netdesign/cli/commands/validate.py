@@ -60,6 +60,13 @@ def command(
         "Draw no status, site count, longest or missing lane, or unserved cost.",
         _RANDOM,
     ),
+    degenerate: bool | None = flag(
+        None,
+        "--degenerate/--no-degenerate",
+        "Also draw whole-number costs, ties, dominance, free sites and rounded distances. "
+        "Default: on if only built-in methods run.",
+        _RANDOM,
+    ),
     failures: Path | None = flag(
         None, "--failures FOLDER", "Where to save a failing instance. Default: here.", _RANDOM
     ),
@@ -86,8 +93,10 @@ def command(
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:
         raise InputError("nothing to check; give an INSTANCE, as in france-10, or --random 200")
+    variations = {"degenerate": degenerate}
     if random is None:
         given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
+        given |= {name if on else f"no-{name}": on is not None for name, on in variations.items()}
         _refuse("--random N", given | {"resume": resume, "jobs": jobs != 1, "scheduler": scheduler})
     if not names:
         given = {
@@ -128,6 +137,7 @@ def command(
     if random is not None:
         options |= {"models": models or (), "side_rules": not no_side_rules, "file": resume}
         options |= {"failures": failures or Path(), "jobs": jobs, "scheduler": scheduler}
+        options |= variations
         with redirect_stdout(sys.stderr), progress_bar("Validating") as progress:
             drawn = campaign(tested or None, random, progress=progress, **options)
         if drawn.failure and drawn.failure.file:
