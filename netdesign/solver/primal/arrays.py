@@ -37,6 +37,8 @@ class WorkingDesign(NamedTuple):
     delivery: Floats  # [s, i] the cost of the zone's lane
     loads: Records  # [j, s] of LOAD
     tallies: Records  # [j] of SITE_TALLY
+    was_open: Bools  # [j] the design before a site was closed on trial,
+    was_site_of: Ints  # [s, i] and its assignments
 
 
 def working_design(stages: Stages, rules: Statuses) -> WorkingDesign:
@@ -48,4 +50,6 @@ def working_design(stages: Stages, rules: Statuses) -> WorkingDesign:
         delivery=np.zeros(stages.demand.shape),
         loads=np.zeros(stages.premium.shape, LOAD),
         tallies=np.zeros(len(rules), SITE_TALLY),
+        was_open=np.empty(len(rules), bool),
+        was_site_of=np.empty(stages.demand.shape, np.int64),
     )

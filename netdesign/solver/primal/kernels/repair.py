@@ -2,6 +2,7 @@
 
 from math import inf
 
+from netdesign.problem.fields import Bools, Ints
 from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, OPEN, Stages
 from netdesign.solver.jit import as_bool, as_int, inline, inner, kernel
 from netdesign.solver.primal.arrays import WorkingDesign
@@ -20,9 +21,9 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
     """Repair the design and return its cost, or infinity where the repair fails.
 
     To `improve` it is to move single zones and close single sites while that pays. Each site always
-    has its best supplier.
+    has its best supplier. A feasible design never comes back dearer, which the tree relies on.
     """
-    rules, is_open, drops = design.rules, design.is_open, 0
+    rules, is_open, drops, before = design.rules, design.is_open, 0, inf
     for j in range(len(is_open)):
         is_open[j] = rules[j] == OPEN or (is_open[j] and rules[j] == FREE)
     while True:
@@ -32,6 +33,9 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
         for _ in range(_MAX_PASSES * improve):
             if not _move_zones(stages, design):
                 break
+        if before < inf and tally(stages, design, as_bool(False)) > before:
+            _copy(design.was_open, design.was_site_of, is_open, design.site_of)
+            return tally(stages, design, as_bool(True))
         count = 0
         for j in range(len(is_open)):
             is_open[j] &= not (improve and rules[j] == FREE and design.tallies[j].zones == 0)
@@ -44,6 +48,11 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
             return inf
         if not (too_many or loss < 0):
             break
+        # A random lead time's stock is convex in the mean, so zones that move together can add more
+        # than the sum of what each would add alone. The site is then closed on trial.
+        if not (too_many or stages.additive):
+            before = tally(stages, design, as_bool(False))
+            _copy(is_open, design.site_of, design.was_open, design.was_site_of)
         is_open[site], drops = False, drops + 1
     for _ in range(stages.min_sites - count):
         cheapest = NO_SITE
@@ -54,6 +63,15 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
             return inf
         is_open[cheapest] = True
     return tally(stages, design, as_bool(False))
+
+
+@inner
+def _copy(is_open: Bools, site_of: Ints, to_open: Bools, to_site_of: Ints) -> None:
+    for j in range(len(is_open)):
+        to_open[j] = is_open[j]
+    for s in range(site_of.shape[0]):
+        for i in range(site_of.shape[1]):
+            to_site_of[s, i] = site_of[s, i]
 
 
 @inline
