@@ -15,7 +15,7 @@ from netdesign.problem.result import Stop
 from netdesign.solver.arrays import OPEN, Records
 from netdesign.solver.stages import covering, single_stage
 from netdesign.solver.tree.arrays import PSEUDO_COST
-from netdesign.solver.tree.explorer import Explorer, Node, Outcome, root_node
+from netdesign.solver.tree.explorer import Explorer, Node, Explored, root_node
 from netdesign.solver.tree.frontier import Frontier
 from netdesign.solver.tree.improvement import Improvement
 from netdesign.solver.tree.reduction import Core, cost_unit
@@ -125,10 +125,10 @@ def _search_batch(
     pseudo_costs: Records,
     improvement: Improvement,
     team: Team,
-) -> list[Outcome]:
+) -> list[Explored]:
     """Search below each node, and run the tabu search beside that. Keep the designs they find."""
     budget = min(max(int(_JOB_SHARE * search.work), _LEAST_WORK), _MOST_WORK)
-    outcomes: list[Outcome | None] = [None] * len(batch)
+    outcomes: list[Explored | None] = [None] * len(batch)
 
     def explore(number: int, thread: Explorer) -> None:
         outcomes[number] = thread.search(core.stages, batch[number], pseudo_costs, budget)

@@ -62,7 +62,7 @@ class Found(NamedTuple):
     site_of: Ints
 
 
-class Outcome(NamedTuple):
+class Explored(NamedTuple):
     """What came of searching a subtree."""
 
     left: list[Node]
@@ -98,7 +98,7 @@ class Explorer:
             main_amount=np.empty(stages.demand.shape),
         )
 
-    def search(self, stages: Stages, node: Node, pseudo_costs: Records, budget: int) -> Outcome:
+    def search(self, stages: Stages, node: Node, pseudo_costs: Records, budget: int) -> Explored:
         """Search below a node, against the search's present incumbent."""
         search, relaxation, tree = self._search, self._relaxation, self._tree
         state, walk, root = relaxation.state, tree.walk[0], search.relaxation.dual.rows
@@ -134,4 +134,4 @@ class Explorer:
         if walk["cost"] < search.primal.cost:
             design = Found(walk["cost"], tree.best_open.copy(), tree.best_site_of.copy())
         counts = walk["nodes"], state["iterations"], state["work"]
-        return Outcome(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))
+        return Explored(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))
