@@ -6,6 +6,7 @@ r = s · zones + i, is one zone in one stage: it stands for the constraint "the 
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -24,7 +25,14 @@ NO_SITE = -1
 
 def record(**fields: type) -> np.dtype[Any]:
     """A record type whose fields read as attributes, compiled or not."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+    scalar: type[np.void] = np.record
+    if numba.config.DISABLE_JIT:  # NumPy's own methods would hide the fields `mean` and `round`.
+        scalar = type("Record", (np.void,), {name: _field(name) for name in fields})
+    return np.dtype((scalar, np.dtype(list(fields.items()), align=True)))
+
+
+def _field(name: str) -> property:
+    return property(lambda self: self[name], lambda self, value: self.__setitem__(name, value))
 
 
 DEMAND = record(

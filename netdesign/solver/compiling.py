@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+import numba
 import numpy as np
 
 from netdesign.problem.instance import Instance
@@ -20,7 +21,9 @@ from netdesign.solver.tree.search import Means, Search
 def load_kernels(also: Callable[[Network], object]) -> None:
     """Run each kernel once, on a tiny network. `also` runs the caller's own kernels on it."""
     folder = cache_folder()
-    if folder is None:
+    if numba.config.DISABLE_JIT:
+        notice = ""
+    elif folder is None:
         notice = "no folder can hold them, so set NUMBA_CACHE_DIR to a writable one"
     else:
         notice = "" if (folder / "ready").exists() else "later runs will reuse them"

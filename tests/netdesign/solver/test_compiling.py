@@ -7,7 +7,6 @@ import sys
 from importlib import import_module
 
 import numba
-import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
@@ -15,8 +14,8 @@ import netdesign
 from netdesign import solver, thesis
 from netdesign.methods import warm_up
 from netdesign.solver import jit
-from netdesign.solver.dual.kernels.pricing import cheapest_costs
 from netdesign.solver.stages import build_network
+from netdesign.solver.tree.kernels.reduction import common_unit
 from validation import random_instance
 
 
@@ -39,6 +38,14 @@ def test_the_warm_up_compiles_all_that_any_solve_needs():
     for seed in range(40):
         netdesign.solve(random_instance(seed), ["auto", "lagrangian", "asgm"][seed % 3])
     assert {len(kernel.signatures) for kernel in entry_points()} == {1}
+
+
+def test_with_compiling_switched_off_a_solve_does_not_say_that_it_compiles(cli, tmp_path):
+    settings = {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    run = cli("solve", "france-10", env=os.environ | settings)
+    assert run.returncode == 0
+    assert "2,445,911" in run.stdout
+    assert "Compiling" not in run.stderr
 
 
 @pytest.fixture
@@ -112,4 +119,4 @@ def test_bounds_checking_catches_an_overrun_even_after_an_unchecked_run(tmp_path
 def test_this_run_checks_bounds_in_the_solver_s_own_kernels():
     network = build_network(netdesign.Instance(demand_mean=1, fixed_cost=[1, 2], outbound_cost=1))
     with pytest.raises(IndexError):
-        cheapest_costs(network.stages, network.rules, np.zeros((1, 1))[:0])
+        common_unit(network.stages._replace(demand=network.stages.demand[:0]), 0, 0.0)
