@@ -27,6 +27,9 @@ _MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
 _FIRST_SCALE_ADDITIVE, _FIRST_SCALE_POOLING = 0.5, 0.6
 #: Stands in for a row's scale until `start` has found one.
 _NO_SCALE = 1e-300
+#: The fractional design falls short if its rows lack this much service in all, and their excess
+#: service is at most this share of that. The steps of those that lack it then grow by this factor.
+_SHORTAGE, _EXCESS_SHARE, _CLIMB = 0.1, 0.3, 8.0
 
 
 class Relaxation:
@@ -103,6 +106,19 @@ class Relaxation:
         while not self.run(lambda: ascend(self.stages, self.dual, self.scratch)):
             pass
         return bool(state["converged"])
+
+    def hasten_climb(self) -> bool:
+        """Lengthen the steps if the fractional design falls short, and return whether it does.
+
+        Where max_sites leaves some zone unserved, many rows share that shortage. Each residual is
+        then small, yet the multipliers may have to climb together by many orders of magnitude.
+        """
+        rows = self.dual.rows
+        shortage, excess = (np.maximum(sign * rows["residual"], 0).sum() for sign in (1, -1))
+        if shortage < _SHORTAGE or excess > _EXCESS_SHARE * shortage:
+            return False
+        rows["boost"][rows["residual"] > 0] *= _CLIMB
+        return True
 
     def run(self, step: Callable[[], int]) -> bool:
         """Call a kernel, with pauses. Return True once it is done, and False if it needed room."""

@@ -15,7 +15,7 @@ from netdesign.problem.result import Stop
 from netdesign.solver.arrays import OPEN, Records
 from netdesign.solver.stages import covering, single_stage
 from netdesign.solver.tree.arrays import PSEUDO_COST
-from netdesign.solver.tree.explorer import Explorer, Node, Explored, root_node
+from netdesign.solver.tree.explorer import Explored, Explorer, Node, root_node
 from netdesign.solver.tree.frontier import Frontier
 from netdesign.solver.tree.improvement import Improvement
 from netdesign.solver.tree.reduction import Core, cost_unit

@@ -39,11 +39,13 @@ def solve_root(search: Search, guess: Floats | None, patience: float) -> Improve
 
 def _ascend_and_round(search: Search, patience: float) -> None:
     stages, relaxation, primal = search.stages, search.relaxation, search.primal
-    state, converged, bounds = relaxation.state, 0, []
+    state, converged, climbing, bounds = relaxation.state, 0, False, []
     rounds = _ROUNDS_ADDITIVE if stages.additive else _ROUNDS_POOLING
     for _ in range(_MOST_ROUNDINGS):
         iterations, work = int(state["iterations"]), int(state["work"])
-        converged = converged + 1 if relaxation.ascend(rounds, search.cutoff, patience) else 0
+        settled = relaxation.ascend(rounds, search.cutoff, 0.0 if climbing else patience)
+        climbing = (settled or climbing) and relaxation.hasten_climb()
+        converged = converged + 1 if settled and not climbing else 0
         search.means.monitor.iterations += int(state["iterations"]) - iterations
         search.work += int(state["work"]) - work + WORK_PER_REPAIRED_ROW * stages.demand.size
         search.root = relaxation.bound, relaxation.dual.rows["best"].copy()

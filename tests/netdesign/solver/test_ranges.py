@@ -53,10 +53,12 @@ def test_a_set_with_enormous_safety_stock_does_not_loosen_the_subproblem():
     assert (result.cost, result.lower_bound) == pytest.approx((1 + 1 + 1 + 100,) * 2)
 
 
+@pytest.mark.parametrize(("seed", "stock"), [(0, 1), (0, 0), (3, 1), (3, 0), (11, 1), (11, 0)])
 @pytest.mark.parametrize("price", [1e6, 1e12])
-def test_a_high_unserved_cost_that_must_be_paid_leaves_no_gap(price):
+def test_a_high_unserved_cost_that_must_be_paid_leaves_no_gap(price, seed, stock):
     """The multipliers must climb many decades from their first guess."""
-    instance = netdesign.generate("random-lead", "pooling", zones=10, sites=6)
+    instance = netdesign.generate("random-lead", "pooling", zones=10, sites=6, seed=seed)
+    instance = instance.replace(holding_cost=stock * instance.holding_cost)
     instance = instance.replace(unserved_cost=price, max_distance=600, max_sites=2)
     result, optimum = netdesign.solve(instance, "lagrangian"), exhaust(instance).cost
     assert optimum > price
