@@ -2,13 +2,14 @@
 
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from netdesign import Instance
-from netdesign.solver.bits import unpack
-from netdesign.solver.dual.relaxation import Relaxation, Workers
+from netdesign.solver.dual.arrays import PRICED
+from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.stages import build_network
 from netdesign.thesis.sweep import Zone, algorithm_2_3, algorithm_3_3
 
@@ -74,11 +75,15 @@ def brute_force(instance, multipliers, beta=None):
 
 def price(instance, multipliers, tilt=None):
     network = build_network(instance)
-    relaxation = Relaxation(network.stages, network.rules, Workers())
+    stages = network.stages._replace(additive=False)  # So that pricing marks the zones it takes.
+    relaxation = Relaxation(stages, network.status, lambda: None)
     if tilt is not None:
-        relaxation.priced.tilt[:] = tilt
-    relaxation.value(multipliers[None].copy(), held=tilt is not None)
-    return relaxation.priced
+        relaxation.dual.supplies["tilt"], relaxation.state["held"] = tilt, True
+    relaxation.value(multipliers)
+    cell = relaxation.dual.cells[0, 0]
+    lanes = relaxation.dual.lanes[cell["first"] : cell["last"]]
+    zones = lanes["row"][lanes["columns"] & PRICED > 0].astype(int)
+    return SimpleNamespace(value=cell["value"], supplier=cell["supplier"], zones=zones)
 
 
 def thesis_zones(instance, multipliers):
@@ -103,9 +108,9 @@ def test_the_subproblem_equals_brute_force(style, suppliers, random_lead):
     for _ in range(120):
         instance, multipliers = one_site(rng, style, suppliers, random_lead)
         priced, best = price(instance, multipliers), brute_force(instance, multipliers)
-        served = np.flatnonzero(unpack(priced.zones[0], len(multipliers))[0])
-        cost = set_cost(instance, served, priced.supplier[0, 0]) - multipliers[served].sum()
-        assert priced.value[0] == close_to(best, multipliers)
+        served = priced.zones
+        cost = set_cost(instance, served, priced.supplier) - multipliers[served].sum()
+        assert priced.value == close_to(best, multipliers)
         assert cost == close_to(best, multipliers)
         partial += 0 < len(served) < len(multipliers)
     assert partial > 30, "the draws must not be trivial"
@@ -118,7 +123,7 @@ def test_algorithm_2_3_equals_brute_force_and_the_kernel(style):
         instance, multipliers = one_site(rng, style, 1, False)
         answer = algorithm_2_3(thesis_zones(instance, multipliers), 0, instance.holding_cost[0, 0])
         assert answer.value == close_to(brute_force(instance, multipliers), multipliers)
-        assert answer.value == close_to(price(instance, multipliers).value[0], multipliers)
+        assert answer.value == close_to(price(instance, multipliers).value, multipliers)
 
 
 @pytest.mark.parametrize("style", ["plain", "ties", "wide"])
@@ -131,7 +136,7 @@ def test_algorithm_3_3_equals_brute_force_and_the_kernel(style):
             tried, beta = tried + 1, tilt * root_e
             answer = algorithm_3_3(thesis_zones(instance, multipliers), 0, h, root_e**2, beta)
             assert answer.value == close_to(brute_force(instance, multipliers, beta), multipliers)
-            kernel = price(instance, multipliers, tilt).value[0]
+            kernel = price(instance, multipliers, tilt).value
             assert answer.value == close_to(kernel, multipliers)
 
 
@@ -153,4 +158,4 @@ def test_a_subset_sum_in_disguise_gets_a_valid_and_close_bound():
     for value in mean:
         sums = np.concatenate([sums, sums + value])
     best = (Z * np.sqrt(20**2 + sums**2) - sums - 100).min()
-    assert best - 1e-2 < price(instance, np.array([100, *mean])).value[0] <= best + 1e-12
+    assert best - 1e-2 < price(instance, np.array([100, *mean])).value <= best + 1e-12

@@ -9,13 +9,19 @@ import pytest
 import netdesign
 from netdesign.problem import monitor
 from netdesign.problem.generators import FAMILIES, MODELS
-from netdesign.solver.dual import relaxation
-from netdesign.solver.tree import branch_and_bound
+from netdesign.solver.tree import branch_and_bound, frontier, improvement, threads
 from validation import check_design, exhaust, random_instance
 
 
 def branching_instance():
     return netdesign.generate("random-lead", "gap", zones=40, seed=3)
+
+
+@pytest.fixture
+def small_jobs(monkeypatch):
+    """Jobs hand their nodes back at once, so that a small tree takes many batches."""
+    monkeypatch.setattr(branch_and_bound, "_LEAST_WORK", 1)
+    monkeypatch.setattr(branch_and_bound, "_MOST_WORK", 20_000)
 
 
 def assert_brackets(result, optimum):
@@ -49,12 +55,27 @@ def test_branching_is_right_where_it_is_needed():
     assert branched >= 10
 
 
-def test_a_search_with_no_room_for_snapshots_finds_the_same_optimum(monkeypatch):
+@pytest.mark.usefixtures("small_jobs")
+@pytest.mark.parametrize("room", [0, 3000])
+def test_a_search_that_is_short_of_memory_finds_the_same_optimum(monkeypatch, room):
     expected = netdesign.solve(branching_instance())
-    monkeypatch.setattr(branch_and_bound, "_SNAPSHOT_BYTES", 0)
+    monkeypatch.setattr(frontier, "_MOST_BYTES", room)
     result = netdesign.solve(branching_instance())
     assert result.status == "optimal"
     assert result.cost == pytest.approx(expected.cost, rel=1e-6)
+    assert_brackets(result, expected.cost)
+
+
+def test_a_full_frontier_goes_depth_first_and_still_knows_its_least_bound(monkeypatch):
+    monkeypatch.setattr(frontier, "_MOST_BYTES", 20)
+    waiting = frontier.Frontier()
+    for bound in 5, 4, 3, 1, 2:  # The first two fill it.
+        waiting.push(types.SimpleNamespace(bound=bound, size=10))
+    taken = [(waiting.bound, waiting.pop().bound) for _ in range(len(waiting))]
+    assert taken == [(1, 2), (1, 1), (3, 3), (4, 4), (5, 5)]
+    for bound in 6, 7:  # There is room again.
+        waiting.push(types.SimpleNamespace(bound=bound, size=10))
+    assert waiting.pop().bound == 6
 
 
 def test_lagrangian_does_not_branch_and_says_why_it_stopped():
@@ -79,6 +100,34 @@ def test_max_sites_that_cannot_cover_the_zones_is_proved_infeasible():
     assert netdesign.solve(ring.replace(max_sites=3)).cost == 3 + 5 * 250
 
 
+@pytest.mark.parametrize("model", ["constant-lead", "site-outages", "everything"])
+def test_too_low_a_max_sites_is_answered_with_the_number_that_would_do(model):
+    answered = 0
+    for seed in range(15):
+        instance = netdesign.generate(model, "gap", zones=6, sites=7, seed=seed)
+        missing = np.random.default_rng(seed).random(instance.outbound_cost.shape) < 0.5
+        lanes = np.where(missing, np.inf, instance.outbound_cost)
+        instance = instance.replace(outbound_cost=lanes, unserved_cost=np.inf)
+        enough = (n for n in range(1, 8) if exhaust(instance.replace(max_sites=n)).design)
+        if (fewest := next(enough, 0)) > 1:
+            for limit in {1, fewest - 1}:
+                result = netdesign.solve(instance.replace(max_sites=limit))
+                assert result.status == "infeasible"
+                assert f"it takes {fewest}. Raise max_sites to {fewest}," in result.explanation
+            assert netdesign.solve(instance.replace(max_sites=fewest)).status == "optimal"
+            answered += 1
+    assert answered >= 3
+
+
+def test_without_branching_the_number_of_sites_may_be_a_range():
+    """Two rings of five take three sites each, but the dual needs only five in all."""
+    ring = np.eye(5) + np.roll(np.eye(5), 1, axis=1)
+    lanes = np.where(np.kron(np.eye(2), ring), 1, np.inf)
+    rings = netdesign.Instance(demand_mean=1, fixed_cost=1, outbound_cost=lanes, max_sites=4)
+    explanation = netdesign.solve(rings, "lagrangian").explanation
+    assert "it takes from 5 to 6. Raise max_sites to 6," in explanation
+
+
 @pytest.mark.parametrize("method", ["auto", "lagrangian", "subgradient"])
 @pytest.mark.parametrize("readings", [1, 4, 20, 60])
 def test_stopped_at_any_moment_the_bound_and_design_hold(monkeypatch, method, readings):
@@ -97,28 +146,47 @@ def test_stopped_at_any_moment_the_bound_and_design_hold(monkeypatch, method, re
         assert (result.status, result.stopped_by) == ("unknown", "time_limit")
 
 
-def test_ctrl_c_keeps_the_best_design_and_a_valid_bound():
+@pytest.mark.usefixtures("small_jobs")
+@pytest.mark.parametrize("count", [1, 3])
+def test_ctrl_c_keeps_the_best_design_and_a_valid_bound(count):
     def interrupt(progress):
         if progress.nodes > 3:
             raise KeyboardInterrupt
 
     with pytest.raises(netdesign.Interrupted) as caught:
-        netdesign.solve(branching_instance(), progress=interrupt)
+        netdesign.solve(branching_instance(), threads=count, progress=interrupt)
     result = caught.value.result
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
     assert_brackets(result, netdesign.solve(branching_instance()).cost)
 
 
-@pytest.mark.parametrize("model", ["random-lead", "everything"])
-def test_the_answer_does_not_depend_on_the_threads(monkeypatch, model):
-    monkeypatch.setattr(relaxation, "_LANES_PER_THREAD", 1)  # So that a small instance is split.
-    instance = netdesign.generate(model, "gap", zones=24, seed=3)
-    one, three = (netdesign.solve(instance, threads=threads) for threads in (1, 3))
-    assert one.nodes > 0
-    for name in "cost", "lower_bound", "iterations", "nodes":
-        assert getattr(one, name) == getattr(three, name)
-    assert np.array_equal(one.design.site_of, three.design.site_of)
-    assert np.array_equal(one.multipliers, three.multipliers)
+@pytest.mark.usefixtures("small_jobs")
+@pytest.mark.parametrize(
+    ("model", "zones", "changes"),
+    [
+        ("random-lead", 40, {}),
+        ("everything", 24, {}),
+        ("constant-lead", 60, {"holding_cost": 0}),
+        ("constant-lead", 60, {"holding_cost": 0, "fixed_cost": 0, "max_sites": 6}),
+    ],
+)
+def test_the_answer_does_not_depend_on_the_threads(monkeypatch, model, zones, changes):
+    run, batches = threads.Team.run, []
+
+    def counted(team, jobs):
+        batches.append(len(jobs))
+        run(team, jobs)
+
+    monkeypatch.setattr(threads.Team, "run", counted)
+    monkeypatch.setattr(improvement, "_LEAST_WORK", 1)  # So that the tabu search runs beside them.
+    instance = netdesign.generate(model, "gap", zones=zones, seed=3).replace(**changes)
+    one, *others = (netdesign.solve(instance, threads=count) for count in (1, 2, 3))
+    assert max(batches) > 3, "each thread must have had work"
+    for other in others:
+        for name in "cost", "lower_bound", "iterations", "nodes":
+            assert getattr(one, name) == getattr(other, name)
+        assert np.array_equal(one.design.site_of, other.design.site_of)
+        assert np.array_equal(one.multipliers, other.multipliers)
 
 
 def test_a_warm_start_saves_iterations():

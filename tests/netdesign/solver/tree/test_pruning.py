@@ -1,0 +1,212 @@
+"""The tree finds the optimum without its heuristics, and a bug in any pruning rule is caught.
+
+On small instances the root's heuristics find the optimum, after which no pruning can lose it. Here
+they are off, and the search starts from a decoy: a cost just above the optimum, which makes every
+rule prune as much as it can. Bugs are planted in a second copy of the solver, run as plain Python.
+"""
+
+import functools
+import inspect
+import math
+import sys
+import textwrap
+from importlib import import_module
+from unittest import mock
+
+import numba
+import numpy as np
+import pytest
+
+import netdesign
+from netdesign.problem.monitor import Monitor
+from netdesign.solver.arrays import CLOSED
+from netdesign.solver.tree import branch_and_bound
+from validation import exhaust, random_instance
+
+
+def solver_modules():
+    prefix = "netdesign.solver."
+    return {n.removeprefix(prefix): m for n, m in sys.modules.items() if n.startswith(prefix)}
+
+
+@pytest.fixture(scope="module")
+def interpreted():
+    """The second copy. It rounds no node but a leaf, and always drops the lanes that it fixes."""
+    with (
+        mock.patch.dict(sys.modules),
+        mock.patch.object(netdesign, "solver"),
+        mock.patch.object(numba.config, "DISABLE_JIT", True),
+    ):
+        for name in [name for name in sys.modules if name.startswith("netdesign.solver")]:
+            del sys.modules[name]
+        import_module(branch_and_bound.__name__)
+        modules = solver_modules()
+    modules["tree.kernels.explore"]._is_worth_rounding = lambda dual, walk: False
+    modules["tree.reduction"]._WORTH_COPYING = math.inf
+    return modules
+
+
+@functools.cache
+def case(seed):
+    instance = random_instance(seed, degenerate=True)
+    return instance, exhaust(instance)
+
+
+def after_the_root(modules, instance, decoy, gap):
+    tree, searches = modules["tree.branch_and_bound"], modules["tree.search"]
+    network = modules["stages"].build_network(instance)
+    means = searches.Means(Monitor(math.inf, None), np.random.default_rng(0))
+    search = searches.Search(network.stages, network.status, gap, means, within=True)
+    search.primal.offer(np.ones(len(instance.sites), bool))
+    search.primal.cost, search.unit = decoy, tree.cost_unit(search)
+    search.primal.incumbent = search.primal.incumbent or "the decoy"
+    with mock.patch.object(search.primal, "offer"):
+        improvement = tree.solve_root(search, None, tree._AUTO_PATIENCE)
+    improvement.owed = lambda coming: 0
+    return network, search, improvement
+
+
+def misses(modules, seed, excess, gap):
+    """Whether a search below the decoy claims too high a bound, or ends short of its gap."""
+    instance, best = case(seed)
+    if not best.cost:
+        return False
+    _, search, improvement = after_the_root(modules, instance, best.cost * (1 + excess), gap)
+    if not search.finished:
+        modules["tree.branch_and_bound"]._search_tree(search, improvement)
+    return not search.primal.cost * (1 - gap - 1e-9) <= search.bound <= best.cost * (1 + 1e-9)
+
+
+TIGHT = functools.partial(misses, excess=1e-5, gap=1e-9)
+LOOSE = functools.partial(misses, excess=0.03, gap=1e-9)
+#: The decoy is within this gap, so only the bound is at stake.
+WIDE = functools.partial(misses, excess=0.02, gap=0.03)
+
+
+def forgets(modules, seed):
+    """Whether the root, at a cutoff below the optimum, fixes that away and keeps no bound on it."""
+    instance, best = case(seed)
+    if not best.cost:
+        return False
+    network, search, _ = after_the_root(modules, instance, best.cost, 1e-4)
+    if search.finished:
+        return False
+    core, site_of = modules["tree.reduction"].Core(search), best.design.site_of[0]
+    cutoff = search.bound + 0.02 * (search.cutoff - search.bound)
+    core.status = core._fix_sites(cutoff)
+    if not (best.design.is_open & (core.status == CLOSED)).any():
+        search.pruned = math.inf
+        core._fix_lanes(cutoff)
+        lists = core.stages.demand[network.stage_of[0]]
+        if all(
+            site < 0 or site in core.stages.lane_site[row["first"] : row["last"]]
+            for site, row in zip(site_of.flat, lists.flat, strict=True)
+        ):
+            return False
+    return search.pruned > best.cost * (1 + 1e-9)
+
+
+def overprices(modules, seed):
+    """Whether L, at multipliers far from those for which lanes were listed, passes the optimum."""
+    instance, best = case(seed)
+    if not best.cost:
+        return False
+    network = modules["stages"].build_network(instance)
+    relaxation = modules["dual.relaxation"].Relaxation(network.stages, network.status, lambda: None)
+    values = [relaxation.value(np.full(network.stages.demand.size, x)) for x in (0, best.cost)]
+    return max(values) > best.cost * (1 + 1e-9)
+
+
+#: The function, its right and its wrong text, the check that catches it, and a seed to try first.
+BUGS = {
+    "a list's end does not cap the multiplier": (
+        "dual.kernels.listing:_scan_row", "min(row.cap, beyond)", "row.cap",
+        overprices, 1024),
+    "a site that is not priced keeps its old value": (
+        "dual.kernels.pricing:price_sites", "-= _most_gained(lanes, dual.prices)", "-= 0",
+        TIGHT, 14),
+    "a node opens a site that another could replace": (
+        "dual.kernels.ascent:fix_sites", "- state.count_low", "+ abs(state.count_low)",
+        TIGHT, 882),
+    "a node closes a site that could replace another": (
+        "dual.kernels.ascent:fix_sites", "+ state.count_high", "+ abs(state.count_high)",
+        TIGHT, 451),
+    "a node's fixing leaves no bound": (
+        "dual.kernels.ascent:fix_sites", "state.pruned = min", "min",
+        WIDE, 789),
+    "the root opens a site that another could replace": (
+        "tree.reduction:Core.__init__", '- state["count_low"]', '+ abs(state["count_low"])',
+        TIGHT, 7),
+    "the root fixes sites the wrong way round": (
+        "tree.reduction:Core._fix_sites", "status[fixed] = other", "status[fixed] = OPEN",
+        TIGHT, 2),
+    "the root's fixing of sites leaves no bound": (
+        "tree.reduction:Core._fix_sites", "search.prune(", "(",
+        forgets, 1635),
+    "a free site opens although max_sites binds": (
+        "tree.reduction:Core._fix_sites", "stages.max_sites >=", "math.inf >=",
+        LOOSE, 688),
+    "a node that leaves a fixed site free is dropped": (
+        "tree.reduction:Core.narrowed", " & (status != FREE)", "",
+        TIGHT, 1),
+    "lanes are fixed by cost, not by reduced cost": (
+        "tree.kernels.reduction:keep_lanes", " - multipliers[s, i]", "",
+        TIGHT, 2),
+    "the fixing of lanes leaves no bound": (
+        "tree.reduction:Core._fix_lanes", "self._search.prune(", "(",
+        forgets, 1432),
+    "the unit ignores the lanes": (
+        "tree.kernels.reduction:common_unit", "if premium < inf", "if False",
+        TIGHT, 726),
+    "the unit ignores the fixed costs": (
+        "tree.kernels.reduction:common_unit", "in stages.fixed", "in ()",
+        TIGHT, 8),
+    "nearly whole costs pass for whole": (
+        "tree.kernels.reduction:_divisor", "MULTIPLE_TOLERANCE", "1e-2",
+        TIGHT, 10),
+    "a bound is rounded up one unit too far": (
+        "costs:rounded_up", "float(np.ceil(", "float(1 + np.ceil(",
+        TIGHT, 1),
+    "the cutoff is one unit too low": (
+        "costs:cutoff", ") - 1", ") - 2",
+        TIGHT, 1),
+    "a pruned node leaves no bound": (
+        "tree.kernels.explore:_prune_or_branch", "state.pruned = min", "min",
+        WIDE, 30),
+    "both branches take the better probe's bound": (
+        "tree.kernels.explore:_finish_probe", "tree, probe.up, probe.down",
+        "tree, *[max(probe.up, probe.down)] * 2",
+        TIGHT, 422),
+    "a node with two lanes for a zone is a leaf": (
+        "tree.kernels.branching:_choose_lane", "row.options > 1", "row.options > 2",
+        TIGHT, 1024),
+    "separate stages each pay the fixed costs": (
+        "tree.branch_and_bound:_solve_stages", "stages.fixed[opened].sum()",
+        "len(stages.volume) * stages.fixed[opened].sum()",
+        TIGHT, 19),
+}  # fmt: skip
+SEEDS = sorted({*range(200), *(seed for *_, seed in BUGS.values())})
+
+
+@pytest.mark.parametrize("fails", [TIGHT, LOOSE, WIDE, forgets, overprices])
+def test_no_rule_prunes_the_optimum(fails):
+    assert [seed for seed in SEEDS if fails(solver_modules(), seed)] == []
+
+
+def plant(patch, modules, place, right, wrong):
+    module, path = place.split(":")
+    function = inspect.unwrap(functools.reduce(getattr, path.split("."), modules[module]))
+    source, defined = textwrap.dedent(inspect.getsource(function)), {}
+    assert source.count(right) == 1, f"{place} has changed; plant the bug anew"
+    exec(source[source.index("def ") :].replace(right, wrong), vars(modules[module]), defined)
+    patch.setattr(function, "__code__", defined[function.__name__].__code__)
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_a_planted_bug_is_caught(interpreted, bug):
+    *change, fails, first = BUGS[bug]
+    with pytest.MonkeyPatch.context() as patch:
+        plant(patch, interpreted, *change)
+        caught = next((seed for seed in (first, *SEEDS) if fails(interpreted, seed)), None)
+    assert caught is not None
+    assert not fails(interpreted, caught), "the fault must be the bug's own"
