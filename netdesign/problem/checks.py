@@ -106,7 +106,7 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
     for name, words in ("distance_unit", tuple(EARTH_RADIUS)), ("distance_rounding", ROUNDINGS):
         if not isinstance(given[name], str) or given[name] not in words:
             raise InputError(f"{name}: {quoted(given[name])} is unknown; give {' or '.join(words)}")
-    for name in ("geographic", "sampled"):
+    for name in ("geographic", "sampled", "split_demand"):
         if np.ndim(given[name]) or given[name] not in (True, False, None):
             raise InputError(f"{name}: {quoted(given[name])} is not allowed; give True or False")
     if given["geographic"]:
@@ -118,6 +118,8 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
                     "not on the globe; give latitude (-90 to 90), then longitude, in degrees"
                 )
     stored: dict[str, Any] = {"status": _statuses(given["status"], given["sites"])}
+    stored["site_group"] = _groups(given["site_group"], given["sites"])
+    stored["split_demand"] = bool(given["split_demand"])
     stored["days_per_year"] = _days_per_year(given["days_per_year"])
     stored["outage_days_per_year"] = _number("outage_days_per_year", given["outage_days_per_year"])
     if given["max_distance"] is not None:
@@ -161,6 +163,29 @@ def _statuses(given: Any, sites: Sequence[str]) -> tuple[str, ...]:
                 f'site "{site}", status: "{status}" is unknown; give candidate, open or closed'
             )
     return statuses
+
+
+def _groups(given: Any, sites: Sequence[str]) -> tuple[str | None, ...]:
+    """A name or None for each site; or nothing, where no site has one."""
+    if isinstance(given, Mapping):
+        given = ByName(given, ())
+    if isinstance(given, ByName):
+        changed = list(_groups(given.others, sites)) or [None] * len(sites)
+        _, places = locate("site_group", given.entries, {"site": sites})
+        for place, name in zip(places, given.entries.values(), strict=True):
+            changed[place["site"]] = name
+        given = changed
+    if given is None:
+        return ()
+    if isinstance(given, str) or not isinstance(given, Collection):
+        raise InputError(
+            f"site_group: {quoted(given)} is one value; give a name or None for each site"
+        )
+    if len(given) not in (0, len(sites)):
+        raise InputError(f"site_group: {len(given)} values for {len(sites)} sites; give one each")
+    # NaN, which is not equal to itself, is how pandas writes a blank.
+    names = tuple(None if name in (None, "") or name != name else str(name) for name in given)
+    return names if any(names) else ()
 
 
 def scenarios(

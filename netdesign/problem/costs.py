@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.problem.design import NONE, Design
+from netdesign.problem.assignment import NONE, Flows
+from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
@@ -24,6 +25,7 @@ class Costs:
     cycle_stock: float = 0.0
     safety_stock: float = 0.0
     unserved: float = 0.0
+    handling: float = 0.0
 
     @property
     def total(self) -> float:
@@ -69,12 +71,15 @@ def period_costs(design: Design) -> list[Costs]:
     """The unweighted operating cost of each period, the normal one first."""
     instance, found = design.instance, []
     for number, period in enumerate(periods(instance)):
-        site_of = design.site_of[number]
-        product, zone = np.nonzero((site_of != NONE) & instance.has_demand)
-        site, (mean, variance) = site_of[product, zone], site_demand(instance, site_of)
-        outbound = instance.demand_mean[product, zone] @ instance.delivery_cost[product, site, zone]
-        left = (site_of == NONE) & (instance.demand_mean > 0)
-        unserved = instance.demand_mean[left] @ instance.unserved_cost[left]
+        flows = design.flows(number)
+        units, served = flows.share * instance.demand_mean[flows.product, flows.zone], flows.served
+        mean, variance = site_demand(instance, flows)
+        outbound = (
+            units[flows.site != NONE]
+            @ instance.delivery_cost[served.product, served.site, served.zone]
+        )
+        left = (flows.site == NONE) & (units > 0)
+        unserved = units[left] @ instance.unserved_cost[flows.product[left], flows.zone[left]]
 
         used = np.nonzero((mean > 0) | (variance > 0))
         lane = product, _, supplier = (*used, design.supplier_of[number][used])
@@ -89,17 +94,18 @@ def period_costs(design: Design) -> list[Costs]:
                 cycle_stock=float(cycle.sum()),
                 safety_stock=float(safety.sum()),
                 unserved=float(period.days * unserved),
+                handling=float(period.days * (m @ instance.handling_cost[used])),
             )
         )
     return found
 
 
-def site_demand(instance: Instance, site_of: Ints) -> tuple[Floats, Floats]:
+def site_demand(instance: Instance, flows: Flows) -> tuple[Floats, Floats]:
     """By product and site: m and v, the summed daily mean and variance of a period's zones."""
-    product, zone = np.nonzero(site_of != NONE)
+    product, zone, site, share = flows.served
     mean, variance = np.zeros((2, *instance.holding_cost.shape))
-    np.add.at(mean, (product, site_of[product, zone]), instance.demand_mean[product, zone])
-    np.add.at(variance, (product, site_of[product, zone]), instance.demand_std[product, zone] ** 2)
+    np.add.at(mean, (product, site), share * instance.demand_mean[product, zone])
+    np.add.at(variance, (product, site), share * instance.demand_std[product, zone] ** 2)
     return mean, variance
 
 
@@ -123,13 +129,15 @@ def stock_policies(design: Design) -> list[StockPolicy]:
     """The policy of each site that serves someone, by period, product and site."""
     instance, found = design.instance, []
     for number, period in enumerate(periods(instance)):
-        for product, wanted in enumerate(instance.has_demand):
-            site_of = np.where(wanted, design.site_of[number, product], NONE)
-            for site in np.unique(site_of[site_of != NONE]).tolist():
-                zones = np.flatnonzero(site_of == site)
+        flows = design.flows(number).served
+        for product in range(len(instance.products)):
+            own = flows.product == product
+            for site in np.unique(flows.site[own]).tolist():
+                at = own & (flows.site == site)
+                zones, share = flows.zone[at], flows.share[at]
                 lane = _, _, supplier = (product, site, design.supplier_of[number, product, site])
-                mean = float(instance.demand_mean[product, zones].sum())
-                variance = float((instance.demand_std[product, zones] ** 2).sum())
+                mean = float((share * instance.demand_mean[product, zones]).sum())
+                variance = float((share * instance.demand_std[product, zones] ** 2).sum())
                 safety = float(_safety_stock(instance, lane, mean, variance))
                 ordering = 2 * instance.order_cost[lane] * period.days * mean
                 holding = instance.holding_cost[product, site]

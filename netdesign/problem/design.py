@@ -2,27 +2,18 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from netdesign.problem.assignment import NONE, SPLIT, Assignment, Flows
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.instance import Instance
 
-#: In `site_of`, a zone that is unserved or has no demand; in `supplier_of`, an idle site.
-NONE = -1
-
-
-class Assignment(NamedTuple):
-    """Who serves a zone. `scenario` is None in the normal period, `site` for an unserved zone."""
-
-    zone: str
-    site: str | None
-    supplier: str | None = None
-    product: str | None = None
-    scenario: str | None = None
+__all__ = ["NONE", "Assignment", "Design"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,12 +31,16 @@ class Design:
         follow `instance.scenarios`.
     supplier_of : (period, product, site)
         Z, as a position in `instance.suppliers`, or -1 where the site serves no one.
+    splits
+        With `split_demand`, a record for each part of each zone that has several: its `period`,
+        `product`, `zone`, `site` and `share`. `site_of` then has the site with the largest share.
     """
 
     instance: Instance
     is_open: Bools
     site_of: Ints
     supplier_of: Ints
+    splits: NDArray[Any] = field(default_factory=lambda: np.empty(0, SPLIT))
 
     def __post_init__(self) -> None:
         sites, suppliers = len(self.instance.sites), len(self.instance.suppliers)
@@ -62,6 +57,29 @@ class Design:
                 raise InputError(f"design, {name}: give positions from -1 to {choices - 1}")
             array.flags.writeable = False
             object.__setattr__(self, name, array)
+        self._store_splits()
+
+    def _store_splits(self) -> None:
+        splits = np.sort(np.array(self.splits, SPLIT).reshape(-1), order=SPLIT.names)
+        if len(splits):
+            limits = (*self.site_of.shape, len(self.is_open))
+            for name, limit, least in zip(SPLIT.names or (), limits, (0, 0, 0, NONE), strict=False):
+                if splits[name].min() < least or splits[name].max() >= limit:
+                    raise InputError(f"design, splits: give a {name} from {least} to {limit - 1}")
+            if not np.isfinite(splits["share"]).all():
+                raise InputError("design, splits: give each share as a number")
+            site_of, largest_last = (
+                self.site_of.copy(),
+                splits[np.argsort(splits["share"], kind="stable")],
+            )
+            at = tuple(largest_last[name] for name in ("period", "product", "zone"))
+            site_of[at], site_of.flags.writeable = largest_last["site"], False
+            object.__setattr__(self, "site_of", site_of)
+        splits.flags.writeable = False
+        object.__setattr__(self, "splits", splits)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"splits": np.empty(0, SPLIT), **state})  # An older pickle has none.
 
     @classmethod
     def from_assignments(
@@ -73,7 +91,8 @@ class Design:
         """Make a design from names: `Assignment` rows, or a mapping from zone to site.
 
         A row without a product holds for all products. The supplier may be left out where there
-        is only one. `open_sites` defaults to the sites that serve someone.
+        is only one. `open_sites` defaults to the sites that serve someone. A zone that is split has
+        a row with a `share` for each of its sites.
 
         Examples
         --------
@@ -88,18 +107,23 @@ class Design:
         stages = (1 + len(instance.scenarios), len(instance.products))
         site_of = np.full((*stages, len(instance.zones)), NONE)
         supplier_of = np.full((*stages, len(instance.sites)), NONE)
-        seen = np.zeros(site_of.shape, bool)
+        seen, whole = np.zeros((2, *site_of.shape), bool)
+        splits: dict[tuple[int, int, int, int], float] = {}
         for number, row in enumerate(assignments, 1):
             place = f"assignments, row {number}"
             period = 0 if row.scenario is None else 1 + find(place, "scenario", row.scenario)
             product = slice(None) if row.product is None else find(place, "product", row.product)
             at = (period, product, find(place, "zone", row.zone))
-            if seen[at].any():
+            site = NONE if row.site is None else find(place, "site", row.site)
+            share = getattr(row, "share", 1.0)
+            products = np.atleast_1d(np.arange(stages[1])[product]).tolist() if share != 1 else []
+            parts = {(period, each, at[-1], site): share for each in products}
+            if (seen if share == 1 else whole)[at].any() or parts.keys() & splits.keys():
                 raise InputError(f'{place}: zone "{row.zone}" is assigned twice; keep one row')
-            seen[at] = True
-            if row.site is None:
+            seen[at], whole[at], site_of[at] = True, share == 1, site
+            splits |= parts
+            if site == NONE:
                 continue
-            site_of[at] = site = find(place, "site", row.site)
             alone = row.supplier is None and len(instance.suppliers) == 1
             supplier = 0 if alone else find(place, "supplier", row.supplier)
             before = supplier_of[period, product, site]
@@ -110,21 +134,36 @@ class Design:
         if open_sites is not None:
             is_open[:] = False
             is_open[[find("open_sites", "site", name) for name in open_sites]] = True
-        return cls(instance, is_open, site_of, supplier_of)
+        records = np.array([(*at, share) for at, share in splits.items()], SPLIT)
+        return cls(instance, is_open, site_of, supplier_of, records)
 
     @property
     def open_sites(self) -> tuple[str, ...]:
         """The names of the open sites, in the instance's order."""
         return tuple(itertools.compress(self.instance.sites, self.is_open))
 
+    def flows(self, period: int) -> Flows:
+        """A period's assignments as arrays, by product, then zone, then site."""
+        splits = self.splits[self.splits["period"] == period]
+        splits = splits[self.instance.has_demand[splits["product"], splits["zone"]]]
+        whole = self.instance.has_demand
+        whole[splits["product"], splits["zone"]] = False
+        product, zone = np.nonzero(whole)
+        flows = Flows(product, zone, self.site_of[period, product, zone], np.ones(len(zone)))
+        if not len(splits):
+            return flows
+        product, zone, site, share = (
+            np.append(getattr(flows, n), splits[n]) for n in Flows._fields
+        )
+        order = np.lexsort((site, zone, product))
+        return Flows(product[order], zone[order], site[order], share[order])
+
     def assignments(self) -> Iterator[Assignment]:
-        """A row for each period, product and zone with demand."""
+        """A row for each period, product and zone with demand, or for each part of a split one."""
         instance = self.instance
-        wanted = np.argwhere(instance.has_demand).tolist()
         for period, scenario in enumerate([None, *(s.name for s in instance.scenarios)]):
-            site_of, supplier_of = self.site_of[period].tolist(), self.supplier_of[period].tolist()
-            for product, zone in wanted:
-                site = site_of[product][zone]
+            supplier_of, columns = self.supplier_of[period].tolist(), self.flows(period)
+            for product, zone, site, share in zip(*(c.tolist() for c in columns), strict=True):
                 supplier = NONE if site == NONE else supplier_of[product][site]
                 yield Assignment(
                     instance.zones[zone],
@@ -132,6 +171,7 @@ class Design:
                     None if supplier == NONE else instance.suppliers[supplier],
                     instance.products[product],
                     scenario,
+                    share=share,
                 )
 
     def __repr__(self) -> str:

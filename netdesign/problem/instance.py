@@ -28,9 +28,9 @@ class Instance:
     product's and a lone supplier's may be left out. It reads back as a read-only array with all
     its axes. Names default to "1", "2", ...
 
-    These fields and `status` also take a dict by name, as in ``fixed_cost={"Lyon": 900}`` or
-    ``outbound_cost={("Lyon", "Nice"): 2}``. `annual_demand` may stand in place of `demand_mean`,
-    and is divided by `days_per_year`.
+    These fields, `status` and `site_group` also take a dict by name, as in
+    ``fixed_cost={"Lyon": 900}`` or ``outbound_cost={("Lyon", "Nice"): 2}``. `annual_demand` may
+    stand in place of `demand_mean`, and is divided by `days_per_year`.
 
     Attributes
     ----------
@@ -63,6 +63,16 @@ class Instance:
         Per unit left unserved. Infinity is a zone that must be served.
     site_availability : (site); supplier_availability : (supplier)
         r, the chance of working in the outage period. Used only without `scenarios`.
+    site_capacity : (site); supplier_capacity : (supplier)
+        The most that it ships or supplies in a working day, in each period. Infinity is no limit.
+    unit_size : (product)
+        How much capacity a unit takes.
+    handling_cost : (product, site)
+        Per unit shipped.
+    site_group
+        A name or None for each site. At most one site of a group opens.
+    split_demand
+        Whether several sites may share a zone. A share brings that part of its mean and variance.
     distance_rounding
         "none", or "down" to a whole number, for the distances between coordinates.
     status
@@ -106,7 +116,13 @@ class Instance:
     unserved_cost: Field = Field(_DEMAND, np.inf, infinite=True)
     site_availability: Field = Field(("site",), 1.0, high=1)
     supplier_availability: Field = Field(("supplier",), 1.0, high=1)
+    site_capacity: Field = Field(("site",), np.inf, infinite=True)
+    supplier_capacity: Field = Field(("supplier",), np.inf, infinite=True)
+    unit_size: Field = Field(("product",), 1.0)
+    handling_cost: Field = Field(("product", "site"))
     status: Sequence[str] = "candidate"
+    site_group: Sequence[str | None] = ()
+    split_demand: bool = False
     geographic: bool = False
     distance_unit: str = "km"
     distance_rounding: str = "none"
@@ -179,11 +195,25 @@ class Instance:
         """By product and zone: whether the zone needs a site for the product."""
         return (self.demand_mean > 0) | (self.demand_std > 0)
 
+    @property
+    def has_capacities(self) -> bool:
+        """Whether any site or supplier has a capacity."""
+        return bool(min(self.site_capacity.min(), self.supplier_capacity.min()) < np.inf)
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[int, ...]]:
+        """The positions of the sites of each `site_group` that has more than one."""
+        members: dict[str, list[int]] = {}
+        for site, name in enumerate(self.site_group):
+            if name is not None:
+                members.setdefault(name, []).append(site)
+        return {name: tuple(sites) for name, sites in members.items() if len(sites) > 1}
+
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, checked afresh. A dict changes the entries it names."""
         changes = _as_fields(changes, self.days_per_year)
         for name, value in changes.items():
-            if isinstance(value, Mapping) and (name in FIELDS or name == "status"):
+            if isinstance(value, Mapping) and (name in FIELDS or name in ("status", "site_group")):
                 changes[name] = ByName(value, getattr(self, name))
         return dataclasses.replace(self, **changes)
 

@@ -61,6 +61,9 @@ class Result:
     multipliers : (period, product, zone)
         The λ that give `root_bound`, in money per year, the period's weight included. A sampled
         instance has one more period at the end, for constraint 5.7.
+    site_multipliers : (period, site); supplier_multipliers : (period, supplier)
+        Those on the capacities that go with them, in money per year for a unit of daily load. None
+        stands for 0.
     explanation
         Why an infeasible instance is so, and what would cure it.
     """
@@ -79,6 +82,8 @@ class Result:
     multipliers: Floats | None = None
     seed: int = 0
     explanation: str | None = None
+    site_multipliers: Floats | None = None
+    supplier_multipliers: Floats | None = None
 
     @property
     def gap(self) -> float | None:
