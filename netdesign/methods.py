@@ -22,6 +22,7 @@ from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHOD
 from netdesign.problem.result import Interrupted, Progress, Result, Stop
 from netdesign.solver import translation
 from netdesign.solver.compiling import load_kernels
+from netdesign.solver.limits import needs_limits
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto, lagrangian
 from netdesign.solver.tree.search import Means, Search
@@ -89,7 +90,7 @@ def solve(
     earlier = _earlier_result(warm_start)
     if rule and earlier:
         raise InputError(f"warm_start: {rule.name} starts from zero; use auto or lagrangian")
-    warm_up()
+    warm_up(instance)
     monitor = Monitor(time_limit, progress)
     instance = with_scenarios(instance, scenarios, seed)
     result = Result(
@@ -126,11 +127,21 @@ def solve(
     return result
 
 
+def warm_up(instance: Instance | None = None) -> None:
+    """Load the compiled kernels that an instance needs, or compile them on the first run."""
+    limited = instance is not None and needs_limits(instance)
+    if limited:
+        _load(limited=True)
+    if not (instance and limited) or instance.max_sites is not None:  # See `_first_design`.
+        _load(limited=False)
+
+
 @functools.cache
-def warm_up() -> None:
-    """Load the compiled kernels, or compile them if this is the first run."""
+def _load(limited: bool) -> None:
     rule, monitor = Subgradient(max_iterations=1), Monitor(np.inf, None)
-    load_kernels(lambda tiny: ThesisAscent(tiny.stages, tiny.status, rule, monitor).run(0.0))
+    load_kernels(
+        limited, lambda tiny: ThesisAscent(tiny.stages, tiny.status, rule, monitor).run(0.0)
+    )
 
 
 def _step_rule(method: str | StepRule) -> StepRule | None:
@@ -199,5 +210,5 @@ def _finish(
         nodes=now.nodes,
         history=tuple(monitor.history),
         root_bound=root_bound,
-        multipliers=None if prices is None else translation.to_multipliers(network, prices),
+        **({} if prices is None else translation.to_multipliers(network, prices)),  # type: ignore[arg-type]
     )

@@ -6,10 +6,12 @@ r = s · zones + i, is one zone in one stage: it stands for the constraint "the 
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.fields import Floats
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver.jit import inline
 
 #: An array of records, and one of them. The `np.dtype` beside each use names the fields.
 Records = NDArray[Any]
@@ -24,7 +26,14 @@ NO_SITE = -1
 
 def record(**fields: type) -> np.dtype[Any]:
     """A record type whose fields read as attributes, compiled or not."""
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+    scalar: type[np.void] = np.record
+    if numba.config.DISABLE_JIT:  # NumPy's own methods would hide the fields `mean` and `round`.
+        scalar = type("Record", (np.void,), {name: _field(name) for name in fields})
+    return np.dtype((scalar, np.dtype(list(fields.items()), align=True)))
+
+
+def _field(name: str) -> property:
+    return property(lambda self: self[name], lambda self, value: self.__setitem__(name, value))
 
 
 DEMAND = record(
@@ -40,6 +49,22 @@ SOURCE = record(
     demand_risk=np.float64,  # B² = (weight·z·h)²·L
     lead_risk=np.float64,  # E² = (weight·z·h·Λ)²
 )
+
+
+class Limits(NamedTuple):
+    """Capacities and groups. p is a period, whose stages follow each other: one for each product."""
+
+    size: Floats  # [s] the load of a unit of mean
+    products: int
+    site_capacity: Floats  # [p, j] with its tolerance; 0 while the site is down
+    supplier_capacity: Floats  # [p, k]
+    need: Floats  # [p] the load that must be served
+    group: Ints  # [j] `groups` for a site that has none
+    groups: int
+    split: bool  # Several sites may share a zone.
+    shared: bool  # Some supplier has a capacity.
+    linear: bool  # None has, and no stock costs anything.
+    by_choices: bool  # The ascent mixes whole choices of sites: see `dual.kernels.choices`.
 
 
 class Stages(NamedTuple):
@@ -62,4 +87,39 @@ class Stages(NamedTuple):
     lane_cost: Floats  # [lane] per day: delivery, and supply by the site's cheapest supplier
     min_sites: int
     max_sites: int
-    additive: bool  # No stock costs anything, so a site's cost is a sum over its zones.
+    additive: bool  # Without stock and limits, a site's cost is a sum over the zones it likes.
+    # numba compiles each kernel once for None, leaving out all that is about limits, and once more
+    # when it first meets some.
+    limits: Limits | None = None
+
+
+@inline
+def is_split(limits: Limits | None) -> bool:
+    """Whether several sites may share a zone."""
+    if limits is None:
+        return False
+    return limits.split
+
+
+@inline
+def is_shared(limits: Limits | None) -> bool:
+    """Whether some supplier has a capacity, so that a site cannot just take its best one."""
+    if limits is None:
+        return False
+    return limits.shared
+
+
+@inline
+def unit_load(limits: Limits | None, s: int) -> float:
+    """How much capacity a unit of mean takes in a stage."""
+    if limits is None:
+        return 0.0
+    return float(limits.size[s])
+
+
+@inline
+def tied_stages(limits: Limits | None) -> int:
+    """How many stages depend on each other once the sites are decided."""
+    if limits is None:
+        return 1
+    return limits.products

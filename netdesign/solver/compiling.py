@@ -11,39 +11,44 @@ import numpy as np
 from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.jit import cache_folder
+from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.tabu import TabuSearch
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto
 from netdesign.solver.tree.search import Means, Search
 
 
-def load_kernels(also: Callable[[Network], object]) -> None:
-    """Run each kernel once, on a tiny network. `also` runs the caller's own kernels on it."""
-    folder = cache_folder()
+def load_kernels(limited: bool, also: Callable[[Network], object]) -> None:
+    """Run each kernel once, on a tiny network with or without limits. `also` runs the caller's."""
+    folder, ready = cache_folder(), "ready-limited" if limited else "ready"
     if folder is None:
         notice = "no folder can hold them, so set NUMBA_CACHE_DIR to a writable one"
     else:
-        notice = "" if (folder / "ready").exists() else "later runs will reuse them"
+        notice = "" if (folder / ready).exists() else "later runs will reuse them"
     if notice:
         logging.getLogger("netdesign").warning(f"Compiling the solver's kernels; {notice}.")
     collecting = gc.isenabled()
     gc.disable()  # Compiling makes millions of objects, and would collect them again and again.
     try:
-        also(_run_kernels())
+        also(_run_kernels(limited))
     finally:
         if collecting:
             gc.enable()
     if folder and notice:
         with suppress(OSError):
-            (folder / "ready").touch()
+            (folder / ready).touch()
 
 
-def _run_kernels() -> Network:
+def _run_kernels(limited: bool) -> Network:
     # Each site reaches two of three zones, which leaves a gap at the root.
     lanes = np.where(np.eye(3), np.inf, 0)
-    network = build_network(Instance(demand_mean=1, fixed_cost=[10, 11, 12], outbound_cost=lanes))
+    tiny = Instance(demand_mean=1, fixed_cost=[10, 11, 12], outbound_cost=lanes)
+    network = build_network(tiny.replace(site_capacity=3) if limited else tiny)
     stages, rules, rng = network.stages, network.status, np.random.default_rng(0)
     auto(search := Search(stages, rules, 0.0, Means(Monitor(math.inf, None), rng)), None)
     design = search.primal.design
-    TabuSearch(stages, rules, design.is_open, np.ones(3), design.loads).advance(1, 1, rng)
+    if design.packing:
+        open_enough(stages, design, design.packing)
+    else:
+        TabuSearch(stages, rules, design.is_open, np.ones(3), design.loads).advance(1, 1, rng)
     return network

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.solver.jit import kernel
+from netdesign.solver.limits import site_room
 
 #: Lanes are sorted in batches of this many, between which the clock is read and Ctrl-C heard.
 _LANES_PER_BATCH = 100_000
@@ -30,13 +31,15 @@ def sorted_lanes(
             delivery = instance.delivery_cost[product, :, part].T
             rates = np.add(delivery, least_supply[product] + 0.0, order="C")  # No zero is negative.
             rates[~wanted[part]] = np.inf
+            mean = np.array(instance.demand_mean[product, part])
+            if instance.has_capacities and not instance.split_demand:
+                rates[instance.unit_size[product] * mean[:, None] > site_room(instance)] = np.inf
             # Numbers that are not negative sort as their bits do. With the site in the last bits,
             # a plain sort does the work of an argsort in a third of the time.
             keys = rates.view(np.int64) | site_bits
             keys -= np.arange(site_bits, site_bits - sites, -1)
             keys.sort(axis=1)
             keys &= site_bits
-            mean = np.array(instance.demand_mean[product, part])
             _append(rates, keys, mean, starts[product * zones + first :], lane_site, lane_cost)
     return lane_site[: starts[-1]], lane_cost[: starts[-1]], starts
 

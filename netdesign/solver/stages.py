@@ -11,6 +11,7 @@ from netdesign.problem.limits import check_size
 from netdesign.problem.outages import required_periods
 from netdesign.solver.arrays import CLOSED, DEMAND, FREE, OPEN, SOURCE, Stages, Statuses
 from netdesign.solver.lanes import sorted_lanes
+from netdesign.solver.limits import needs_limits, part_of, with_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,11 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
     volume = weight * days
     codes = {"candidate": FREE, "open": OPEN, "closed": CLOSED}
     status = np.array([codes[name] for name in instance.status], np.int8)
-    least_supply = np.where(status == CLOSED, np.inf, instance.supply_cost.min(axis=2))
+    for members in map(np.array, instance.groups.values()):
+        if (status[members] == OPEN).any():
+            status[members[status[members] == FREE]] = CLOSED
+    supply_cost = instance.supply_cost + instance.handling_cost[..., None]
+    least_supply = np.where(status == CLOSED, np.inf, supply_cost.min(axis=2))
     lane_site, lane_cost, ends = sorted_lanes(instance, least_supply, pause)
 
     demand = np.empty((len(product), zones), DEMAND)
@@ -61,7 +66,7 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
 
     sites_up = np.repeat([period.sites_up for period in distinct], products, axis=0)
     suppliers_up = np.repeat([period.suppliers_up for period in distinct], products, axis=0)
-    extra = instance.supply_cost - np.where(least_supply < np.inf, least_supply, 0)[..., None]
+    extra = supply_cost - np.where(least_supply < np.inf, least_supply, 0)[..., None]
     works = (sites_up & (status != CLOSED))[:, :, None] & suppliers_up[:, None]
     holding = instance.holding_cost[:, :, None]
     risk = (instance.z[:, None, None] * holding) ** 2
@@ -87,6 +92,8 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
         max_sites=sites if instance.max_sites is None else min(instance.max_sites, sites),
         additive=not (safety or sources["cycle"].any() or sources["lead_risk"].any()),
     )
+    if needs_limits(instance):
+        stages = with_limits(stages, status, instance, distinct)
     stage_of = kind[:, None] * products + np.arange(products)
     return Network(stages, status, stage_of, shares / np.bincount(kind, shares)[kind])
 
@@ -97,10 +104,16 @@ def _times(amount: Floats, price: Floats) -> Floats:
     return np.where(allowed, amount * np.where(allowed, price, 0), np.inf)
 
 
-def single_stage(stages: Stages, stage: int) -> Stages:
-    """One stage as a problem of its own, for sites that are all decided and already paid for."""
-    at = slice(stage, stage + 1)
+def part_width(stages: Stages) -> int:
+    """How many stages depend on each other once the sites are decided."""
+    return stages.limits.products if stages.limits else 1
+
+
+def single_part(stages: Stages, part: int) -> Stages:
+    """A stage, or with limits a period, on its own: for sites that are decided and paid for."""
+    at = slice(part * part_width(stages), (part + 1) * part_width(stages))
     return stages._replace(
+        limits=stages.limits and part_of(stages.limits, part),
         volume=stages.volume[at],
         demand=stages.demand[at],
         sources=stages.sources[:, at].copy(),
@@ -125,6 +138,7 @@ def covering(stages: Stages) -> Stages:
         min_sites=0,
         max_sites=len(stages.fixed),
         additive=True,
+        limits=None,
     )
 
 
@@ -139,6 +153,8 @@ def ceiling(stages: Stages) -> float:
     # Pooling never raises the cost of stock, so each zone is charged as if it were alone.
     alone = supply * mean + cycle * np.sqrt(mean)
     alone += np.sqrt(demand_risk * variance + lead_risk * mean**2)
+    if stages.limits and stages.limits.split:  # Its parts may each be alone.
+        alone *= np.sqrt(len(stages.fixed))
     stage, zone = (demand["last"] > demand["first"]).nonzero()
     lanes = stages.volume[stage] @ stages.lane_cost[demand["last"][stage, zone] - 1]
     total = stages.fixed.sum() + lanes + alone.sum() + unserved.sum(where=unserved < np.inf)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netdesign.problem.design import NONE, Design
+from netdesign.problem.assignment import NONE, SPLIT
+from netdesign.problem.design import Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
+from netdesign.solver.dual.sides import split_sides
 from netdesign.solver.primal.heuristics import Incumbent
 from netdesign.solver.stages import Network
 
@@ -16,15 +18,30 @@ def to_design(instance: Instance, network: Network, incumbent: Incumbent) -> Des
     """The design by periods. The worst case of a sample has no assignments of its own."""
     stage_of = network.stage_of[: 1 + len(instance.scenarios)]
     supplier_of = incumbent.loads["supplier"].T[stage_of]
-    return Design(instance, incumbent.is_open, incumbent.site_of[stage_of], supplier_of)
+    splits = np.empty(0, SPLIT)
+    if incumbent.parts is not None:
+        parts = incumbent.parts[incumbent.parts["share"] < 1]
+        period, product, part = np.nonzero(stage_of[..., None] == parts["stage"])
+        splits = np.empty(len(part), SPLIT)
+        splits["period"], splits["product"] = period, product
+        for name in "zone", "site", "share":
+            splits[name] = parts[name][part]
+    return Design(instance, incumbent.is_open, incumbent.site_of[stage_of], supplier_of, splits)
 
 
-def to_multipliers(network: Network, multipliers: Floats) -> Floats:
-    """By period, product and zone. Equal periods split their stage's by weight, which keeps L."""
-    by_stage = multipliers.reshape(network.stages.demand.shape)
-    split: Floats = by_stage[network.stage_of] * network.part[:, None, None]
-    split.flags.writeable = False
-    return split
+def to_multipliers(network: Network, multipliers: Floats) -> dict[str, Floats]:
+    """As a result names them, by period. Equal periods split theirs by weight, which keeps L."""
+    stages, stage_of = network.stages, network.stage_of
+    by_stage = multipliers[: stages.demand.size].reshape(stages.demand.shape)
+    found = {"multipliers": by_stage[stage_of] * network.part[:, None, None]}
+    if stages.limits:
+        *sides, _ = split_sides(stages.limits, multipliers[stages.demand.size :])
+        for name, values in zip(("site_multipliers", "supplier_multipliers"), sides, strict=True):
+            if values.any():
+                found[name] = values[stage_of[:, 0] // stage_of.shape[1]] * network.part[:, None]
+    for values in found.values():
+        values.flags.writeable = False
+    return found
 
 
 def earlier_design(instance: Instance, network: Network, earlier: Design) -> tuple[Bools, Ints]:

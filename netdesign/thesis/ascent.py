@@ -14,6 +14,7 @@ from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.stages import ceiling
 from netdesign.thesis.kernels import read_relaxed
+from netdesign.thesis.sides import overloads, side_units
 from netdesign.thesis.steps import StepRule
 
 
@@ -21,7 +22,8 @@ class ThesisAscent:
     """Moves π = (λ, β) along subgradients of L, and repairs each relaxed solution.
 
     λ prices "each zone gets one site". β prices "D is at least the site's demand" (3.17), for
-    each site and stage, and is capped by the site's steadiest supplier (4.27).
+    each site and stage, and is capped by the site's steadiest supplier (4.27). Under limits, π also holds
+    the multipliers of the side rows, each row divided by a zone's usual load.
     """
 
     def __init__(self, stages: Stages, rules: Statuses, rule: StepRule, monitor: Monitor) -> None:
@@ -29,7 +31,9 @@ class ThesisAscent:
         self._stages, self._rules, self._rule, self._monitor = stages, rules, rule, monitor
         self._relaxation = Relaxation(stages, rules, monitor.check_time)
         self._relaxation.state["held"] = True
-        self.primal = PrimalHeuristics(stages, rules, lambda cost: monitor.report(cost=cost))
+        self.primal = PrimalHeuristics(
+            stages, rules, monitor, lambda cost: monitor.report(cost=cost)
+        )
         self.root: tuple[float, Floats] | None = None
         # sqrt(e), and α per unit of variance, by site, stage and supplier.
         sources = stages.sources
@@ -39,7 +43,10 @@ class ThesisAscent:
         demand = stages.demand["mean"].mean(axis=1)
         self._unit = np.where((demand > 0) & rule.scale_beta, demand, 1)
         caps = rule.beta_cap * self._unit * np.where(steadiest < math.inf, steadiest, 0)
-        self._limit = np.concatenate([stages.demand["unserved"].ravel(), caps.ravel()])
+        sides = self._relaxation.sides
+        self._side_unit = side_units(stages)
+        unbounded = np.where(sides["scale"] > 0, np.inf, 0)
+        self._limit = np.concatenate([stages.demand["unserved"].ravel(), caps.ravel(), unbounded])
         self._pi, self._direction = np.zeros_like(self._limit), np.zeros_like(self._limit)
         self._ceiling = ceiling(stages)
         self._tried_single_sites = False
@@ -54,6 +61,8 @@ class ThesisAscent:
             self._monitor.iterations += 1
             self.value = self._value(self._pi)  # Steps 1 and 2.
             self._keep_best_bound()
+            if self.value == math.inf:  # No choice of sites holds the load.
+                return "gap"
             self._read_relaxed_solution()
             self._repair()  # Steps 3 and 4.
             if self._monitor.bound >= min(self.primal.cost * (1 - gap), self._ceiling):
@@ -76,25 +85,31 @@ class ThesisAscent:
         after: Floats = np.minimum(np.maximum(self._pi + step * self._direction, 0), self._limit)
         return after
 
-    def _split(self, pi: Floats) -> tuple[Floats, Floats]:
-        """λ by stage and zone, and β by site and stage."""
-        shape = self._stages.demand.shape
-        return pi[: math.prod(shape)].reshape(shape), pi[math.prod(shape) :].reshape(-1, shape[0])
+    def _split(self, pi: Floats) -> tuple[Floats, Floats, Floats]:
+        """λ by stage and zone, β by site and stage, and the multipliers of the side rows."""
+        demand, end = self._stages.demand, len(pi) - len(self._side_unit)
+        beta = pi[demand.size : end].reshape(-1, len(demand))
+        return pi[: demand.size].reshape(demand.shape), beta, pi[end:]
+
+    def _multipliers(self, pi: Floats) -> Floats:
+        rows, _, sides = self._split(pi)
+        return np.append(rows, sides / self._side_unit)
 
     def _value(self, pi: Floats) -> float:
-        multipliers, scaled = self._split(pi)
+        scaled = self._split(pi)[1]
         beta, tilt = (scaled / self._unit)[..., None], self._relaxation.dual.supplies["tilt"]
         tilt[:] = 0
         np.divide(beta, self._root_e, out=tilt, where=self._root_e > beta)
-        return self._relaxation.value(multipliers.ravel())
+        return self._relaxation.value(self._multipliers(pi))
 
     def _read_relaxed_solution(self) -> None:
         """Work out the subgradient (2.20, 3.2.3.2), and leave the repair's start in the design."""
         dual, design = self._relaxation.dual, self.primal.design
-        shortage, excess = self._split(self._direction)
+        shortage, excess, overload = self._split(self._direction)
         variance = np.empty_like(excess)
         design.is_open[:] = self._relaxation.opened()
         read_relaxed(self._stages, dual, design, shortage, excess, variance)
+        overload[:] = overloads(self._stages, dual, design.is_open, excess) / self._side_unit
         at = (*(variance > 0).nonzero(), dual.cells["supplier"][variance > 0])
         tilt, root_e = dual.supplies["tilt"][at], self._root_e[at]
         demand = tilt * np.sqrt(self._alpha[at] * variance[at[:2]] / (1 - tilt**2))  # 3.36
@@ -122,5 +137,5 @@ class ThesisAscent:
             # Going to and fro between two points can raise L by its rounding errors for ever.
             if self.root is None or self.value > self.root[0] + 1e-9 * abs(self.value):
                 self.stalled = 0
-            self.root = self.value, self._split(self._pi)[0].copy()
+            self.root = self.value, self._multipliers(self._pi)
             self._monitor.report(max(self.value, 0))

@@ -9,6 +9,8 @@ from netdesign.solver.arrays import Records, record
 
 #: The most columns kept for each site and stage. Column 0 is the empty set.
 MAX_COLUMNS = 16
+#: The most choices of sites that are mixed.
+MAX_CHOICES = 62
 #: In a lane's `columns`: the bit of the latest pricing solution.
 PRICED = 1 << MAX_COLUMNS
 #: In a row's `only`: any site may serve it.
@@ -49,6 +51,7 @@ SITE = record(
     openness=np.float64,
     value=np.float64,  # The fixed cost plus the stages' values, at the latest multipliers.
     cost=np.float64,  # Of its part in the fractional design, were it wholly open.
+    hurdle=np.float64,  # It is wanted while its value and the count's multiplier are below this.
     rest=np.int64,  # Rounds since it was last wanted.
 )
 #: A site in a stage.
@@ -79,8 +82,28 @@ ENTRY = record(
     at=np.uint32,  # Its site on the way there, and its place in `lanes` during a step.
     stage=np.uint32,
 )
-COLUMN = record(cost=np.float64, share=np.float64, supplier=np.int32, age=np.int32)
+COLUMN = record(cost=np.float64, share=np.float64, load=np.float64, supplier=np.int32, age=np.int32)
 SUPPLY = record(allowed=np.bool_, tilt=np.float64)
+#: A side row. One that the instance does not have has no capacity and no scale.
+SIDE = record(
+    capacity=np.float64,
+    excess=np.float64,  # What the fractional design asks of it, less the capacity.
+    multiplier=np.float64,
+    step=np.float64,
+    scale=np.float64,  # About 1 / capacity.
+    moved=np.bool_,  # Whether the multiplier differs from that of the pricing before.
+    members=np.int32,  # Of a group: how many are fixed open.
+    **dict.fromkeys(("centre", "best", "boost", "priced", "anchor"), np.float64),  # As in ROW.
+)
+#: A site, as the knapsack of the cover sees it.
+OFFER = record(
+    value=np.float64,
+    status=np.int8,
+    chosen=np.bool_,  # By the latest knapsack,
+    best=np.bool_,  # and by that of the latest L.
+    group=np.int32,
+    choices=np.int64,  # A bit for each choice that holds it.
+)
 STATE = record(
     # What the caller sets.
     cutoff=np.float64,  # The ascent ends at a bound this high,
@@ -99,6 +122,9 @@ STATE = record(
     work=np.int64,  # Lanes visited: a measure of time that is the same on each run.
     iterations=np.int64,
     value=np.float64,  # L at the latest multipliers.
+    plain=np.float64,  # The same without the cover,
+    constant=np.float64,  # and without the sites.
+    slack=np.float64,  # How far below its minimum a subproblem with a capacity may be valued.
     bound=np.float64,  # The best L.
     pruned=np.float64,  # The least bound of what has been pruned or fixed away.
     recent_gain=np.float64,  # A running mean of what a round adds to the bound.
@@ -117,6 +143,24 @@ STATE = record(
 )
 
 
+class Sides(NamedTuple):
+    """What an ascent needs under limits."""
+
+    rows: Records  # of SIDE: all those of the next three
+    sites: Records  # [p, j]
+    suppliers: Records  # [p, k]
+    groups: Records  # [group], and one for the sites that have none
+    draws: Floats  # [j, p, k] the load that a site would put on a supplier, were it wholly open
+    offers: Records  # [j] of OFFER
+    choices: Floats  # the share of each choice of sites; empty where they open one by one
+    change: Floats  # [r] zeros, as room for a move
+    items: Records  # of knapsack.ITEM
+    partials: Records  # [2, set] of knapsack.PARTIAL
+    work: Ints  # [1] that of the knapsacks, not yet counted
+    products: int
+    per_load: float  # 1 / all the load
+
+
 class Dual(NamedTuple):
     """The multipliers, the lanes that matter at them, and the fractional design."""
 
@@ -133,6 +177,7 @@ class Dual(NamedTuple):
     premium: Floats  # [s, j] as in `Stages`, for the suppliers that are left; infinite if closed
     usable: Ints  # [j] room for a row's lanes
     ranked: Floats  # [j] room to find the best sites
+    sides: Sides | None
 
 
 class Scratch(NamedTuple):

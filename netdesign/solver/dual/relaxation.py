@@ -12,6 +12,7 @@ from netdesign.solver.dual.arrays import DONE, NO_ROOM, Dual, Scratch
 from netdesign.solver.dual.kernels.ascent import ascend
 from netdesign.solver.dual.kernels.roots import BOX, MAX_BOXES, TERM
 from netdesign.solver.dual.kernels.subproblem import BEST_SET, CANDIDATE, MAX_BRANCHINGS
+from netdesign.solver.dual.sides import side_rows
 
 #: The clock is read, and Ctrl-C heard, after this much work.
 WORK_PER_PAUSE = 10_000_000
@@ -25,6 +26,8 @@ _EVEN_SHARE = 0.02
 _MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
 #: The step scale at the start: without stock, and with it.
 _FIRST_SCALE_ADDITIVE, _FIRST_SCALE_POOLING = 0.5, 0.6
+#: Outside an ascent, knapsacks are solved as exactly as in one of this patience.
+_VALUE_PATIENCE = 0.01
 #: Stands in for a row's scale until `start` has found one.
 _NO_SCALE = 1e-300
 
@@ -51,7 +54,9 @@ class Relaxation:
             premium=np.empty((count, sites)),
             usable=np.empty(sites + 1, np.int64),
             ranked=np.empty(sites),
+            sides=side_rows(stages),
         )
+        self.sides = self.dual.sides.rows if self.dual.sides else np.empty(0, arrays.SIDE)
         self.scratch = Scratch(
             candidates=np.empty(zones + 1, CANDIDATE),
             terms=np.empty(zones + 1, TERM),
@@ -71,22 +76,32 @@ class Relaxation:
         """The best L since the last `value`."""
         return float(self.state["bound"])
 
+    @property
+    def multipliers(self) -> Floats:
+        """Those that gave the best L: λ by row, then those of the side rows."""
+        return np.concatenate([self.dual.rows["best"], self.sides["best"]])
+
     def forget(self) -> None:
         """Empty the pools and reset the subproblems, so that what follows owes nothing to them."""
         self.dual.cells["columns"] = self.dual.cells["supplier"] = 0
         self.dual.supplies["tilt"] = _FIRST_TILT
+        if self.dual.sides:
+            self.dual.sides.choices[:] = self.dual.pool["supplier"] = self.state["slack"] = 0
 
     def value(self, multipliers: Floats) -> float:
-        """L(λ), for λ by row. An ascent that follows starts from there."""
+        """L at these `multipliers`, or at these λ alone. An ascent that follows starts there."""
         state, rows = self.state, self.dual.rows
-        rows["centre"] = multipliers
-        state["stale"] |= (rows["open_ended"] & (multipliers > rows["cap"])).any()
+        rows["centre"] = multipliers[: len(rows)]
+        self.sides["centre"] = multipliers[len(rows) :] if len(multipliers) > len(rows) else 0
+        state["stale"] |= (rows["open_ended"] & (rows["centre"] > rows["cap"])).any()
         state["round"], state["bound"] = 0, -math.inf
-        self.ascend(0, math.inf, 0.0)
+        self.ascend(0, math.inf, _VALUE_PATIENCE)
         return self.bound
 
     def opened(self) -> Bools:
         """The sites that give the latest L."""
+        if self.dual.sides and self.state["value"] > self.state["plain"]:
+            return self.dual.sides.offers["best"].copy()
         status, value = self.dual.sites["status"], self.dual.sites["value"]
         key = np.where(status == FREE, value, np.where(status == OPEN, -np.inf, np.inf))
         count = min(max(np.count_nonzero(key < 0), self.stages.min_sites), self.stages.max_sites)

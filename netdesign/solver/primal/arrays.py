@@ -11,6 +11,14 @@ from netdesign.solver.arrays import NO_SITE, Records, Stages, Statuses, record
 CHEAPER = 1 - 1e-14
 #: A repair takes about as long as visiting this many lanes for each row.
 WORK_PER_REPAIRED_ROW = 100
+#: Under limits, a zone is tried at so many of its nearest open sites,
+_OPTIONS = 12
+#: an overload counts for this share of a usual zone's load more than it is,
+_TOLL = 0.3
+#: and a repair ends after this much work.
+_MOST_WORK = 300_000_000
+#: Ends a list of rows.
+END = -1
 
 #: What a site serves in a stage.
 LOAD = record(
@@ -26,6 +34,61 @@ SITE_TALLY = record(
     reach_cost=np.float64,  # and at what cost.
     loss=np.float64,  # What closing it would add.
 )
+#: A row, as the packing sees it.
+PIECE = record(
+    **dict.fromkeys(
+        ("mean", "variance", "load", "unserved", "delivery", "best_delivery"), np.float64
+    ),
+    **dict.fromkeys(("stage", "period", "site", "best_site"), np.int64),
+    before=np.int64,  # The rows of a site in a period form a list.
+    after=np.int64,
+    options=np.int64,  # How many it has.
+    seen=np.int64,  # The clock when its moves were last tried.
+)
+OPTION = record(site=np.int64, cost=np.float64)
+#: A site or a supplier in a period.
+BIN = record(
+    load=np.float64,
+    capacity=np.float64,
+    weight=np.float64,  # The penalty for each unit of overload.
+    first=np.int64,
+    changed=np.int64,  # The clock at its last change.
+)
+RUN = record(
+    goal=np.float64,  # The search gives up on designs that cost more than this,
+    margin=np.float64,  # by more than this.
+    most_work=np.int64,
+    work=np.int64,
+    least=np.float64,  # The cost of the best design that fits.
+    clock=np.int64,  # Counts the changes.
+    openings=np.int64,
+    toll=np.float64,  # The least that an overload counts for.
+    per_load=np.float64,  # 1 / all the load.
+    linear=np.bool_,  # As in `Limits`.
+    shared=np.bool_,
+)
+PACKED_CELL = record(
+    premium=np.float64, size=np.float64, period=np.int64, wish=np.int64, best=np.int64
+)
+PACKED_SITE = record(
+    appeal=np.float64,  # Sites open in the order of this: their openness in a fractional design.
+    leader=np.int64,  # The first site of its group, or itself,
+    holder=np.int64,  # and if it is that: the open site of the group, or NO_SITE.
+    best=np.bool_,
+)
+
+
+class Packing(NamedTuple):
+    """All that the moves under limits read. It is small, as each call passes it field by field."""
+
+    run: Records  # [1] of RUN
+    rows: Records  # [r] of PIECE
+    options: Records  # [r, option] of OPTION, the cheapest first
+    bins: Records  # [p, j then k] of BIN
+    loads: Records  # the design's
+    sources: Records  # the stages'
+    cells: Records  # [j, s] of PACKED_CELL
+    sites: Records  # [j] of PACKED_SITE
 
 
 class WorkingDesign(NamedTuple):
@@ -37,15 +100,44 @@ class WorkingDesign(NamedTuple):
     delivery: Floats  # [s, i] the cost of the zone's lane
     loads: Records  # [j, s] of LOAD
     tallies: Records  # [j] of SITE_TALLY
+    packing: Packing | None
 
 
 def working_design(stages: Stages, rules: Statuses) -> WorkingDesign:
     """Room for a design."""
+    loads = np.zeros(stages.premium.shape, LOAD)
     return WorkingDesign(
         rules=rules,
         is_open=np.zeros(len(rules), bool),
         site_of=np.full(stages.demand.shape, NO_SITE),
         delivery=np.zeros(stages.demand.shape),
-        loads=np.zeros(stages.premium.shape, LOAD),
+        loads=loads,
         tallies=np.zeros(len(rules), SITE_TALLY),
+        packing=_packing(stages, loads),
     )
+
+
+def _packing(stages: Stages, loads: Records) -> Packing | None:
+    if (limits := stages.limits) is None:
+        return None
+    demand = stages.demand
+    rows, run = np.zeros(demand.shape, PIECE), np.zeros(1, RUN)
+    for name in "mean", "variance", "unserved":
+        rows[name] = demand[name]
+    rows["load"], rows["stage"] = limits.size[:, None] * demand["mean"], np.c_[: len(demand)]
+    rows["period"], total = rows["stage"] // limits.products, float(rows["load"].sum()) or 1.0
+    capacities = np.hstack([limits.site_capacity, limits.supplier_capacity])
+    bins = np.zeros(capacities.shape, BIN)
+    bins["capacity"], run["goal"], run["most_work"] = capacities, np.inf, _MOST_WORK
+    run["toll"] = _TOLL * total / max(int(np.count_nonzero(rows["load"])), 1)
+    run["per_load"], run["linear"], run["shared"] = 1 / total, limits.linear, limits.shared
+    cells, sites = np.zeros(loads.shape, PACKED_CELL), np.zeros(len(loads), PACKED_SITE)
+    cells["premium"], cells["size"], cells["period"] = (
+        stages.premium,
+        limits.size,
+        rows["period"][:, 0],
+    )
+    _, first, group = np.unique(limits.group, return_index=True, return_inverse=True)
+    sites["leader"] = np.where(limits.group < limits.groups, first[group], np.arange(len(sites)))
+    options = np.empty((rows.size, _OPTIONS), OPTION)
+    return Packing(run, rows.ravel(), options, bins, loads, stages.sources, cells, sites)

@@ -4,41 +4,102 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from netdesign.problem.fields import Bools, Ints
+from netdesign.problem.monitor import Monitor
 from netdesign.solver.arrays import NO_SITE, Records, Stages, Statuses
-from netdesign.solver.primal.arrays import CHEAPER, working_design
+from netdesign.solver.primal.arrays import CHEAPER, LOAD, WORK_PER_REPAIRED_ROW, working_design
+from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.kernels.repair import repair
+from netdesign.solver.primal.splitting import split_design
 
 
 class Incumbent(NamedTuple):
-    """A feasible design, by stages."""
+    """A feasible design, by stages. If it splits zones, it has `parts`: see `flows.PART`."""
 
     cost: float
     is_open: Bools
     site_of: Ints
     loads: Records
+    parts: Records | None = None
 
 
 class PrimalHeuristics:
     """Makes feasible designs, keeps the `incumbent`, and tells `announce` each new best cost."""
 
     def __init__(
-        self, stages: Stages, rules: Statuses, announce: Callable[[float], object]
+        self, stages: Stages, rules: Statuses, monitor: Monitor, announce: Callable[[float], object]
     ) -> None:
-        self.stages, self._announce = stages, announce
+        self.stages, self._monitor, self._announce = stages, monitor, announce
         self.incumbent: Incumbent | None = None
         self.cost = math.inf
         self.design = working_design(stages, rules)
+        #: That of the latest offer.
+        self.work = 0
+        self._split_before: set[bytes] = set()
 
-    def offer(self, is_open: Bools, site_of: Ints | int = NO_SITE, improve: bool = True) -> float:
+    def offer(
+        self,
+        is_open: Bools,
+        site_of: Ints | int = NO_SITE,
+        supplier_of: Ints | int = NO_SITE,
+        improve: bool = True,
+    ) -> float:
         """Repair these wishes, and keep the design if it is the best. Return its cost."""
-        design = self.design
+        stages, design = self.stages, self.design
         design.is_open[:], design.site_of[:] = is_open, site_of
-        cost = repair(self.stages, design, improve)
+        self.work = WORK_PER_REPAIRED_ROW * stages.demand.size
+        if design.packing:
+            design.loads["supplier"], design.packing.run["goal"] = supplier_of, self.cost
+        wished = design.is_open.copy()
+        cost = math.inf
+        if not (self.splits and self.incumbent and improve):
+            cost = repair(stages, design, improve and not self.splits)
+        if design.packing:
+            self.work += int(design.packing.run["work"][0])
         if cost < self.cost * CHEAPER:
-            self.incumbent = Incumbent(
-                cost, design.is_open.copy(), design.site_of.copy(), design.loads.copy()
+            self._keep(
+                Incumbent(cost, design.is_open.copy(), design.site_of.copy(), design.loads.copy())
             )
-            self.cost = cost
-            self._announce(cost)
+        return (
+            min(cost, self._split(wished))
+            if self.splits and (improve or cost == math.inf)
+            else cost
+        )
+
+    @property
+    def splits(self) -> bool:
+        """Whether several sites may share a zone."""
+        return bool(self.stages.limits and self.stages.limits.split)
+
+    def keep_parts(self, cost: float, is_open: Bools, parts: Records) -> None:
+        """Keep a design that is given by the parts of its zones, if it is the best."""
+        if cost < self.cost * CHEAPER:
+            site_of = np.full(self.stages.demand.shape, NO_SITE)
+            site_of[parts["stage"], parts["zone"]] = parts["site"]
+            loads, served = (
+                np.zeros(self.stages.premium.shape, LOAD),
+                parts[parts["site"] != NO_SITE],
+            )
+            loads["supplier"] = NO_SITE
+            loads["supplier"][served["site"], served["stage"]] = served["supplier"]
+            self._keep(Incumbent(cost, is_open.copy(), site_of, loads, parts))
+
+    def _split(self, wished: Bools) -> float:
+        stages, design = self.stages, self.design
+        assert design.packing
+        design.is_open[:] = wished
+        if not open_enough(stages, design, design.packing):
+            return math.inf
+        if (key := design.is_open.tobytes()) in self._split_before:
+            return math.inf
+        self._split_before.add(key)
+        cost, parts, work = split_design(stages, design.is_open, self._monitor)
+        self.work += work
+        self.keep_parts(cost, design.is_open, parts)
         return cost
+
+    def _keep(self, incumbent: Incumbent) -> None:
+        self.incumbent, self.cost = incumbent, incumbent.cost
+        self._announce(incumbent.cost)

@@ -21,7 +21,7 @@ NODE = record(
     supplier=np.int64,
     count_centre=np.float64,
     step_scale=np.float64,
-    separable=np.bool_,  # Its sites are all decided, so each stage can be searched on its own.
+    separable=np.bool_,  # Its sites are all decided, and `leaves` takes it from there.
 )
 #: What branching on a site has added to the bound, for each unit by which it moved its openness.
 PSEUDO_COST = record(total=np.float64, count=np.float64)
@@ -48,10 +48,11 @@ class Subtree(NamedTuple):
     nodes: Records  # [depth] of NODE
     status: Statuses  # [depth, j]
     openness: NDArray[np.float32]  # [depth, j]
-    centre: Floats  # [depth, r]
+    centre: Floats  # [depth, r, then the side rows]
     pseudo_costs: Records  # [j, (UP, DOWN)] of PSEUDO_COST
     probes: Records  # of PROBE
     best_open: Bools  # [j] the incumbent, if the search has found a better one
     best_site_of: Ints  # [s, i]
+    best_supplier_of: Ints  # [j, s]
     main_site: Ints  # [s, i] the site that serves the zone most in the fractional design,
     main_amount: Floats  # [s, i] and how much it does

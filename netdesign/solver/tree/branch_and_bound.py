@@ -13,11 +13,12 @@ import numpy as np
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Stop
 from netdesign.solver.arrays import OPEN, Records
-from netdesign.solver.stages import covering, single_stage
+from netdesign.solver.stages import covering
 from netdesign.solver.tree.arrays import PSEUDO_COST
 from netdesign.solver.tree.explorer import Explorer, Node, Outcome, root_node
 from netdesign.solver.tree.frontier import Frontier
 from netdesign.solver.tree.improvement import Improvement
+from netdesign.solver.tree.leaves import SplitLeaves, solve_parts
 from netdesign.solver.tree.reduction import Core, cost_unit
 from netdesign.solver.tree.root import solve_root
 from netdesign.solver.tree.search import Search
@@ -45,7 +46,7 @@ def lagrangian(search: Search, guess: Floats | None) -> Stop:
         outcome = explorer.search(search.stages, root_node(search), _no_history(search), budget)
         search.means.monitor.iterations += outcome.iterations
         if outcome.design:
-            search.primal.offer(outcome.design.is_open, outcome.design.site_of)
+            search.primal.offer(*outcome.design[1:])
     return "gap" if search.finished else "converged"
 
 
@@ -57,19 +58,20 @@ def auto(search: Search, guess: Floats | None) -> Stop:
     improvement = solve_root(search, guess, _AUTO_PATIENCE)
     if not search.finished:
         _search_tree(search, improvement)
-    return "gap"
+    # With split demand, HiGHS may leave a node without a proof.
+    return "converged" if search.primal.splits and not search.finished else "gap"
 
 
 def _first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
     """Have a design from the first moment, if one can be found. Return False if there is none.
 
-    Only max_sites can defeat the repair. `method` then looks for the fewest sites that reach every
-    zone, which is set covering, and stops at a number that is within the limit.
+    Without limits, only max_sites can defeat the repair. `method` then looks for the fewest sites
+    that reach every zone, which is set covering, and stops at a number that is within the limit.
     """
     if not search.primal.incumbent:
         search.primal.offer(search.rules == OPEN, improve=False)
     search.report()
-    if search.primal.incumbent:
+    if search.primal.incumbent or search.stages.max_sites == len(search.rules):
         return True
     cover = Search(covering(search.stages), search.rules, _COVER_GAP, search.means, within=True)
     cover.unit, cover.good_enough = 1.0, search.stages.max_sites
@@ -85,6 +87,7 @@ def _first_design(search: Search, method: Callable[[Search, None], Stop]) -> boo
 
 def _search_tree(search: Search, improvement: Improvement) -> None:
     core, frontier, team = Core(search), Frontier(), Team(search)
+    leaves = SplitLeaves(search)
     frontier.push(root_node(search))
     pseudo_costs, uncounted = _no_history(search), 1  # The root is not a node below the root.
     while frontier and not search.finished:
@@ -99,9 +102,9 @@ def _search_tree(search: Search, improvement: Improvement) -> None:
             search.means.monitor.iterations += outcome.iterations
             search.work, uncounted = search.work + outcome.work, 0
             for node in outcome.left:
-                if node.record["separable"][0]:
-                    _solve_stages(search, node)
-                else:
+                if node.record["separable"][0] and not search.primal.splits:
+                    solve_parts(search, node, auto)
+                elif not node.record["separable"][0] or leaves.advance(node):
                     frontier.push(node)
         # An optimum is in a part that is pruned or waiting, or in one that was searched to its end.
         search.report(min(search.pruned, frontier.bound, search.primal.cost))
@@ -141,34 +144,10 @@ def _search_batch(
     finally:  # Even if time has run out.
         for outcome in outcomes:
             if outcome and outcome.design and outcome.design.cost < search.primal.cost:
-                search.primal.offer(outcome.design.is_open, outcome.design.site_of)
+                search.primal.offer(*outcome.design[1:])
         improvement.take()
     return [outcome for outcome in outcomes if outcome]
 
 
 def _no_history(search: Search) -> Records:
     return np.zeros((len(search.rules), 2), PSEUDO_COST)
-
-
-def _solve_stages(search: Search, node: Node) -> None:
-    """With every site decided, solve each stage by a search of its own."""
-    stages, opened = search.stages, node.status == OPEN
-    centre, fixed = node.centre.reshape(stages.demand.shape), stages.fixed[opened].sum()
-
-    def part(stage: int) -> Search:
-        alone = single_stage(stages, stage)
-        return Search(alone, node.status, search.gap, search.means, within=True)
-
-    bounds = np.array([part(s).relaxation.value(centre[s]) for s in range(len(centre))])
-    site_of = np.empty(centre.shape, np.int64)
-    for stage in range(len(centre)):
-        if fixed + bounds.sum() >= search.cutoff:
-            break
-        auto(solved := part(stage), centre[stage])
-        assert solved.primal.incumbent, "each zone has a lane, so each stage has a design"
-        bounds[stage] = max(bounds[stage], solved.bound)
-        site_of[stage] = solved.primal.incumbent.site_of[0]
-        search.work += solved.work
-    else:
-        search.primal.offer(opened, site_of)
-    search.prune(max(node.bound, fixed + bounds.sum()))

@@ -50,7 +50,7 @@ def root_node(search: Search) -> Node:
     record["count_centre"] = relaxation.state["count_centre"]
     record["step_scale"] = relaxation.state["step_scale"]
     openness = relaxation.dual.sites["openness"].astype(np.float32)
-    centre = relaxation.dual.rows["best"].copy()
+    centre = relaxation.multipliers
     return Node(record, search.rules, openness, centre, np.empty(0, DECISION))
 
 
@@ -60,6 +60,7 @@ class Found(NamedTuple):
     cost: float
     is_open: Bools
     site_of: Ints
+    supplier_of: Ints
 
 
 class Outcome(NamedTuple):
@@ -89,11 +90,12 @@ class Explorer:
             nodes=np.zeros(_DEPTH, NODE),
             status=np.empty((_DEPTH, sites), np.int8),
             openness=np.empty((_DEPTH, sites), np.float32),
-            centre=np.empty((_DEPTH, rows)),
+            centre=np.empty((_DEPTH, rows + len(self._relaxation.sides))),
             pseudo_costs=np.zeros((sites, 2), PSEUDO_COST),
             probes=np.zeros(_PROBES + 1, PROBE),
             best_open=np.empty(sites, bool),
             best_site_of=np.empty(stages.demand.shape, np.int64),
+            best_supplier_of=np.empty(stages.premium.shape, np.int64),
             main_site=np.empty(stages.demand.shape, np.int64),
             main_amount=np.empty(stages.demand.shape),
         )
@@ -130,8 +132,8 @@ class Explorer:
             )
             for n in range(walk["depth"])
         ]
-        design = None
+        design, best = None, (tree.best_open, tree.best_site_of, tree.best_supplier_of)
         if walk["cost"] < search.primal.cost:
-            design = Found(walk["cost"], tree.best_open.copy(), tree.best_site_of.copy())
+            design = Found(walk["cost"], *map(np.copy, best))
         counts = walk["nodes"], state["iterations"], state["work"]
         return Outcome(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))

@@ -34,6 +34,8 @@ class Improvement:
 
     def owed(self, coming: int = 0) -> int:
         """The work that it will lack of its share after so much more; 0 if that is little."""
+        if self._search.stages.limits:
+            return 0
         work = self._search.work + coming
         share = _MOST_SHARE * (_GRACE + _TRUST * self._improved_at) / max(work, 1)
         owed = min(max(share, _LEAST_SHARE), _MOST_SHARE) * work - self._work

@@ -19,7 +19,8 @@ _WORTH_COPYING = 0.9
 def cost_unit(search: Search) -> float:
     """A unit of which every design costs a whole multiple, or 0."""
     stages, unit = search.stages, 0.0
-    for stage in range(len(stages.volume) * stages.additive):
+    linear = stages.limits.linear and not stages.limits.split if stages.limits else stages.additive
+    for stage in range(len(stages.volume) * linear):
         if stage:
             search.means.monitor.check_time()
         unit = common_unit(stages, stage, unit)
@@ -45,8 +46,11 @@ class Core:
         self._multipliers = relaxation.dual.rows["best"].reshape(self.stages.demand.shape).copy()
         values, state = relaxation.dual.sites["value"], relaxation.state
         free = search.rules == FREE
-        self._if_open = self._bound + np.where(free, values + state["count_high"], 0).clip(0)
-        self._if_closed = self._bound + np.where(free, -values - state["count_low"], 0).clip(0)
+        if_open, if_closed = values + state["count_high"], -values - state["count_low"]
+        self._if_open, self._if_closed = (
+            np.maximum(np.where(free, state["plain"] + rise, -np.inf), self._bound)
+            for rise in (if_open, if_closed)
+        )
 
     def shrink(self) -> None:
         """Fix what the present cutoff allows."""
@@ -54,7 +58,8 @@ class Core:
         if cutoff - self._bound <= _SHRUNK * self._gap:
             self._gap = cutoff - self._bound
             self.status = self._fix_sites(cutoff)
-            self._fix_lanes(cutoff)
+            if not self._search.primal.splits:  # A small share of a dear lane costs little.
+                self._fix_lanes(cutoff)
 
     def narrowed(self, node: Node) -> Node | None:
         """The part of a node that lies within the core, if any."""
@@ -73,7 +78,8 @@ class Core:
             status[fixed] = other
         if stages.max_sites >= np.count_nonzero(status != CLOSED):
             # Dominance: any design can open a site that costs nothing, and leave it idle.
-            status[(status == FREE) & (stages.fixed == 0)] = OPEN
+            alone = stages.limits.group == stages.limits.groups if stages.limits else True
+            status[(status == FREE) & (stages.fixed == 0) & alone] = OPEN
         return status
 
     def _fix_lanes(self, cutoff: float) -> None:

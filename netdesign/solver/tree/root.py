@@ -1,7 +1,6 @@
 """The root: the bound before any branching, and a design to go with it."""
 
 from netdesign.problem.fields import Floats
-from netdesign.solver.primal.arrays import WORK_PER_REPAIRED_ROW
 from netdesign.solver.primal.kernels.rounding import round_design
 from netdesign.solver.tree.improvement import Improvement
 from netdesign.solver.tree.search import Search
@@ -45,11 +44,14 @@ def _ascend_and_round(search: Search, patience: float) -> None:
         iterations, work = int(state["iterations"]), int(state["work"])
         converged = converged + 1 if relaxation.ascend(rounds, search.cutoff, patience) else 0
         search.means.monitor.iterations += int(state["iterations"]) - iterations
-        search.work += int(state["work"]) - work + WORK_PER_REPAIRED_ROW * stages.demand.size
-        search.root = relaxation.bound, relaxation.dual.rows["best"].copy()
+        search.work += int(state["work"]) - work
+        search.root = relaxation.bound, relaxation.multipliers
         if relaxation.bound < search.cutoff:
             round_design(stages, relaxation.dual, primal.design)
-            primal.offer(primal.design.is_open, primal.design.site_of)
+            primal.offer(
+                primal.design.is_open, primal.design.site_of, primal.design.loads["supplier"]
+            )
+            search.work += primal.work
         search.report(relaxation.bound)
         bounds.append(relaxation.bound)
         little = patience * min(search.cutoff - relaxation.bound, abs(relaxation.bound))

@@ -1,5 +1,6 @@
 """The state of a search: its incumbent, its bound, and the root's relaxation."""
 
+import functools
 import math
 from concurrent.futures import Executor
 from typing import NamedTuple
@@ -37,9 +38,11 @@ class Search:
         self, stages: Stages, rules: Statuses, gap: float, means: Means, within: bool = False
     ) -> None:
         self.stages, self.rules, self.gap, self.means = stages, rules, gap, means
-        self._within = within
+        self.within = within
         self.relaxation = Relaxation(stages, rules, means.monitor.check_time)
-        self.primal = PrimalHeuristics(stages, rules, lambda cost: self.report(cost=cost))
+        self.primal = PrimalHeuristics(
+            stages, rules, means.monitor, lambda cost: self.report(cost=cost)
+        )
         #: The best L before any fixing, and its multipliers.
         self.root: tuple[float, Floats] | None = None
         #: No cost is negative, so 0 is a bound to begin with.
@@ -54,21 +57,27 @@ class Search:
         self.sites_needed: tuple[int, int] | None = None
         #: Lanes visited: a measure of time that is the same on each run.
         self.work = 0 if within else _WORK_PER_SORTED_LANE * len(stages.lane_site)
-        self._ceiling = math.inf
+        #: A design of this cost or more is of no use to the search that this one is within.
+        self.too_dear = math.inf
+        #: It ends after this much work, whatever the gap.
+        self.most_work = math.inf
+
+    @functools.cached_property
+    def _ceiling(self) -> float:
+        return ceiling(self.stages)
 
     @property
     def cutoff(self) -> float:
         """A part whose bound reaches this holds nothing worth finding."""
         if self.primal.incumbent:
-            return costs.cutoff(self.primal.cost, self.gap, self.unit)
-        if self._ceiling == math.inf:
-            self._ceiling = ceiling(self.stages)
-        return self._ceiling
+            return min(costs.cutoff(self.primal.cost, self.gap, self.unit), self.too_dear)
+        return min(self._ceiling, self.too_dear)
 
     @property
     def finished(self) -> bool:
         """Whether the gap is closed, or there is proved to be no design."""
-        return self.bound >= self.cutoff or self.primal.cost <= self.good_enough
+        enough = self.primal.cost <= self.good_enough or self.work >= self.most_work
+        return self.bound >= self.cutoff or enough
 
     def prune(self, bound: float) -> None:
         """Leave a part unsearched. Its bound still limits what can be claimed."""
@@ -77,5 +86,5 @@ class Search:
     def report(self, bound: float = -math.inf, cost: float = math.inf) -> None:
         """Take note of a bound on all the designs, or of the cost of one."""
         self.bound = max(self.bound, costs.rounded_up(bound, self.unit))
-        if not self._within:
+        if not self.within:
             self.means.monitor.report(self.bound, cost)

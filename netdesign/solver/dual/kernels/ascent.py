@@ -3,7 +3,9 @@
 from math import inf
 
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Stages
-from netdesign.solver.dual.arrays import DONE, NO_ROOM, PAUSED, Dual, Scratch
+from netdesign.solver.dual.arrays import DONE, NO_ROOM, PAUSED, Dual, Scratch, Sides
+from netdesign.solver.dual.kernels import sides
+from netdesign.solver.dual.kernels.cover import covered_value, fix_by_cover
 from netdesign.solver.dual.kernels.listing import list_lanes
 from netdesign.solver.dual.kernels.master import proximal_step
 from netdesign.solver.dual.kernels.pricing import dual_value, price_sites
@@ -22,6 +24,9 @@ _HELD_BACK = 0.1
 #: Lanes are listed again once that share, times the square of the rounds since, passes this
 #: (without stock, and with it), and after so many rounds in any case, to shorten the lists.
 _RELIST_ADDITIVE, _RELIST_POOLING, _RELIST_ROUNDS = 5.0, 0.5, 40
+#: Knapsacks may together cost the bound this share of the gain that the ascent would wait for, and
+#: take it that the bound lacks at most the second share of itself.
+_SLACK_SHARE, _SLACK_LACKING = 0.1, 0.01
 #: The work of a round for each row and site, beside that for its lanes.
 _WORK_PER_ROW, _WORK_PER_SITE = 4, 2
 
@@ -44,12 +49,15 @@ def ascend(stages: Stages, dual: Dual, scratch: Scratch) -> int:
         else:
             proximal_step(stages, dual)
         price_sites(stages, dual, scratch)
-        before, state.value = state.value, dual_value(stages, dual)
+        state.plain = dual_value(stages, dual)
+        before, state.value = state.value, covered_value(dual.sides, stages, dual, state.plain)
         gain = max(state.value - state.bound, 0.0)
         if gain > 0:
             _keep_best(dual)
         if not state.at_root and state.bound < state.cutoff:
             fix_sites(dual)
+            fix_by_cover(dual.sides, stages, dual)
+        _budget_knapsacks(dual.sides, dual)
         if state.round == 0:
             state.count_centre = min(max(state.count_centre, state.count_low), state.count_high)
             state.count_multiplier, state.window_bound = state.count_centre, state.bound
@@ -63,6 +71,7 @@ def ascend(stages: Stages, dual: Dual, scratch: Scratch) -> int:
 @inline
 def _begin(stages: Stages, dual: Dual) -> None:
     set_step_sizes(stages, dual)
+    sides.begin_ascent(dual.sides, dual)
     dual.state[0].dual_motion = dual.state[0].primal_motion = 0.0
     for r in range(len(dual.rows)):
         row = dual.rows[r]
@@ -74,6 +83,21 @@ def _keep_best(dual: Dual) -> None:
     dual.state[0].bound = dual.state[0].value
     for r in range(len(dual.rows)):
         dual.rows[r].best = dual.prices[r].multiplier
+    sides.keep_best(dual.sides)
+
+
+@inline
+def _budget_knapsacks(limited: Sides | None, dual: Dual) -> None:
+    """Count the knapsacks' work, and say how exact the next ones must be."""
+    if limited is None:
+        return
+    state, count = dual.state[0], 0
+    state.work, limited.work[0] = state.work + limited.work[0], 0
+    for offer in limited.offers:
+        count += offer.best
+    lacking = min(state.cutoff - state.bound, _SLACK_LACKING * abs(state.bound))
+    if 0 < lacking < inf and not state.held:
+        state.slack = _SLACK_SHARE * state.patience * lacking / max(count * dual.cells.shape[1], 1)
 
 
 @inline
@@ -85,8 +109,8 @@ def fix_sites(dual: Dual) -> None:
     state = dual.state[0]
     for site in dual.sites:
         if site.status == FREE:
-            if_open = state.value + site.value + state.count_high
-            if_closed = state.value - site.value - state.count_low
+            if_open = state.plain + site.value + state.count_high
+            if_closed = state.plain - site.value - state.count_low
             if max(if_open, if_closed) >= state.cutoff:
                 site.status = CLOSED if if_open > if_closed else OPEN
                 state.pruned = min(state.pruned, max(if_open, if_closed))
@@ -109,6 +133,7 @@ def _move_centre(stages: Stages, dual: Dual, gain: float) -> float:
         largest = max(largest, abs(row.residual))
         motion += price.step * row.residual * row.residual
         held_back += row.open_ended * price.step * row.skipped * row.skipped
+    predicted += sides.move_centre(dual.sides)
     for site in dual.sites:
         predicted += site.openness * site.cost
     state.count_centre, state.iterations = state.count_multiplier, state.iterations + 1

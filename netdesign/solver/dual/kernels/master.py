@@ -16,15 +16,14 @@ Nothing here has to be accurate for a bound to be valid, since bounds come from 
 from math import inf
 
 from netdesign.solver import bits
-from netdesign.solver.arrays import CLOSED, FREE, OPEN, Record, Records, Stages
+from netdesign.solver.arrays import FREE, OPEN, Records, Stages
 from netdesign.solver.dual.arrays import Dual
+from netdesign.solver.dual.kernels import sides
+from netdesign.solver.dual.kernels.choices import FLAT, by_choices, mend_choices, shift_choices
 from netdesign.solver.dual.kernels.pool import renew_columns
+from netdesign.solver.dual.kernels.sides import in_step, price_count
 from netdesign.solver.jit import inline, inner
 
-#: Stands in for a curvature of 0.
-_FLAT = 1e-300
-#: A site that is closed and unwanted stays in the steps for this many rounds.
-_REST_ROUNDS = 2
 #: Newton steps for the openness of a site without stock. They end at one of a smaller share.
 _NEWTON_STEPS, _NEWTON_CHANGE = 3, 0.2
 #: With stock, pricing is dear, so each step sweeps the sites this often. Without, it does so once.
@@ -39,22 +38,24 @@ def proximal_step(stages: Stages, dual: Dual) -> None:
     state, prices, rows = dual.state[0], dual.prices, dual.rows
     for r in range(len(rows)):
         prices[r].multiplier = rows[r].centre + prices[r].step * rows[r].residual
+    mend_choices(dual.sides, stages, dual)
     state.count = 0.0
     for site in dual.sites:
         state.count += site.openness
         wanted = site.status == OPEN or (
-            site.status == FREE and site.value + state.count_multiplier < 0
+            site.status == FREE and site.value + state.count_multiplier < site.hurdle
         )
         site.rest = 0 if wanted or site.openness > 0 else site.rest + 1
     entries = 0 if stages.additive else _take_out_columns(stages, dual)
+    sides.weigh_design(dual.sides, stages, dual)
     for _ in range(1 if stages.additive else _SWEEPS):
         for j in range(len(dual.sites)):
-            site = dual.sites[j]
-            if site.openness > 0 or (site.rest < _REST_ROUNDS and site.status != CLOSED):
+            if in_step(dual.sites[j]):
                 if stages.additive:
                     _step_additive_site(stages, dual, j)
                 else:
                     _step_pooling_site(stages, dual, j)
+        shift_choices(dual.sides, stages, dual)
         for r in range(len(rows)):
             price, row = prices[r], rows[r]
             if price.multiplier > row.cap or row.skipped > 0:
@@ -63,18 +64,7 @@ def proximal_step(stages: Stages, dual: Dual) -> None:
                 price.multiplier, row.skipped = min(price.multiplier, row.cap), skipped
     for entry in dual.spare[:entries]:
         dual.lanes[entry.at].share = entry.share
-    _price_count(stages, state)
-
-
-@inline
-def _price_count(stages: Stages, state: Record) -> float:
-    """Set the multiplier on the number of sites, and return the curvature that comes with it."""
-    if stages.min_sites == 0 and stages.max_sites == len(stages.fixed):
-        return 0.0
-    pushed = state.count + state.count_centre / state.count_step
-    beyond = pushed - min(max(pushed, stages.min_sites), stages.max_sites)
-    state.count_multiplier = state.count_step * beyond
-    return float(state.count_step)
+    price_count(stages, state)
 
 
 @inline
@@ -82,11 +72,11 @@ def _step_additive_site(stages: Stages, dual: Dual, j: int) -> None:
     """Give a site without stock its best openness and lanes, with all other sites as they are."""
     state, site, prices = dual.state[0], dual.sites[j], dual.prices
     lanes = dual.lanes[dual.cells[j, 0].first : dual.cells[j, -1].last]
-    before, count_step = site.openness, _price_count(stages, state)
+    before, count_step = site.openness, price_count(stages, state)
     openness = before if site.status == FREE else 1.0 * (site.status == OPEN)
     for _ in range(_NEWTON_STEPS * (site.status == FREE)):
         slope = stages.fixed[j] + state.count_multiplier + count_step * (openness - before)
-        curvature = count_step + _FLAT
+        curvature = count_step + FLAT
         for lane in lanes:
             price = prices[lane.row]
             gain = price.multiplier - lane.cost + price.step * (before * lane.share - openness)
@@ -98,7 +88,7 @@ def _step_additive_site(stages: Stages, dual: Dual, j: int) -> None:
             break
     if before == 0 and openness == 0:
         return
-    inverse, cost, motion = 1 / (openness + _FLAT), 0.0, 0.0
+    inverse, cost, motion = 1 / (openness + FLAT), 0.0, 0.0
     for lane in lanes:
         price, had = prices[lane.row], before * lane.share
         served = min(max(had + (price.multiplier - lane.cost) * price.inverse_step, 0.0), openness)
@@ -118,10 +108,9 @@ def _take_out_columns(stages: Stages, dual: Dual) -> int:
     state, spare, count = dual.state[0], dual.spare, 0
     for j in range(len(dual.sites)):
         site = dual.sites[j]
-        active = site.openness > 0 or (site.rest < _REST_ROUNDS and site.status != CLOSED)
         for s in range(len(stages.volume)):
             cell = dual.cells[j, s]
-            if not active:
+            if not in_step(site):
                 if cell.columns > 1:
                     cell.columns, dual.pool[j, s, 0].share = 1, 1.0
                 continue
@@ -159,18 +148,21 @@ def _step_pooling_site(stages: Stages, dual: Dual, j: int) -> None:
     site.cost = stages.fixed[j]
     for s in range(len(cells)):
         pool = dual.pool[j, s, : cells[s].columns]
-        _shift_shares(cells[s], pool, dual.spare, prices, site.openness, state)
+        _shift_shares(dual, j, s, pool)
         for column in pool:
             site.cost += column.share * column.cost
-    if site.status == OPEN and site.openness == 1:
+    site.cost += sides.own_cost(dual.sides, j)
+    if (site.status == OPEN and site.openness == 1) or by_choices(dual.sides):
         return
-    entries, curvature = dual.spare[cells[0].begin : cells[-1].end], _price_count(stages, state)
-    slope = site.cost + state.count_multiplier
+    entries = dual.spare[cells[0].begin : cells[-1].end]
+    slope, curvature = sides.opening_terms(dual.sides, j)
+    curvature += price_count(stages, state)
+    slope += site.cost + state.count_multiplier
     for entry in entries:
         price = prices[entry.row]
         slope -= entry.share * price.multiplier
         curvature += entry.share * entry.share * price.step
-    change = -slope / (curvature + _FLAT)
+    change = -slope / (curvature + FLAT)
     if site.status != FREE:
         change = inf if site.status == OPEN else -inf
     change = min(max(change, -site.openness), 1 - site.openness)
@@ -178,24 +170,25 @@ def _step_pooling_site(stages: Stages, dual: Dual, j: int) -> None:
     if change != 0:
         site.openness += change
         state.count += change
+        sides.open_by(dual.sides, j, change)
         for entry in entries:
             price = prices[entry.row]
             price.multiplier -= change * entry.share * price.step
 
 
 @inline
-def _shift_shares(
-    cell: Record, pool: Records, spare: Records, prices: Records, openness: float, state: Record
-) -> None:
+def _shift_shares(dual: Dual, j: int, s: int, pool: Records) -> None:
     """Trade share between each column and the one that has the most."""
-    main = 0
+    state, cell, spare, prices = dual.state[0], dual.cells[j, s], dual.spare, dual.prices
+    main, openness = 0, dual.sites[j].openness
     for c in range(1, len(pool)):
         main = c if pool[c].share > pool[main].share else main
     for c in range(len(pool)):
         if c == main:
             continue
         entries = spare[cell.begin : cell.middle if c and main else cell.end]
-        slope, curvature = pool[c].cost - pool[main].cost, 0.0
+        slope, bend = sides.shift_terms(dual.sides, j, s, pool[c], pool[main], openness)
+        slope, curvature = slope + pool[c].cost - pool[main].cost, 0.0
         for entry in entries:
             sign, price = (
                 ((entry.columns >> c) & 1) - ((entry.columns >> main) & 1),
@@ -205,7 +198,9 @@ def _shift_shares(
         state.work += len(entries) + 2
         if slope >= 0 and pool[c].share == 0:
             continue
-        shift = min(max(-slope / (openness * curvature + _FLAT), -pool[c].share), pool[main].share)
+        shift = -slope / (openness * curvature + bend + FLAT)
+        shift = min(max(shift, -pool[c].share), pool[main].share)
+        sides.shift(dual.sides, j, s, pool[c], pool[main], openness, shift)
         pool[c].share, pool[main].share = pool[c].share + shift, pool[main].share - shift
         for entry in entries:
             sign, price = (

@@ -4,10 +4,11 @@ from math import inf, sqrt
 
 from netdesign.problem.fields import Floats
 from netdesign.solver import bits
-from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages
+from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages, is_split
 from netdesign.solver.dual.arrays import PRICED, Dual, Scratch
-from netdesign.solver.dual.kernels.roots import ROUNDING
-from netdesign.solver.dual.kernels.subproblem import BEST_SET, Coefficients, best_set
+from netdesign.solver.dual.kernels import sides
+from netdesign.solver.dual.kernels.roots import ROUNDING, Coefficients
+from netdesign.solver.dual.kernels.subproblem import BEST_SET, best_set
 from netdesign.solver.jit import as_int, inline, inner
 
 #: A subproblem with stock takes about as long as visiting each of its candidates this often.
@@ -21,6 +22,7 @@ def price_sites(stages: Stages, dual: Dual, scratch: Scratch) -> None:
     for r in range(len(dual.rows) * (not stages.additive)):
         price, row = dual.prices[r], dual.rows[r]
         price.rise, row.priced = max(price.multiplier - row.priced, 0.0), price.multiplier
+    sides.note_prices(dual.sides)
     for j in range(len(dual.sites)):
         site, cells = dual.sites[j], dual.cells[j]
         if site.status == CLOSED:
@@ -30,11 +32,12 @@ def price_sites(stages: Stages, dual: Dual, scratch: Scratch) -> None:
         if stages.additive:
             site.value = stages.fixed[j] + _paying(lanes, dual.prices)
             continue
-        if state.round and site.status == FREE and site.openness == 0:
+        charge, moved = sides.site_charge(dual.sides, j)
+        if state.round and site.status == FREE and site.openness == 0 and not moved:
             site.value -= _most_gained(lanes, dual.prices)
-            if site.value + state.count_multiplier > 0:
+            if site.value + state.count_multiplier > site.hurdle:
                 continue
-        site.value = stages.fixed[j]
+        site.value = stages.fixed[j] + charge
         for s in range(len(cells)):
             work += _WORK_PER_CANDIDATE * _price_cell(stages, dual, scratch, j, s)
             site.value += cells[s].value
@@ -87,14 +90,18 @@ def _price_cell(stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int) ->
         source, supply = stages.sources[j, s, k], dual.supplies[j, s, k]
         if not supply.allowed:
             continue
+        toll, room = sides.cell_terms(dual.sides, stages, j, s, k)
         coefficients = Coefficients(
-            source.supply - dual.premium[s, j],
+            source.supply - dual.premium[s, j] + toll,
             source.cycle,
             sqrt(source.demand_risk),
             sqrt(source.lead_risk),
+            room,
+            dual.state[0].slack,
+            not is_split(stages.limits),
         )
         value, lower, supply.tilt = best_set(
-            scratch, count, words, coefficients, supply.tilt, dual.state[0].held, best
+            dual.sides, scratch, count, words, coefficients, supply.tilt, dual.state[0].held, best
         )
         if value < best:
             best, cell.supplier = value, k
@@ -137,9 +144,13 @@ def dual_value(stages: Stages, dual: Dual) -> float:
     else:
         for value in ranked[:free]:
             total, size = total + min(value, 0.0), size - min(value, 0.0)
+    constant = -sides.shared_charge(dual.sides)
+    size -= constant
     for price in dual.prices:
-        total, size = total + price.multiplier, size + abs(price.multiplier)
-    return total - 10 * ROUNDING * size  # A bound stays one, whichever way the sums have rounded.
+        constant, size = constant + price.multiplier, size + abs(price.multiplier)
+    # A bound stays one, whichever way the sums have rounded.
+    state.constant = constant - 10 * ROUNDING * size
+    return float(total + state.constant)
 
 
 @inline

@@ -38,6 +38,18 @@ class Sums(NamedTuple):
     v: float
 
 
+class Coefficients(NamedTuple):
+    """One supplier's terms: what it adds to b per unit of m, A, B and E, and the largest m."""
+
+    extra: float
+    a: float
+    b: float
+    e: float
+    room: float
+    slack: float  # With a largest m, a bound this near to the minimum will do.
+    whole: bool  # Zones are not split.
+
+
 class Box(NamedTuple):
     """Limits on sqrt(m) and sqrt(v), for sets of the `taken` zones and any of the first `free`."""
 

@@ -4,6 +4,7 @@ from math import sqrt
 
 from netdesign.solver.arrays import Record, Stages
 from netdesign.solver.dual.arrays import Dual
+from netdesign.solver.dual.kernels import sides
 from netdesign.solver.jit import inline, inner
 
 #: Rounds between the adaptations that look back over several: without stock, and with it.
@@ -43,6 +44,7 @@ def adapt_step_sizes(stages: Stages, dual: Dual, gained: float, predicted: float
             drifts = abs(row.centre - row.anchor) > _DRIFT * window * dual.prices[r].step
             row.boost = row.boost * _BOOST if drifts else max(1.0, row.boost * _BOOST_DECAY)
             row.anchor = row.centre
+        sides.adapt_boosts(dual.sides, window)
     if state.round % window == 0 or not stages.additive:
         set_step_sizes(stages, dual)
 
@@ -79,3 +81,4 @@ def set_step_sizes(stages: Stages, dual: Dual) -> None:
     # One site more, spread over all that are open, would serve each row 1 / count too often.
     count = min(max(count, stages.min_sites, 1.0), max(stages.max_sites, 1))
     state.count_step = total / (count * count)
+    sides.set_steps(dual.sides, total, count)

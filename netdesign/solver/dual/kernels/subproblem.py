@@ -4,7 +4,8 @@ For any tilt t in [0, 1], sqrt(x² + y²) ≥ sqrt(1 − t²)·x + t·y, with eq
 t = y / sqrt(x² + y²). So a fixed t (the thesis's β / sqrt(e)) gives a lower bound by the case of
 a constant lead time, and that bound is exact if its best set has this very t. Mostly it does, at
 once or after moving t there. The bound is concave in t. If it peaks where two sets cross, short of
-either's value, the search branches on a zone in which they differ.
+either's value, the search branches on a zone in which they differ. Where zones may be split, it
+settles for the peak, which bounds their shares too.
 """
 
 from math import inf, sqrt
@@ -15,8 +16,15 @@ import numpy as np
 from netdesign.problem.fields import Ints
 from netdesign.solver import bits
 from netdesign.solver.arrays import Records, record
-from netdesign.solver.dual.arrays import Scratch
-from netdesign.solver.dual.kernels.roots import ROUNDING, Sums, least_two_roots, slope
+from netdesign.solver.dual.arrays import Scratch, Sides
+from netdesign.solver.dual.kernels.capacity import least_within
+from netdesign.solver.dual.kernels.roots import (
+    ROUNDING,
+    Coefficients,
+    Sums,
+    least_two_roots,
+    slope,
+)
 from netdesign.solver.jit import as_int, inline, inner
 
 #: The subproblem holds subset sum. After this many branchings, it settles for a lower bound.
@@ -31,15 +39,6 @@ CANDIDATE = record(b=np.float64, m=np.float64, v=np.float64, lane=np.int64)
 _PULLS_UP, _PULLS_DOWN, _FOUND, BEST_SET = range(4)
 
 
-class Coefficients(NamedTuple):
-    """One supplier's coefficients: what it adds to b per unit of m, and A, B and E."""
-
-    extra: float
-    a: float
-    b: float
-    e: float
-
-
 class Curve(NamedTuple):
     """A set's value at the tilt t: rest + sqrt(1 − t²)·x + t·y."""
 
@@ -50,6 +49,7 @@ class Curve(NamedTuple):
 
 @inner
 def best_set(
+    sides: Sides | None,
     scratch: Scratch,
     count: int,
     words: int,
@@ -71,8 +71,10 @@ def best_set(
         lower = upper = Curve(inf, 0.0, 0.0)  # The latest sets that pull the tilt up, and down.
         reached, low, high, split = -inf, 0.0, 1.0, -1
         for attempt in range(_TILTS_PER_NODE):
-            value, sums = _at_tilt(scratch, count, free, given, tilt, best, found)
+            value, floor, sums = _at_tilt(sides, scratch, count, free, given, tilt, best, found)
+            reached = max(reached, floor)
             if value >= best:
+                bound = min(bound, reached)
                 break
             curve = Curve(sums.b + given.a * sqrt(sums.m), given.b * sqrt(sums.v), given.e * sums.m)
             safety = sqrt(curve.x**2 + curve.y**2)
@@ -81,8 +83,9 @@ def best_set(
             if true < best:
                 best, best_tilt = true, own
                 bits.copy(found, scratch.sets[BEST_SET])
-            reached = max(reached, value)
-            if reached >= best - 4 * ROUNDING * (abs(sums.b) + value - sums.b):
+            slack = 2 * max(value - floor, given.slack)
+            if reached >= best - slack - 4 * ROUNDING * (abs(sums.b) + value - sums.b):
+                bound = min(bound, reached) if slack > 0 else bound
                 break
             bits.copy(found, scratch.sets[_PULLS_DOWN if own < tilt else _PULLS_UP])
             if own < tilt:
@@ -92,7 +95,7 @@ def best_set(
             bracketed = lower.rest < inf and upper.rest < inf
             tilt, peak = _peak(lower, upper, low, high) if bracketed else (own, inf)
             if attempt == _TILTS_PER_NODE - 1 or peak - reached < _PEAK_SHARE * (best - peak):
-                if bracketed and branchings < MAX_BRANCHINGS:
+                if bracketed and given.whole and branchings < MAX_BRANCHINGS:
                     split = _largest_difference(
                         candidates, free, scratch.sets[_PULLS_UP], scratch.sets[_PULLS_DOWN]
                     )
@@ -116,6 +119,7 @@ def best_set(
 
 @inline
 def _at_tilt(
+    sides: Sides | None,
     scratch: Scratch,
     count: int,
     free: int,
@@ -123,8 +127,11 @@ def _at_tilt(
     tilt: float,
     best: float,
     found: Ints,
-) -> tuple[float, Sums]:
-    """The least value at this tilt, if below `best`, and the sums of the set put in `found`."""
+) -> tuple[float, float, Sums]:
+    """At this tilt: the value of the set put in `found`, a bound on all sets, and its sums.
+
+    The value is `best` if no set is found below that.
+    """
     candidates, terms = scratch.candidates, scratch.terms
     extra, b = given.extra + tilt * given.e, given.b * sqrt(1 - tilt * tilt)
     in_b = in_m = in_v = 0.0
@@ -149,12 +156,17 @@ def _at_tilt(
         )
     taken, total = Sums(in_b, in_m, in_v), Sums(all_b, all_m, all_v)
     if all_b >= best:
-        return best, total
-    value, root_m, root_v = least_two_roots(
-        terms, kept, taken, total, given.a, b, best, scratch.boxes
-    )
+        return best, best, total
+    value, root_m, root_v = all_b, sqrt(all_m), sqrt(all_v)
+    if given.a or b:
+        value, root_m, root_v = least_two_roots(
+            terms, kept, taken, total, given.a, b, best, scratch.boxes
+        )
     if root_m < 0:
-        return best, total
+        return best, best, total
+    if sides is not None:
+        if root_m * root_m > given.room:
+            return _within(sides, scratch, count, free, given, tilt, taken, total, best, found)
 
     # The tangent set at the best sums is at least as good as the set that had them.
     p, q = slope(given.a, root_m), slope(b, root_v)
@@ -165,7 +177,28 @@ def _at_tilt(
         if zone_b + extra * m + p * m + q * v < 0 if n < free else scratch.taken[n]:
             bits.add(found, candidates[n].lane)
             in_b, in_m, in_v = in_b + zone_b + given.extra * m, in_m + m, in_v + v
-    return value, Sums(in_b, in_m, in_v)
+    return value, value, Sums(in_b, in_m, in_v)
+
+
+@inline
+def _within(
+    sides: Sides,
+    scratch: Scratch,
+    count: int,
+    free: int,
+    given: Coefficients,
+    tilt: float,
+    taken: Sums,
+    total: Sums,
+    best: float,
+    found: Ints,
+) -> tuple[float, float, Sums]:
+    """The same, where the best set is too large."""
+    answer = least_within(sides, scratch, free, given, tilt, taken, total, best, found)
+    for n in range(free, count):
+        if scratch.taken[n]:
+            bits.add(found, scratch.candidates[n].lane)
+    return answer
 
 
 @inline

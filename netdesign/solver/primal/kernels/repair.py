@@ -4,8 +4,9 @@ from math import inf
 
 from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, OPEN, Stages
 from netdesign.solver.jit import as_bool, as_int, inline, inner, kernel
-from netdesign.solver.primal.arrays import WorkingDesign
+from netdesign.solver.primal.arrays import Packing, WorkingDesign
 from netdesign.solver.primal.kernels.moves import assign, cheapest_site, present_cost, tally
+from netdesign.solver.primal.kernels.packing import pack
 
 #: Moves seldom take more than a few passes. The limit ends any that rounding errors keep going.
 _MAX_PASSES = 20
@@ -17,11 +18,18 @@ _MAX_DROPS = 20
 
 @kernel
 def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
-    """Repair the design and return its cost, or infinity where the repair fails.
+    """Repair the design and return its cost, or infinity where the repair fails."""
+    return _repair(design.packing, stages, design, improve)
 
-    To `improve` it is to move single zones and close single sites while that pays. Each site always
-    has its best supplier.
+
+@inline
+def _repair(packing: Packing | None, stages: Stages, design: WorkingDesign, improve: bool) -> float:
+    """Without limits, to `improve` is to move single zones and close single sites while that pays.
+
+    Each site then always has its best supplier.
     """
+    if packing is not None:
+        return pack(stages, design, packing, improve)
     rules, is_open, drops = design.rules, design.is_open, 0
     for j in range(len(is_open)):
         is_open[j] = rules[j] == OPEN or (is_open[j] and rules[j] == FREE)

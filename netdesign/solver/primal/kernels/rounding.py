@@ -1,10 +1,10 @@
 """Read a design off the fractional one."""
 
 from netdesign.problem.fields import Floats, Ints
-from netdesign.solver.arrays import CLOSED, NO_SITE, Stages
-from netdesign.solver.dual.arrays import Dual
+from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, OPEN, Stages
+from netdesign.solver.dual.arrays import Dual, Sides
 from netdesign.solver.dual.kernels.pricing import select
-from netdesign.solver.jit import inner, kernel
+from netdesign.solver.jit import inline, inner, kernel
 from netdesign.solver.primal.arrays import WorkingDesign
 
 
@@ -30,6 +30,31 @@ def round_design(stages: Stages, dual: Dual, design: WorkingDesign) -> None:
     for j in range(len(sites)):
         if count > 0 and sites[j].status != CLOSED and sites[j].openness == least:
             design.is_open[j], count = True, count - 1
+    _round_under_limits(dual.sides, dual, design)
+
+
+@inline
+def _round_under_limits(sides: Sides | None, dual: Dual, design: WorkingDesign) -> None:
+    """Wish for the main choice of sites, if there is one, and for their main suppliers."""
+    if sides is None:
+        return
+    main = 0
+    for c in range(len(sides.choices)):
+        main = c if sides.choices[c] > sides.choices[main] else main
+    for j in range(len(dual.sites)):
+        site = dual.sites[j]
+        design.packing.sites[j].appeal = site.openness * (site.status != CLOSED)  # type: ignore[union-attr]
+        if len(sides.choices) and sides.choices[main] > 0:
+            chosen = (sides.offers[j].choices >> main) & 1 == 1
+            design.is_open[j] = site.status == OPEN or (site.status == FREE and chosen)
+        for s in range(dual.cells.shape[1]):
+            most, design.loads[j, s].supplier = -1.0, NO_SITE
+            for k in range(dual.supplies.shape[2]):
+                draw = 0.0
+                for column in dual.pool[j, s, 1 : dual.cells[j, s].columns]:
+                    draw += column.share * (column.supplier == k)
+                if dual.supplies[j, s, k].allowed and draw > most:
+                    most, design.loads[j, s].supplier = draw, k
 
 
 @inner

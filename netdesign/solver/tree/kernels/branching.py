@@ -7,7 +7,16 @@ Stock leaves a gap even with all sites decided, so suppliers and lanes come next
 
 from math import inf
 
-from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, Record, Stages
+from netdesign.solver.arrays import (
+    CLOSED,
+    FREE,
+    NO_SITE,
+    Record,
+    Stages,
+    is_shared,
+    is_split,
+    tied_stages,
+)
 from netdesign.solver.dual.arrays import (
     ANY_SITE,
     NO_DECISION,
@@ -57,30 +66,34 @@ def choose_branching(stages: Stages, dual: Dual, tree: Subtree, node: Record) ->
     """
     node.kind, node.separable = OPEN_SITE, False
     node.site, fractional, free = _rank_sites(stages, dual, tree)
-    if fractional or (stages.additive and free):
+    if fractional or (free and (stages.additive or is_split(stages.limits))):
         return
     node.kind = NO_DECISION
     if stages.additive:
         return
-    count = len(stages.volume)
-    if count > 1 and not free:
+    width = tied_stages(stages.limits)
+    count = len(stages.volume) // width
+    if not free and (count > 1 or is_split(stages.limits)):
         node.separable = True
         return
     main_sites(dual, tree.main_site, tree.main_amount)
     # Stages are independent once the sites are decided. Deciding them beats branching in each
     # stage, unless they are many more.
     split_stages = 0
-    for s in range(count):
+    for part in range(count):
         split = False
-        for amount in tree.main_amount[s]:
-            split |= amount < 1 - WHOLE
+        for s in range(part * width, (part + 1) * width):
+            for amount in tree.main_amount[s]:
+                split |= amount < 1 - WHOLE
         split_stages += split
     if not free or split_stages == 1 or (split_stages and free >= 2 * split_stages):
-        _choose_supplier(stages, dual, node)
+        _choose_supplier(stages, dual, node, _MIXED)
         if node.kind == NO_DECISION:
             _choose_lane(dual, tree, node)
     if node.kind == NO_DECISION and free:
         node.kind = OPEN_SITE
+    if node.kind == NO_DECISION and is_shared(stages.limits):  # The best supplier may not fit.
+        _choose_supplier(stages, dual, node, -1.0)
 
 
 @inline
@@ -120,24 +133,25 @@ def _rank_sites(stages: Stages, dual: Dual, tree: Subtree) -> tuple[int, bool, i
     return best, most >= 0, free
 
 
-@inline
-def _choose_supplier(stages: Stages, dual: Dual, node: Record) -> None:
-    """Where a site mixes suppliers in a stage: it has only its main one, or any but that."""
-    most = _MIXED
+@inner
+def _choose_supplier(stages: Stages, dual: Dual, node: Record, most: float) -> None:
+    """Where a site buys over `most` from others: it has only its main supplier, or any but that."""
     for j in range(len(dual.sites) * (stages.sources.shape[2] > 1)):
-        if dual.sites[j].status == CLOSED or dual.sites[j].openness <= 0.5:
+        status = dual.sites[j].status
+        if status == CLOSED or (status == FREE and dual.sites[j].openness <= 0.5):
             continue
         for s in range(len(stages.volume)):
             pool = dual.pool[j, s, 1 : dual.cells[j, s].columns]
-            total, main_share, main, choices = 0.0, 0.0, 0, 0
+            total, main_share, main, choices = 0.0, -1.0, 0, 0
             for k in range(stages.sources.shape[2]):
                 share = 0.0
                 for column in pool:
                     share += column.share * (column.supplier == k) * dual.supplies[j, s, k].allowed
                 total, choices = total + share, choices + dual.supplies[j, s, k].allowed
-                if share > main_share:
+                if share > main_share and dual.supplies[j, s, k].allowed:
                     main_share, main = share, k
-            if total - main_share > most and choices > 1:
+            cell = dual.cells[j, s]
+            if total - main_share > most and choices > 1 and cell.first < cell.last:
                 most = total - main_share
                 node.kind, node.site, node.place, node.supplier = ONLY_SUPPLIER, j, s, main
 

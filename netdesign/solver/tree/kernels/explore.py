@@ -2,7 +2,7 @@
 
 from math import inf
 
-from netdesign.solver.arrays import CLOSED, NO_SITE, OPEN, Record, Stages
+from netdesign.solver.arrays import CLOSED, NO_SITE, OPEN, Record, Stages, is_split
 from netdesign.solver.costs import compiled_cutoff
 from netdesign.solver.dual.arrays import (
     CLOSE_SITE,
@@ -12,10 +12,11 @@ from netdesign.solver.dual.arrays import (
     OPEN_SITE,
     Dual,
     Scratch,
+    Sides,
 )
 from netdesign.solver.dual.kernels.ascent import ascend
 from netdesign.solver.jit import as_bool, inline, inner, kernel
-from netdesign.solver.primal.arrays import CHEAPER, WORK_PER_REPAIRED_ROW, WorkingDesign
+from netdesign.solver.primal.arrays import CHEAPER, WORK_PER_REPAIRED_ROW, Packing, WorkingDesign
 from netdesign.solver.primal.kernels.repair import repair
 from netdesign.solver.primal.kernels.rounding import round_design
 from netdesign.solver.tree.arrays import UP, Subtree
@@ -27,6 +28,8 @@ _ROUNDS_ADDITIVE, _ROUNDS_POOLING, _ROUNDS_PROBE = 150, 25, 20
 _PATIENCE_ADDITIVE, _PATIENCE_POOLING = 0.4, 0.2
 #: Without stock it starts at its parent's step scale, but at least this. With stock, at the second.
 _LEAST_SCALE, _SCALE_POOLING = 0.1, 1.5
+#: Under limits, the multiplier of a zone that is given a site rises by this times the gap.
+_FORCING = 2.0
 #: A node is rounded if its sites' fractionality sums to less than this, and so often in any case.
 _NEARLY_WHOLE, _ROUND_EVERY = 2.0, 8
 
@@ -61,10 +64,11 @@ def explore(
         if node.bound < state.cutoff:
             choose_branching(stages, dual, tree, node)
             leaf = node.kind == NO_DECISION and not node.separable
-            if leaf or _is_worth_rounding(dual, walk):
+            if leaf or (_is_worth_rounding(dual, walk) and not is_split(stages.limits)):
                 round_design(stages, dual, design)
                 if leaf:
                     _wish_for_last_design(dual, design)
+                _aim(design.packing, walk)
                 _keep_if_cheaper(repair(stages, design, as_bool(True)), dual, design, tree)
             if leaf:  # The repair has found its one design, or a better one.
                 continue
@@ -97,6 +101,7 @@ def _enter(stages: Stages, dual: Dual, tree: Subtree) -> None:
         site.openness = (
             0.0 if site.status == CLOSED else 1.0 if site.status == OPEN else site.openness
         )
+    _enter_sides(dual.sides, dual, tree)
     state.count_centre, state.step_scale = node.count_centre, _SCALE_POOLING
     state.rounds, state.patience = _ROUNDS_POOLING, _PATIENCE_POOLING
     if stages.additive:
@@ -106,6 +111,40 @@ def _enter(stages: Stages, dual: Dual, tree: Subtree) -> None:
     state.stale = state.fresh = walk.inside = True
     if node.bound >= state.cutoff:  # The incumbent has improved since it was made.
         state.bound = node.bound
+
+
+@inline
+def _enter_sides(sides: Sides | None, dual: Dual, tree: Subtree) -> None:
+    if sides is None:
+        return
+    depth, state = tree.walk[0].depth, dual.state[0]
+    for t in range(len(sides.rows)):
+        sides.rows[t].centre, sides.rows[t].boost = tree.centre[depth, len(dual.rows) + t], 1.0
+    node = tree.nodes[depth]
+    if node.kind == ONLY_LANE and node.site != NO_SITE:
+        # At this price its site takes the zone, or else the bound passes the cutoff.
+        dual.rows[node.place].centre += _FORCING * max(state.cutoff - node.parent_value, 0.0)
+
+
+@inline
+def _store_sides(sides: Sides | None, dual: Dual, tree: Subtree) -> None:
+    if sides is None:
+        return
+    for t in range(len(sides.rows)):
+        tree.centre[tree.walk[0].depth, len(dual.rows) + t] = sides.rows[t].centre
+
+
+@inline
+def _aim(packing: Packing | None, walk: Record) -> None:
+    if packing is not None:
+        packing.run[0].goal = walk.cost
+
+
+@inline
+def _packing_work(packing: Packing | None) -> int:
+    if packing is None:
+        return 0
+    return int(packing.run[0].work)
 
 
 @inner
@@ -131,6 +170,7 @@ def _prune_or_branch(dual: Dual, tree: Subtree) -> None:
         )
     for r in range(len(dual.rows)):
         tree.centre[depth, r] = dual.rows[r].centre
+    _store_sides(dual.sides, dual, tree)
     node.decisions, node.count_centre = state.decisions, state.count_centre
     node.step_scale = state.step_scale
     if node.separable:
@@ -161,11 +201,14 @@ def _wish_for_last_design(dual: Dual, design: WorkingDesign) -> None:
 @inline
 def _keep_if_cheaper(cost: float, dual: Dual, design: WorkingDesign, tree: Subtree) -> None:
     state, walk = dual.state[0], tree.walk[0]
-    state.work += WORK_PER_REPAIRED_ROW * len(dual.rows)
+    state.work += WORK_PER_REPAIRED_ROW * len(dual.rows) + _packing_work(design.packing)
     if cost < walk.cost * CHEAPER:
-        walk.cost, state.cutoff = cost, compiled_cutoff(cost, walk.gap, walk.unit)
+        walk.cost = cost
+        state.cutoff = min(state.cutoff, compiled_cutoff(cost, walk.gap, walk.unit))
         for j in range(len(design.is_open)):
             tree.best_open[j] = design.is_open[j]
+            for s in range(design.loads.shape[1]):
+                tree.best_supplier_of[j, s] = design.loads[j, s].supplier
         for s in range(design.site_of.shape[0]):
             for i in range(design.site_of.shape[1]):
                 tree.best_site_of[s, i] = design.site_of[s, i]

@@ -1,0 +1,88 @@
+"""Capacities and groups of sites, by period."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from netdesign.problem.fields import Floats
+from netdesign.problem.instance import Instance
+from netdesign.problem.outages import Period
+from netdesign.problem.utilisation import CAPACITY_TOLERANCE
+from netdesign.solver.arrays import CLOSED, Limits, Stages, Statuses
+
+#: With at most this many sites needed, one site more or less matters, and so does the knapsack.
+_FEW_SITES = 40
+
+
+def needs_limits(instance: Instance) -> bool:
+    """Whether anything ties a site's zones to each other, or sites to each other, beside a count."""
+    return instance.has_capacities or bool(instance.groups) or may_split(instance)
+
+
+def may_split(instance: Instance) -> bool:
+    """Whether splitting a zone is allowed and can pay.
+
+    Without capacities the cost is concave in the shares, and so least with whole zones, unless a
+    lead time is random.
+    """
+    return instance.split_demand and (instance.has_capacities or bool(instance.lead_time_std.any()))
+
+
+def site_room(instance: Instance) -> Floats:
+    """The largest load that each site may have."""
+    return instance.site_capacity * (1 + CAPACITY_TOLERANCE)
+
+
+def with_limits(
+    stages: Stages, status: Statuses, instance: Instance, periods: Sequence[Period]
+) -> Stages:
+    """The stages of these periods, under the instance's capacities and groups."""
+    group = np.full(len(status), len(instance.groups))
+    for number, members in enumerate(instance.groups.values()):
+        group[list(members)] = number
+    shared = bool(instance.supplier_capacity.min() < math.inf)
+    supplied = instance.supplier_capacity * (1 + CAPACITY_TOLERANCE)
+    limits = Limits(
+        size=np.tile(instance.unit_size, len(periods)),
+        products=len(instance.products),
+        site_capacity=np.where([period.sites_up for period in periods], site_room(instance), 0.0),
+        supplier_capacity=np.tile(supplied, (len(periods), 1)),
+        need=np.empty(0),
+        group=group,
+        groups=len(instance.groups),
+        split=may_split(instance),
+        shared=shared,
+        linear=stages.additive and not shared,
+        by_choices=False,
+    )
+    return with_cover(stages._replace(limits=limits, additive=False), status)
+
+
+def with_cover(stages: Stages, status: Statuses) -> Stages:
+    """Work out the load that must be served, and what that asks of the choice of sites."""
+    limits, demand = stages.limits, stages.demand
+    assert limits
+    must = limits.size * demand["mean"].sum(axis=1, where=demand["unserved"] == np.inf)
+    need = must.reshape(-1, limits.products).sum(axis=1)
+    usable = np.minimum(limits.site_capacity[:, status != CLOSED], need[:, None])
+    covered = -np.sort(-usable, axis=1).cumsum(axis=1)
+    fewest = int(((covered < need[:, None]).sum(axis=1) + (need > 0)).max())
+    # Where all sites are alike, to cover the load is just to open so many.
+    alike = all(len(set(row[row > 0])) <= 1 for row in usable[:1]) and len(need) == 1
+    by_choices = 0 < fewest <= _FEW_SITES and bool((usable < need[:, None]).any()) and not alike
+    return stages._replace(
+        min_sites=stages.min_sites if by_choices or fewest == 1 else max(stages.min_sites, fewest),
+        limits=limits._replace(need=need, by_choices=by_choices),
+    )
+
+
+def part_of(limits: Limits, period: int) -> Limits:
+    """The limits of one period."""
+    at = slice(period, period + 1)
+    return limits._replace(
+        size=limits.size[: limits.products],
+        site_capacity=limits.site_capacity[at],
+        supplier_capacity=limits.supplier_capacity[at],
+        need=limits.need[at],
+    )
