@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from formulations.incumbent import ModelMonitor
-from formulations.sizes import check_size, columns
+from formulations.sizes import columns
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.instance import Instance
@@ -57,7 +57,8 @@ def solve(
     Raises
     ------
     InputError
-        If the model would be too large, or its solver is not installed.
+        If the model would be too large, or its solver is not installed. Split demand with stock
+        costs is for "conic" only.
     Interrupted
         On Ctrl-C, with the best design so far.
     """
@@ -74,11 +75,10 @@ def solve(
         return monitor.result("infeasible", obstacle)
 
     def work() -> None:
-        check_size(instance, method)
-        formulation = solving.MODELS[method](instance, seed, monitor)
+        formulation = solving.formulate(instance, method, seed, monitor)
         ModelSearch(formulation, monitor, threads, conic_solver).run()
 
-    return solving.conclude(monitor, work, too_few_sites(instance))
+    return solving.conclude(monitor, work, lambda: too_few_sites(instance))
 
 
 def build(
@@ -97,17 +97,17 @@ def build(
     Raises
     ------
     InputError
-        If the model would be too large, or the instance plainly has no design.
+        If the model would be too large, or the instance plainly has no design. Split demand with
+        stock costs is for "conic" only.
     """
-    from formulations.solving import MODELS
+    from formulations.solving import formulate
 
     check_options(seed=seed, scenarios=scenarios)
     _check_method(method)
     instance = _explicit(instance, scenarios, seed)
     if obstacle := plain_obstacle(instance):
         raise InputError(*obstacle.splitlines())
-    check_size(instance, method)
-    formulation = MODELS[method](instance, seed, Monitor(math.inf, None))
+    formulation = formulate(instance, method, seed, Monitor(math.inf, None))
     formulation.seal()
     return formulation.model
 
@@ -206,6 +206,7 @@ def _solve_model(
     monitor = ModelMonitor(instance, method, options._replace(seed=formulation.seed), progress)
     search = ModelSearch(formulation, monitor, options.threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
+    rules += ", or raise a capacity" * instance.has_capacities
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
 
     def work() -> None:
@@ -213,7 +214,7 @@ def _solve_model(
         search.run()
 
     try:
-        result = solving.conclude(monitor, work, why)
+        result = solving.conclude(monitor, work, lambda: why)
     except Interrupted:
         solving.store(search)
         raise

@@ -4,6 +4,9 @@ Solvers' tolerances are absolute. So the objective is counted in a share of a lo
 optimum, and a variable whose price dwarfs that estimate is left out. Every design that uses one
 costs at least its price, so a bound on the rest holds for all up to the least such price. If the
 bound gets there, that price is the next estimate.
+
+A design may use a sliver of a share, however dear. So a share stays in, and its cost is capped,
+which keeps every bound valid. If that leaves a gap, a higher estimate lifts the cap.
 """
 
 import math
@@ -21,22 +24,30 @@ from netdesign.problem.monitor import Monitor
 OBJECTIVE = 1e4
 #: A price above so many estimates is left out.
 DEAR = 100
+#: The cost of a share is capped at so many estimates.
+_CAP = 1e4
 
 
 class Scaled(NamedTuple):
-    """A program without the `dear` variables, whose bounds hold up to `ceiling`."""
+    """A program without the `dear` variables, whose bounds hold up to `ceiling`.
+
+    `capped` is the shares that it undercosts.
+    """
 
     program: Program
     money: float
     ceiling: float
     dear: list[int]
+    capped: list[int]
 
 
 def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
     """The model as it stands, for an optimum that is at least `estimate`."""
     formulation = extension.formulation
     variables, prices = formulation.variables, formulation.prices
-    dear = np.flatnonzero(np.array(prices) > DEAR * estimate).tolist()
+    is_dear = np.array(prices) > DEAR * estimate
+    is_dear[formulation.shares] = False
+    dear = np.flatnonzero(is_dear).tolist()
     span = SpanReader().span
     spans = {n: span(variables[n]) for n in timed(dear, monitor.check_time)}
     forced = [prices[n] for n in dear if spans[n].lower > 0]
@@ -60,5 +71,7 @@ def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
         for n in dear:
             variables[n].unfix()
     program.cost[program.upper == 0] = 0
+    capped = [n for n in formulation.shares if program.cost[n] > _CAP * estimate]
+    program.cost[capped] = _CAP * estimate
     ceiling = min((prices[n] for n in dear), default=math.inf)
-    return Scaled(program, estimate / OBJECTIVE, ceiling, dear)
+    return Scaled(program, estimate / OBJECTIVE, ceiling, dear, capped)

@@ -15,9 +15,10 @@ from formulations.extensions.branching import Branch, branches, narrowed
 from formulations.extensions.extension import TOLERANCE, Extension
 from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
-from formulations.models.cuts import Cut, nearby_cuts, separate
+from formulations.models.cuts import Cut, covers, nearby_cuts, separate
 from formulations.models.network import Formulation
-from formulations.scaling import scaled
+from formulations.scaling import DEAR, scaled
+from formulations.shares import more_capacity, refined
 from netdesign.problem.fields import Floats
 from netdesign.problem.monitor import TimeUp
 from netdesign.problem.result import OPTIMAL_GAP
@@ -65,7 +66,8 @@ class ModelSearch:
         monitor, formulation = self.monitor, self.formulation
         estimate = formulation.estimate
         while True:
-            self.scaled = program, money, ceiling, _ = scaled(self.extension, estimate, monitor)
+            self.scaled = scaled(self.extension, estimate, monitor)
+            program, money, ceiling, _, capped = self.scaled
             self.cuts, self._usual = [], np.zeros(len(program.cost))
             self._settings = Settings(
                 money,
@@ -81,16 +83,21 @@ class ModelSearch:
                 self._enforce(self._branch(self._conic_solver(program, self._settings), ceiling))
             else:
                 self._enforce(self._solve_linear(Highs(program, self._settings)))
-            if monitor.closed or monitor.bound < ceiling:
+            if monitor.closed:
                 return
-            estimate = ceiling
+            if monitor.bound >= ceiling:
+                estimate = ceiling
+            elif capped:
+                estimate = max(DEAR * estimate, monitor.bound)
+            else:
+                return
 
     def _finished(self, ceiling: float) -> bool:
         return self.monitor.closed or self.monitor.bound >= ceiling
 
     def _solve_linear(self, highs: Highs) -> Report:
         """Solve the LP, then the integer program, less the columns fixed by reduced cost."""
-        monitor, (program, _, ceiling, _) = self.monitor, self.scaled
+        monitor, (program, _, ceiling, *_) = self.monitor, self.scaled
         value, _, reduced = self._tighten(highs)
         if value is None or reduced is None:
             value, reduced = 0.0, np.zeros(len(program.cost))
@@ -130,7 +137,7 @@ class ModelSearch:
             self._add(highs, cuts)
 
     def _branch(self, solver: Solver, ceiling: float, elsewhere: float = math.inf) -> Report:
-        """Solve the integer program, and cut off each point whose stock it undercosts.
+        """Solve the integer program, and cut off each point that it undercosts or overloads.
 
         `elsewhere` bounds the designs outside the program. Return its own bound and last point.
         """
@@ -153,9 +160,11 @@ class ModelSearch:
                 return Report(bound)
             monitor.check_time()
             cuts = [cut for point in points for cut in self._separate(point)[0]]
-            if not (isinstance(self.formulation, AssignmentModel) and self._new(cuts)):
+            cuts += [cut for point in points for cut in self._overloads(point)]
+            if not self._new(cuts):
                 return Report(bound, points[-1] if points else None)
-            cuts += [cut for point in points for cut in nearby_cuts(self.formulation, point)]
+            if isinstance(self.formulation, AssignmentModel):
+                cuts += [cut for point in points for cut in nearby_cuts(self.formulation, point)]
             points.clear()
             self._add(solver, self._new(cuts))
 
@@ -164,7 +173,7 @@ class ModelSearch:
 
     def _enforce(self, root: Report) -> None:
         """Branch, best bound first, while the solver's optimum breaks an added row."""
-        monitor, (program, _, ceiling, _) = self.monitor, self.scaled
+        monitor, (program, _, ceiling, *_) = self.monitor, self.scaled
         waiting: list[tuple[float, int, Branch]] = []
         order, pruned = count(0, -1), math.inf
         node, bound, point = program, monitor.bound, root.point
@@ -201,8 +210,24 @@ class ModelSearch:
 
     def _design_near(self, point: Floats) -> Floats | None:
         """The point rounded, if it then meets every row."""
-        whole = self.extension.completed(self.formulation.rounded(point), self._solve_small).point
-        return whole if whole is not None and self.scaled.program.admits(whole) else None
+        formulation, program, solve = self.formulation, self.scaled.program, self._solve_small
+        whole: Floats | None = formulation.rounded(point)
+        if isinstance(formulation, AssignmentModel) and formulation.shares:
+            whole = refined(formulation, self.extension, program, formulation.rounded(point), solve)
+        if whole is not None:
+            whole = self.extension.completed(whole, solve).point
+        if whole is None or any(limit.broken(whole) for limit in formulation.limits):
+            return None
+        return whole if program.admits(whole) else None
+
+    def _overloads(self, point: Floats) -> list[Cut]:
+        """The cuts for a point that fits the capacities only within the solver's tolerance."""
+        formulation = self.formulation
+        if not formulation.limits:
+            return []
+        if isinstance(formulation, AssignmentModel) and formulation.shares:
+            return more_capacity(formulation, formulation.rounded(point), self._solve_small)
+        return covers(formulation, formulation.rounded(point))
 
     def _solve_small(self, program: Program) -> Report:
         settings = Settings(1, 0, self.formulation.seed, 1, tolerance=TOLERANCE)
@@ -229,8 +254,12 @@ class ModelSearch:
         usable = self.scaled.program.upper > 0
         rows = []
         for cut in cuts:
-            unit = self.formulation.model.unit.value
-            kept = usable[cut.positions] & (cut.slopes > 0)
-            columns, slopes = cut.positions[kept].tolist(), cut.scaled(unit)[kept].tolist()
-            rows.append(Row(-math.inf, 0, [*columns, cut.stock], [*slopes, -1.0]))
+            kept = usable[cut.positions] & (cut.slopes != 0)
+            columns, slopes = (
+                cut.positions[kept].tolist(),
+                cut.scaled(self.formulation)[kept].tolist(),
+            )
+            if cut.stock is not None:
+                columns, slopes = [*columns, cut.stock], [*slopes, -1.0]
+            rows.append(Row(-math.inf, cut.room, columns, slopes))
         return rows

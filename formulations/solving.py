@@ -9,19 +9,29 @@ from formulations.backends.program import Program
 from formulations.backends.solver import Settings, Solver
 from formulations.extensions.components import set_booleans
 from formulations.incumbent import ModelMonitor
-from formulations.models.assignment import AssignmentModel
 from formulations.models.conic import Conic
 from formulations.models.cuts import state
-from formulations.models.enumerated import Enumerated
+from formulations.models.enumerated import Enumerated, SplitEnumerated
 from formulations.models.linearized import Linearized
 from formulations.models.network import Formulation
 from formulations.search import ModelSearch
+from formulations.sizes import check_convex, check_size
 from netdesign.problem.errors import InputError
-from netdesign.problem.monitor import TimeUp
+from netdesign.problem.instance import Instance
+from netdesign.problem.monitor import Monitor, TimeUp
 from netdesign.problem.registry import METHODS
 from netdesign.problem.result import Interrupted, Result
 
 MODELS = {model.method: model for model in (Enumerated, Linearized, Conic)}
+
+
+def formulate(instance: Instance, method: str, seed: int, monitor: Monitor) -> Formulation:
+    """Build a method's model, if it can state the instance and is not too large."""
+    check_convex(instance, method)
+    check_size(instance, method)
+    if method == "enumerated" and instance.split_demand:
+        return SplitEnumerated(instance, seed, monitor)
+    return MODELS[method](instance, seed, monitor)
 
 
 def conic_solver(method: str, name: str | None) -> Callable[[Program, Settings], Solver] | None:
@@ -54,7 +64,9 @@ def formulation_of(model: Any) -> Formulation:
     return formulation
 
 
-def conclude(monitor: ModelMonitor, work: Callable[[], None], why_infeasible: str) -> Result:
+def conclude(
+    monitor: ModelMonitor, work: Callable[[], None], why_infeasible: Callable[[], str]
+) -> Result:
     """Do the work of a solve, and say why it stopped."""
     try:
         work()
@@ -66,16 +78,15 @@ def conclude(monitor: ModelMonitor, work: Callable[[], None], why_infeasible: st
     if not monitor.closed:
         return monitor.result("converged")
     if monitor.cost == float("inf"):
-        return monitor.result("infeasible", why_infeasible)
+        return monitor.result("infeasible", why_infeasible())
     return monitor.result("gap")
 
 
 def store(search: ModelSearch) -> None:
     """Leave the best design in the model's variables, and the cuts in `model.cuts`."""
     formulation = search.formulation
-    if isinstance(formulation, AssignmentModel):
-        for cut in search.cuts:
-            state(formulation, cut)
+    for cut in search.cuts:
+        state(formulation, cut)
     if search.best is not None:
         point = formulation.rounded(search.best)
         variables = formulation.variables + search.extension.variables

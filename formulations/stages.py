@@ -4,6 +4,7 @@ Both are worked out here from the `Instance`, though `netdesign` has code for th
 repetition is deliberate: a cross-check that shared the solver's cost code would share its faults.
 """
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +15,10 @@ import numpy as np
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
-from netdesign.problem.outages import Period, periods
+from netdesign.problem.outages import Period, periods, worst_case
+
+#: A load may pass a capacity by this share of it.
+OVERLOAD = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +29,20 @@ class Source:
 
         sum(transport) + sqrt(sum(cycle)) + sqrt(sum(spread) + sum(lead)²)
 
+    A share of a zone brings that part of each of the four.
+
     Attributes
     ----------
     transport
-        weight·χ·μ·(d + a + ζ): transport and purchase.
+        weight·χ·μ·(d + a + ζ + g): transport, purchase and handling.
     cycle
         weight²·2·h·K·χ·μ: ordering and cycle stock.
     spread, lead
         (weight·z·h)²·L·σ² and weight·z·h·Λ·μ: safety stock against demand and against lead time.
+    load, capacity
+        unit_size·μ, and the lesser of the site's and the supplier's capacity.
+    fits
+        Whether the capacity has room for the zone, or with split demand for a share of it.
     """
 
     site: int
@@ -42,6 +52,9 @@ class Source:
     cycle: Floats
     spread: Floats
     lead: Floats
+    load: Floats
+    capacity: float
+    fits: Bools
 
     def cost(self, members: Bools | Floats) -> Any:
         """The cost of the set marked in `members`, or of the set in each of its rows."""
@@ -55,7 +68,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """One period and one product. `at` is their positions."""
+    """One period and one product. `at` is their positions; the worst case's is NONE."""
 
     instance: Instance
     period: Period
@@ -67,26 +80,46 @@ class Stage:
         return self.at[1]
 
     @property
+    def is_worst_case(self) -> bool:
+        """Whether this is constraint 5.7, for which a design holds no assignments."""
+        return self.at[0] == NONE
+
+    @property
     def key(self) -> tuple[str | None, str]:
         """The names of the scenario, None in the normal period, and of the product."""
         return self.period.scenario, self.instance.products[self.product]
 
     @property
     def zones(self) -> Ints:
-        """The zones with demand."""
+        """The zones with demand. In the worst case, only those that must be served."""
         return np.flatnonzero(self._wanted)
 
     @property
     def _wanted(self) -> Bools:
         instance, product = self.instance, self.product
         wanted: Bools = (instance.demand_mean[product] > 0) | (instance.demand_std[product] > 0)
-        return wanted
+        return wanted & np.isinf(instance.unserved_cost[product]) if self.is_worst_case else wanted
+
+    @property
+    def load(self) -> Floats:
+        """By zone: the capacity that it takes."""
+        load: Floats = (
+            self.instance.unit_size[self.product] * self.instance.demand_mean[self.product]
+        )
+        return load
+
+    def _fits(self, load: Floats, capacity: Floats | float) -> Bools:
+        least = load * OVERLOAD if self.instance.split_demand else load
+        return least <= capacity * (1 + OVERLOAD)
 
     def lanes(self) -> Bools:
-        """By site and zone: whether the site works, has a supplier and reaches a demand there."""
+        """By site and zone: whether the site works, is supplied and can take a demand there."""
         supplied = self.inbound().any(axis=1, keepdims=True)
         reached = np.isfinite(self.instance.delivery_cost[self.product])
         lanes: Bools = reached & supplied & self._wanted
+        if self.instance.has_capacities:
+            supply = np.where(self.inbound(), self.instance.supplier_capacity, 0).max(axis=1)
+            lanes &= self._fits(self.load, np.minimum(self.instance.site_capacity, supply)[:, None])
         return lanes
 
     def inbound(self) -> Bools:
@@ -118,6 +151,9 @@ class Stage:
         weight, days, lane = self.period.weight, self.period.days, (product, site, supplier)
         mean, std = instance.demand_mean[product, zones], instance.demand_std[product, zones]
         unit = instance.delivery_cost[product, site, zones] + instance.supply_cost[lane]
+        unit += instance.handling_cost[product, site]
+        load = self.load[zones]
+        capacity = float(min(instance.site_capacity[site], instance.supplier_capacity[supplier]))
         holding = instance.holding_cost[product, site]
         safety = weight * instance.z[product] * holding
         return Source(
@@ -128,6 +164,9 @@ class Stage:
             cycle=weight**2 * 2 * holding * instance.order_cost[lane] * days * mean,
             spread=instance.lead_time_mean[lane] * (safety * std) ** 2,
             lead=safety * instance.lead_time_std[lane] * mean,
+            load=load,
+            capacity=capacity,
+            fits=self._fits(load, capacity),
         )
 
 
@@ -140,15 +179,34 @@ def stages(instance: Instance) -> list[Stage]:
     ]
 
 
+def worst_stages(instance: Instance) -> list[Stage]:
+    """For a sampled instance, a stage for each product with all that can fail down."""
+    period = worst_case(instance)
+    if period is None:
+        return []
+    while period.scenario in {scenario.name for scenario in instance.scenarios}:
+        period = dataclasses.replace(period, scenario=f"the {period.scenario}")
+    return [Stage(instance, period, (NONE, product)) for product in range(len(instance.products))]
+
+
+def assigned_stages(instance: Instance) -> list[Stage]:
+    """The stages in which a model assigns zones. Only capacities make the worst case one."""
+    return stages(instance) + (worst_stages(instance) if instance.has_capacities else [])
+
+
 def design_cost(design: Design) -> float:
     """The true cost of a feasible design, which owes nothing to a solver's tolerances."""
     parts = design.instance.fixed_cost[design.is_open].tolist()
     for stage in stages(design.instance):
-        zones = stage.zones
-        site_of = design.site_of[stage.at][zones]
-        parts.append(stage.unserved()[zones[site_of == NONE]].sum())
-        for site in set(site_of.tolist()) - {NONE}:
-            served = zones[site_of == site]
-            source = stage.source(site, design.supplier_of[stage.at][site], served)
-            parts.append(source.cost(np.ones(len(served))))
+        flows = design.flows(stage.at[0])
+        own = flows.product == stage.product
+        for site in set(flows.site[own].tolist()):
+            at = own & (flows.site == site)
+            zones, shares = flows.zone[at], flows.share[at]
+            if site == NONE:
+                parts.append(stage.unserved()[zones] @ shares)
+            else:
+                parts.append(
+                    stage.source(site, design.supplier_of[stage.at][site], zones).cost(shares)
+                )
     return math.fsum(parts)

@@ -67,13 +67,15 @@ def _needed(name: str, what: str) -> InputError:
 
 
 def _check_variables(formulation: Formulation, check_time: Clock) -> None:
-    domains, stock = SpanReader(), set(formulation.stock)
+    domains, stock, shares = SpanReader(), set(formulation.stock), set(formulation.shares)
     for column, variable in timed(enumerate(formulation.variables), check_time):
         if variable.parent_component() is None:
             raise _needed("one of the model's own variables", "deleted")
         lower, upper, integer = domains.span(variable)
         if column in stock:
             kind, kept = "NonNegativeReals", lower >= 0 and not integer
+        elif column in shares:
+            kind, kept = "UnitInterval or Binary", lower >= 0 and upper <= 1
         else:
             whole = integer or lower > upper or lower == upper in (0, 1)
             kind, kept = "Binary", whole and lower >= 0 and upper <= 1

@@ -80,8 +80,9 @@ class Extension:
                 self._rows_of[column].append(number)
         self._loose = np.zeros(len(self.rows), bool)
         self._loose[[n for numbers in self._rows_of.values() for n in numbers]] = True
+        continuous = self._free.union(self.formulation.shares)
         self._curved = np.array(
-            [any({i, j} <= self._free for i, j, _ in row.products) for row in self.rows], bool
+            [any({i, j} <= continuous for i, j, _ in row.products) for row in self.rows], bool
         )
         stock = set(self.formulation.stock) if self.rows else set()
         self.uses_stock = any(stock.intersection(row.support) for row in self.rows)

@@ -1,9 +1,9 @@
-"""What the conic and linearized models share: a binary per lane, and a variable per root."""
+"""What the conic and linearized models share: a variable per lane, and a variable per root."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from netdesign.problem.fields import Floats, Ints
 
 #: The estimate of the optimum, in `model.unit`. A solver may leave a root 1e-6 of a unit short.
 _UNITS = 100
+#: Solvers leave a binary that is 0 up to this far from it.
+_INTEGRALITY = 1e-5
 
 
 @dataclass(eq=False)
@@ -38,7 +40,7 @@ class Block:
 
 
 class AssignmentModel(Formulation):
-    """Single sourcing with the stock costs as variables.
+    """The assignment of zones, with the stock costs as variables.
 
     With s = (t, j, k) a stage, a site and a supplier, this adds to the rows of `Formulation`
 
@@ -57,6 +59,8 @@ class AssignmentModel(Formulation):
     `Source` gives the coefficients. A term that is 0 has no variable, and where only one of
     `spread` and `lead` is left, it is the safety stock. `unit` is an amount of money that keeps
     the stock variables near 1, whatever the currency.
+
+    `assign` is a binary, or with split demand a share. It is 0 where the zone does not fit.
     """
 
     def _declare(self) -> None:
@@ -64,14 +68,13 @@ class AssignmentModel(Formulation):
         model.unit = pyo.Param(initialize=1.0, mutable=True)
         model.sources, model.lanes = pyo.Set(dimen=4), pyo.Set(dimen=5)
         model.supply = pyo.Var(model.sources, within=pyo.Binary, dense=False)
-        model.assign = pyo.Var(model.lanes, within=pyo.Binary, dense=False)
+        model.assign = pyo.Var(model.lanes, within=self._domain, dense=False)
         for name in "cycle", "spread", "lead", "safety":
             stock = pyo.Var(pyo.Set(dimen=4), within=pyo.NonNegativeReals, dense=False)
             model.add_component(name, stock)
         model.supplied = pyo.Constraint(pyo.Any)
         model.one_supplier = pyo.Constraint(pyo.Any)
         model.lead_time = pyo.Constraint(pyo.Any)
-        model.cuts = pyo.ConstraintList()
         self.blocks: list[Block] = []
         self._paid: list[Any] = []
 
@@ -94,6 +97,9 @@ class AssignmentModel(Formulation):
             model.supplied[index] = lane <= supply
 
         block = Block(stage, source, first, first + 1 + np.arange(len(lanes)))
+        for lane in compress(lanes, ~source.fits):
+            lane.setub(0)
+        self._loads.append((source, block.lanes, source.load * source.fits))
         if source.cycle.any():
             block.roots.append((self._add_stock(model.cycle, key, paid=True), source.cycle))
         if source.spread.any():
@@ -132,10 +138,39 @@ class AssignmentModel(Formulation):
         self.model.unit = estimate / _UNITS
 
     def rounded(self, point: Floats) -> Floats:
-        """Take the likeliest site for each zone and supplier for each site; cost the stock."""
+        """Settle the zones and the suppliers, and cost the stock."""
         whole, unit = super().rounded(point), self.model.unit.value
         for block in self.blocks:
             whole[block.lanes] = 0
+        (self._keep_shares if self.instance.split_demand else self._assign_zones)(point, whole)
+        for block in self.blocks:
+            members = whole[block.lanes]
+            for position, weights in block.roots:
+                whole[position] = np.sqrt(weights @ members) / unit
+            if block.cone:
+                safety, spread, lead = block.cone
+                whole[lead] = block.source.lead @ members / unit
+                whole[safety] = np.hypot(whole[spread], whole[lead])
+        return whole
+
+    def _keep_shares(self, point: Floats, whole: Floats) -> None:
+        """Open each site that has shares, and give each open site its likeliest supplier."""
+        shares, unserved = point.clip(0, 1), list(self._unserved.values())
+        whole[unserved] = shares[unserved]
+        for block in self.blocks:
+            if point[block.supply] > _INTEGRALITY and shares[block.lanes].any():
+                whole[block.source.site] = 1
+        for (_, site), group in groupby(
+            self.blocks, lambda block: (block.stage, block.source.site)
+        ):
+            blocks = list(group)
+            best = max(blocks, key=lambda block: point[block.supply])
+            for block in blocks:
+                whole[block.supply] = whole[site] * (block is best)
+            whole[best.lanes] = whole[site] * sum(shares[block.lanes] for block in blocks)
+
+    def _assign_zones(self, point: Floats, whole: Floats) -> None:
+        """Take the likeliest site for each zone, and the likeliest supplier for each site."""
         for _, blocks in groupby(self.blocks, lambda block: block.stage):
             sites = [list(site) for _, site in groupby(blocks, lambda block: block.source.site)]
             likelihood = np.zeros((len(sites), len(self.instance.zones)))
@@ -148,17 +183,8 @@ class AssignmentModel(Formulation):
                     whole[block.supply] = block is best
                 whole[best.source.site] = 1
                 whole[best.lanes] = site_of[best.source.zones] == number
-        for block in self.blocks:
-            members = whole[block.lanes]
-            for position, weights in block.roots:
-                whole[position] = np.sqrt(weights @ members) / unit
-            if block.cone:
-                safety, spread, lead = block.cone
-                whole[lead] = block.source.lead @ members / unit
-                whole[safety] = np.hypot(whole[spread], whole[lead])
-        return whole
 
-    def _served(self, point: Floats) -> Iterator[tuple[Stage, Source, Ints]]:
+    def _served(self, point: Floats) -> Iterator[tuple[Stage, Source, Floats]]:
         for block in self.blocks:
-            if point[block.supply] and (members := point[block.lanes] > 0).any():
-                yield block.stage, block.source, block.source.zones[members]
+            if point[block.supply] and point[block.lanes].any():
+                yield block.stage, block.source, point[block.lanes]

@@ -5,6 +5,8 @@ from typing import Any
 import pyomo.core as pyo
 
 from formulations.models.assignment import AssignmentModel, Block
+from formulations.models.cuts import chords, first_cuts, largest_sum, state
+from formulations.models.network import weighted
 
 
 class Conic(AssignmentModel):
@@ -15,6 +17,13 @@ class Conic(AssignmentModel):
         Σ cycle_si·assign[s,i]² / unit²  ≤ cycle[s]²                      cone["cycle",s]
         Σ spread_si·assign[s,i]² / unit² ≤ spread[s]²                     cone["spread",s]
         spread[s]² + lead[s]²            ≤ safety[s]²                     cone["safety",s]
+
+    A share does not equal its square. With split demand the first two rows hold `assign` itself,
+    and are not convex. The solver then branches on the roots, for which it needs their range:
+
+        unit·root[s] ≤ sqrt(the largest sum that fits under the root)     most_stock[root,s]
+
+    The first cuts of the linearized model hold for shares too, and tighten the relaxation.
     """
 
     method = "conic"
@@ -22,13 +31,23 @@ class Conic(AssignmentModel):
     def _declare(self) -> None:
         super()._declare()
         self.model.cone = pyo.Constraint(pyo.Any)
+        if self.instance.split_demand:
+            self.model.most_stock = pyo.Constraint(pyo.Any)
 
     def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
-        model = self.model
+        model, split = self.model, self.instance.split_demand
         for position, weights in block.roots:
             root = self.variables[position]
-            squares = sum(w * y**2 for w, y in zip(weights.tolist(), lanes, strict=True) if w)
-            model.cone[root.parent_component().name, *key] = squares / model.unit**2 <= root**2
+            index = (root.parent_component().name, *key)
+            if split:
+                under = weighted(weights.tolist(), lanes)
+                most = largest_sum(block.source, weights) ** 0.5
+                model.most_stock[index] = root <= most / model.unit
+            else:
+                under = sum(w * y**2 for w, y in zip(weights.tolist(), lanes, strict=True) if w)
+            model.cone[index] = under / model.unit**2 <= root**2
+        for cut in (first_cuts if split else chords)(block):
+            state(self, cut)
         if block.cone:
             safety, spread, lead = (self.variables[position] for position in block.cone)
             model.cone["safety", *key] = spread**2 + lead**2 <= safety**2

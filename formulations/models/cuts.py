@@ -1,4 +1,4 @@
-"""Extended polymatroid cuts for the roots, and tangents for the safety stock's cone."""
+"""Polymatroid cuts and chords for the roots, tangents for the cones, covers for capacities."""
 
 from collections.abc import Iterator
 from itertools import groupby, product
@@ -8,7 +8,8 @@ import numpy as np
 
 from formulations.backends.program import ZERO
 from formulations.models.assignment import AssignmentModel, Block
-from formulations.models.network import weighted
+from formulations.models.network import Formulation, weighted
+from formulations.stages import OVERLOAD, Source
 from netdesign.problem.fields import Floats, Ints
 
 #: A stock variable that is short by less than this, in `model.unit`, gets no cut.
@@ -18,21 +19,25 @@ _NEAREST = 1 / 8
 
 
 class Cut(NamedTuple):
-    """point[stock] ≥ slopes · point[positions]. Slopes `in_money` are divided by the unit."""
+    """slopes · point[positions] ≤ point[stock], or ≤ `room` without a stock variable.
 
-    stock: int
+    Slopes `in_money` are divided by the unit.
+    """
+
+    stock: int | None
     positions: Ints
     slopes: Floats
     in_money: bool
+    room: float = 0
 
     @property
-    def signature(self) -> tuple[int, bytes, bytes]:
+    def signature(self) -> tuple[int | None, bytes, bytes, float]:
         """Equal for equal cuts."""
-        return self.stock, self.positions.tobytes(), self.slopes.tobytes()
+        return self.stock, self.positions.tobytes(), self.slopes.tobytes(), self.room
 
-    def scaled(self, unit: float) -> Floats:
+    def scaled(self, formulation: Formulation) -> Floats:
         """The slopes as the solver sees them."""
-        return self.slopes / unit if self.in_money else self.slopes
+        return self.slopes / formulation.model.unit.value if self.in_money else self.slopes
 
 
 def first_cuts(block: Block) -> Iterator[Cut]:
@@ -45,6 +50,32 @@ def first_cuts(block: Block) -> Iterator[Cut]:
         angles = np.arctan2(block.source.lead[order].cumsum(), spread)
         for angle in sorted({angles[0], angles[int(_NEAREST * len(angles))], angles[-1]}):
             yield _tangent(block.cone, angle)
+    yield from chords(block)
+
+
+def chords(block: Block) -> Iterator[Cut]:
+    """Where a capacity keeps the sum under a root short, the chord from 0 to its largest value."""
+    for position, weights in block.roots:
+        if 0 < (most := largest_sum(block.source, weights)) < weights.sum():
+            slopes = weights * block.source.fits / np.sqrt(most)
+            yield Cut(position, block.lanes, slopes, in_money=True)
+
+
+def largest_sum(source: Source, weights: Floats) -> float:
+    """The most that the weights of a source's zones add up to, if shares of them may fill it."""
+    room = source.capacity * (1 + OVERLOAD)
+    if source.load.sum() <= room:
+        return float(weights.sum())
+    heavy = source.fits & (source.load > 0)
+    order = np.argsort(-weights[heavy] / source.load[heavy])
+    loads, sums = (np.append(0, each[heavy][order].cumsum()) for each in (source.load, weights))
+    return float(weights[source.load == 0].sum() + np.interp(room, loads, sums))
+
+
+def covers(formulation: Formulation, point: Floats) -> list[Cut]:
+    """A cut for each capacity that a whole point passes, as a solver's tolerance lets it."""
+    found = (limit.cover(point) for limit in formulation.limits if limit.broken(point))
+    return [Cut(None, at, np.ones(len(at)), in_money=False, room=most) for at, most in found]
 
 
 def separate(formulation: AssignmentModel, point: Floats, usual: Floats) -> tuple[list[Cut], float]:
@@ -95,11 +126,12 @@ def nearby_cuts(formulation: AssignmentModel, point: Floats) -> Iterator[Cut]:
                 yield _tangent(block.cone, np.arctan2(lead, spread))
 
 
-def state(formulation: AssignmentModel, cut: Cut) -> None:
+def state(formulation: Formulation, cut: Cut) -> None:
     """Add a cut to the Pyomo model."""
     model, variables = formulation.model, formulation.variables
     lower = weighted(cut.slopes.tolist(), [variables[n] for n in cut.positions.tolist()])
-    row = model.cuts.add(variables[cut.stock] >= (lower / model.unit if cut.in_money else lower))
+    upper = cut.room if cut.stock is None else variables[cut.stock]
+    row = model.cuts.add((lower / model.unit if cut.in_money else lower) <= upper)
     if formulation.parts:
         formulation.stated.append((row, row.expr, "cuts"))
 

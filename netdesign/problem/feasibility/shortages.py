@@ -1,0 +1,262 @@
+"""Where capacities leave no design: the load, the room for it, and by how much it is short."""
+
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
+
+import numpy as np
+
+from netdesign.problem.feasibility.bottleneck import bottleneck
+from netdesign.problem.feasibility.sites import (
+    limits_the_count,
+    may_open,
+    named,
+    supplied_sites,
+    when,
+)
+from netdesign.problem.fields import Bools, Floats
+from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
+from netdesign.problem.outages import Period, required_periods
+from netdesign.problem.utilisation import CAPACITY_TOLERANCE
+
+#: The significant digits of a load in a message.
+_DIGITS = 6
+#: A sum of loads is exact to about this share of it.
+_ROUNDING = 1e-13
+_UNSERVED = "give some zones an unserved_cost"
+
+
+class _Balance(NamedTuple):
+    """A period's load that must be served, and the most capacity that there can be for it."""
+
+    period: Period
+    load: float
+    capacity: float
+
+    @property
+    def short(self) -> bool:
+        return bool(_passes(self.load, self.capacity))
+
+    @property
+    def missing(self) -> str:
+        return _missing(self.load, self.capacity)
+
+
+def total_shortages(instance: Instance) -> list[str]:
+    """Too little capacity in all: in the normal period, and in the scenario that lacks most."""
+    sites = _worst(_site_balances(instance)) if np.isfinite(instance.site_capacity).any() else []
+    suppliers = _worst(_supplier_balances(instance))
+    return [_few_sites(instance, each) for each in sites] + [
+        f"suppliers, supplier_capacity: the zones need {_amount(each.load)} a day, but"
+        f"{when(instance, each.period)} the working suppliers can supply "
+        f"{_amount(each.capacity)}, which is {each.missing} too little. Raise supplier_capacity "
+        f"by {each.missing} in all, add a supplier, or {_UNSERVED}."
+        for each in suppliers
+    ]
+
+
+def oversized(instance: Instance, period: Period, product: int, lanes: Bools) -> Bools:
+    """By zone: whether it is too large for the sites that reach it. `lanes` is by site and zone."""
+    load, room = _loads(instance)[product], _room(instance, period, product)
+    usable = supplied_sites(instance, period, product) & may_open(instance)
+    large = _passes(load, room[usable].min(initial=np.inf))
+    if large.any():  # A lane from a site that has room for any zone settles most.
+        large &= ~lanes[usable & ~_passes(load.max(), room)].any(axis=0)
+        reach = lanes[:, large][usable]
+        rooms = np.broadcast_to(room[usable, None], reach.shape)
+        most = (np.sum if instance.split_demand else np.max)(rooms, axis=0, where=reach, initial=0)
+        large[large] = _passes(load[large], most)
+    return large
+
+
+def too_large(instance: Instance, period: Period, product: int, zone: int) -> str:
+    """The explanation for a zone that is `oversized`."""
+    load, room = _loads(instance)[product, zone], _room(instance, period, product)
+    reach = supplied_sites(instance, period, product) & may_open(instance)
+    reach &= np.isfinite(instance.delivery_cost[product, :, zone])
+    site = int(np.where(reach, room, -1).argmax())
+    what = f' of product "{instance.products[product]}"' * (len(instance.products) > 1)
+    together = room[reach].sum()
+    if instance.split_demand:
+        own = (room == instance.site_capacity)[reach].all()
+        field = "site_capacity" if own else "the capacities of these sites and their suppliers"
+        cause = (
+            f"the sites that reach it ({named(instance.sites, reach)}) can ship "
+            f"{_amount(together)} in all. Raise {field} by {_missing(load, together)}"
+        )
+    else:
+        supply = _supply(instance, period, product)[site]
+        short = ["its site_capacity"] * bool(_passes(load, instance.site_capacity[site]))
+        short += ["its supplier's supplier_capacity"] * bool(_passes(load, supply))
+        cause = (
+            f'the largest site that reaches it, "{instance.sites[site]}", can ship '
+            f"{_amount(room[site])}. Raise {' and '.join(short)} to {_missing(load, 0)}"
+        )
+        if not _passes(load, together):
+            cause += ", set split_demand to let sites share the zone"
+    return (
+        f'zones: zone "{instance.zones[zone]}" needs {_amount(load)} a day{what}, but'
+        f"{when(instance, period)} {cause}, or give the zone an unserved_cost."
+    )
+
+
+def may_bind(instance: Instance) -> bool:
+    """Whether any capacity is less than the load that must be served."""
+    least = min(instance.site_capacity.min(), instance.supplier_capacity.min())
+    return bool(_passes(_loads(instance).sum(), least))
+
+
+def regional_shortage(instance: Instance) -> str | None:
+    """Some zones that together need more than all the sites that reach them can ship."""
+    loads = _loads(instance)
+    product, zone = np.nonzero(loads)
+    lanes = np.isfinite(instance.delivery_cost).transpose(0, 2, 1)[product, zone]
+    for period in required_periods(instance):
+        supplied = [supplied_sites(instance, period, each) for each in range(len(loads))]
+        reach = lanes & (np.array(supplied) & may_open(instance))[product]
+        stuck = bottleneck(loads[product, zone], instance.site_capacity, reach)
+        sites = reach[stuck].any(axis=0)
+        region = _Balance(
+            period, loads[product, zone][stuck].sum(), instance.site_capacity[sites].sum()
+        )
+        if region.short:
+            zones = np.isin(np.arange(len(instance.zones)), zone[stuck])
+            return (
+                f"sites, site_capacity: {counted(zones.sum(), 'zone')} "
+                f"({named(instance.zones, zones)}) must be sent {_amount(region.load)} a day, but"
+                f"{when(instance, period)} the sites within reach "
+                f"({named(instance.sites, sites)}) can ship {_amount(region.capacity)}, which is "
+                f"{region.missing} too little. Raise their site_capacity by {region.missing} in "
+                f"all, allow more lanes, or {_UNSERVED}."
+            )
+    return None
+
+
+def no_packing(instance: Instance) -> str:
+    """The explanation where there is capacity enough, and a search has found no way to use it."""
+    figures, fields = [], []
+    for field, who, balances in (
+        ("site_capacity", "sites can ship", _site_balances(instance)),
+        ("supplier_capacity", "suppliers can supply", _supplier_balances(instance)),
+    ):
+        if np.isfinite(getattr(instance, field)).any():
+            fields.append(field)
+            tightest = min(balances, key=lambda each: each.capacity)
+            if np.isfinite(tightest.capacity):
+                figures.append(
+                    f"the {who} up to {_amount(tightest.capacity)}{when(instance, tightest.period)}"
+                )
+    loads = _loads(instance)
+    rules = [] if instance.split_demand else ["each zone goes whole to one site that reaches it"]
+    cures = [] if instance.split_demand else ["set split_demand"]
+    cures.append(f"raise {' or '.join(fields)}")
+    if instance.split_demand:
+        rules.append("a zone is shared only by sites that reach it")
+    if "supplier_capacity" in fields and len(instance.suppliers) > 1:
+        rules.append("a site has one supplier for a product")
+    if instance.groups:
+        rules.append("one site of a group opens")
+        cures.append("take sites out of their site_group")
+    if limits_the_count(instance):
+        rules.append(f"at most {counted(instance.max_sites or 0, 'site')} may open")
+        cures.append("raise max_sites")
+    return (
+        f"{fields[0].partition('_')[0]}s, {fields[0]}: there is no way to pack the zones into the "
+        f"capacities. They need {_amount(loads.sum())} a day, the largest {_amount(loads.max())}"
+        f"{''.join(f', and {each}' for each in figures)}; but {', and '.join(rules)}. "
+        f"{cures[0][0].upper()}{', '.join(cures)[1:]}, or {_UNSERVED}."
+    )
+
+
+def _few_sites(instance: Instance, balance: _Balance) -> str:
+    period, most = balance.period, instance.max_sites
+    totals = _capacity_by_count(instance, period)
+    which, cure = "the working sites", ""
+    if instance.groups:
+        which += ", with one of each group,"
+    if totals[-1] > balance.capacity:
+        which = f"with max_sites at {most}, {which}"
+        if not _passes(balance.load, totals[-1]):
+            enough = instance.status.count("open") + np.argmin(_passes(balance.load, totals))
+            cure = f"raise max_sites to {enough} or more, "
+    else:
+        cure = "add a site, "
+    return (
+        f"sites, site_capacity: the zones need {_amount(balance.load)} a day, but"
+        f"{when(instance, period)} {which} can ship {_amount(balance.capacity)}, which is "
+        f"{balance.missing} too little. Raise site_capacity by {balance.missing} in all, "
+        f"{cure}or {_UNSERVED}."
+    )
+
+
+def _site_balances(instance: Instance) -> Iterator[_Balance]:
+    load, most = _loads(instance).sum(), instance.max_sites
+    spare = len(instance.sites) if most is None else max(most - instance.status.count("open"), 0)
+    for period in required_periods(instance):
+        yield _Balance(period, load, _capacity_by_count(instance, period)[: spare + 1][-1])
+
+
+def _capacity_by_count(instance: Instance, period: Period) -> Floats:
+    """The most working capacity with the sites that must open and 0, 1, 2, ... others."""
+    capacity = np.where(_shipping(instance, period), instance.site_capacity, 0)
+    forced = np.array(instance.status) == "open"
+    others = np.where(forced, 0, capacity)
+    for members in map(list, instance.groups.values()):
+        others[members] = others[members].max(), *[0] * (len(members) - 1)
+    totals: Floats = np.append(capacity[forced].sum(), np.sort(others)[::-1]).cumsum()
+    return totals
+
+
+def _supplier_balances(instance: Instance) -> Iterator[_Balance]:
+    loads = _loads(instance)
+    linked = np.isfinite(instance.supply_cost[loads.any(axis=1)]).any(axis=0)
+    for period in required_periods(instance):
+        working = period.suppliers_up & linked[_shipping(instance, period)].any(axis=0)
+        yield _Balance(period, loads.sum(), instance.supplier_capacity[working].sum())
+
+
+def _worst(balances: Iterator[_Balance]) -> list[_Balance]:
+    """The normal period if it is short, and the scenario that is shortest if that is worse."""
+    normal, *scenarios = balances
+    least = min([normal, *scenarios], key=lambda each: each.capacity)
+    return [each for each in ([normal] if least is normal else [normal, least]) if each.short]
+
+
+def _shipping(instance: Instance, period: Period) -> Bools:
+    """By site: whether it may open, works, and has a supplier for any product."""
+    supplied = [supplied_sites(instance, period, each) for each in range(len(instance.products))]
+    shipping: Bools = np.any(supplied, axis=0) & may_open(instance)
+    return shipping
+
+
+def _room(instance: Instance, period: Period, product: int) -> Floats:
+    """By site: the most of a product that it can ship, from its largest working supplier."""
+    room: Floats = np.minimum(instance.site_capacity, _supply(instance, period, product))
+    return room
+
+
+def _supply(instance: Instance, period: Period, product: int) -> Floats:
+    linked = np.isfinite(instance.supply_cost[product]) & period.suppliers_up
+    supply: Floats = np.where(linked, instance.supplier_capacity, 0).max(axis=1)
+    return supply
+
+
+def _loads(instance: Instance) -> Floats:
+    """By product and zone: the load that must be served."""
+    loads = instance.unit_size[:, None] * instance.demand_mean
+    return np.where(np.isinf(instance.unserved_cost), loads, 0)
+
+
+def _passes(load: Floats | float, capacity: Floats | float) -> Bools:
+    return np.asarray(load > capacity * (1 + CAPACITY_TOLERANCE))
+
+
+def _amount(load: float) -> str:
+    return f"{Context(_DIGITS).create_decimal(float(load)).normalize():,f}"
+
+
+def _missing(load: float, capacity: float) -> str:
+    """The difference, rounded up so that adding it is enough."""
+    lack = float(load * (1 - _ROUNDING) - capacity)
+    return f"{Context(_DIGITS, ROUND_CEILING).create_decimal(lack).normalize():,f}"
