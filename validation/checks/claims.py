@@ -40,6 +40,9 @@ class Cheapest:
 def design_findings(result: Result, checked: DesignCheck) -> Iterator[Finding]:
     """The design is feasible, and costs what was claimed."""
     name, claimed, cost = result.method, result.cost, checked.cost
+    if checked.unsettled:
+        yield Finding(name, "feasibility", "inconclusive", f"it is not settled {checked.unsettled}")
+        return
     if cost is None:
         more = len(checked.violations) - _SHOWN
         broken = "; ".join(checked.violations[:_SHOWN]) + f"; and {more} more" * (more > 0)

@@ -1,35 +1,47 @@
-"""The optimum of a tiny instance, by trying every choice of sites and every split of the zones."""
+"""The optimum of a tiny instance, by trying every choice of sites and every way to serve."""
 
+import math
 import time
-from functools import cache
 
 import numpy as np
 
+from netdesign.problem.assignment import SPLIT
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT
 from netdesign.problem.outages import with_scenarios
-from netdesign.problem.result import Result
+from netdesign.problem.result import OPTIMAL_GAP, Result, Stop
 from validation.independent.checker import site_violations
-from validation.independent.stages import ReferenceStage, stages_of, stock_cost, subset_sums
+from validation.independent.joint import serve_jointly
+from validation.independent.packing import shortage
+from validation.independent.shares import serve_in_shares
+from validation.independent.stages import by_period, is_limited, stages_of, subset_sums
+from validation.independent.subsets import Service, SetCosts
 
 #: Limits on zones, on sites, and on stages x 2^sites x 3^zones, which is the work done.
 MAX_ZONES, MAX_SITES, MAX_STEPS = 12, 14, 200_000_000
+#: Where each choice of sites takes a search: limits on sites, and on products x zones.
+MAX_SEARCHED_SITES, MAX_DEMANDS = 8, 21
+#: With split demand, the search gives up after this many linear programmes.
+MAX_PROGRAMMES = 30_000
+#: Of a sum, relative to it.
+_ROUNDING = 1e-13
 
 
 def can_exhaust(instance: Instance) -> bool:
     """Whether an instance with explicit scenarios is small enough for `exhaust`."""
-    zones, sites = len(instance.zones), len(instance.sites)
-    stages = (1 + len(instance.scenarios) + instance.sampled) * len(instance.products)
-    return zones <= MAX_ZONES and sites <= MAX_SITES and stages * 2**sites * 3**zones <= MAX_STEPS
+    return _too_large(instance) is None
 
 
 def exhaust(
     instance: Instance, *, scenarios: int = DEFAULT.scenarios, seed: int = DEFAULT.seed
 ) -> Result:
-    """Solve a tiny instance exactly, with no MILP solver, no bound and no tolerance.
+    """Solve a tiny instance exactly, with no MILP solver. Only split demand takes an LP solver.
+
+    Shared capacities and split demand take a search. If that grows too long it stops, with
+    `stopped_by` "iteration_limit" and the bound that it proved.
 
     Examples
     --------
@@ -40,100 +52,125 @@ def exhaust(
     Result(optimal, cost=13900.0, lower_bound=13900.0)
     """
     instance = with_scenarios(instance, scenarios, seed)
-    if not can_exhaust(instance):
+    if limits := _too_large(instance):
         raise InputError(
-            f"{instance} is too large to exhaust: the limits are {MAX_ZONES} zones, {MAX_SITES} "
-            f"sites, and {MAX_STEPS:,} for stages x 2^sites x 3^zones; use the linearized model"
+            f"{instance} is too large to exhaust: {limits}; use the linearized or the conic model"
         )
-    start, sites = time.perf_counter(), len(instance.sites)
-    tables = [_Tables(stage) for stage in stages_of(instance)]
-    choices = (np.arange(2**sites)[:, None] >> np.arange(sites)) & 1 == 1
-    totals = subset_sums(instance.fixed_cost) + sum(table.by_open_sites() for table in tables)
-    totals[[any(site_violations(instance, is_open)) for is_open in choices]] = np.inf
-    best = int(np.argmin(totals))
-    cost = float(totals[best]) if np.isfinite(totals[best]) else None
+    start = time.perf_counter()
+    design, cost, bound = _Exhaustion(instance).run()
+    stopped_by: Stop = "gap" if bound >= cost * (1 - OPTIMAL_GAP) else "iteration_limit"
     return Result(
         instance=instance,
         method="exhaustive",
-        stopped_by="infeasible" if cost is None else "gap",
-        design=None if cost is None else _design(instance, tables, choices[best]),
-        cost=cost,
-        lower_bound=cost,
+        stopped_by="infeasible" if bound == math.inf else stopped_by,
+        design=design,
+        cost=None if design is None else cost,
+        lower_bound=None if bound == math.inf else bound,
         seconds=time.perf_counter() - start,
         seed=seed,
-        explanation="No choice of sites keeps every rule." if cost is None else None,
+        explanation="No choice of sites keeps every rule." if bound == math.inf else None,
     )
 
 
-class _Tables:
-    """What each set of a stage's zones costs: unserved, and at each site with its best supplier.
-
-    A set is a number whose bit k says whether it holds `zones[k]`.
-    """
-
-    def __init__(self, stage: ReferenceStage) -> None:
-        self.stage, self.zones = stage, np.flatnonzero(stage.wanted)
-        self.unserved = subset_sums(stage.unserved()[self.zones])
-        mean, variance = (subset_sums(each[self.zones]) for each in (stage.mean, stage.variance))
-        costs = np.full((*stage.inbound.shape, len(mean)), np.inf)
-        for site in range(len(costs)):
-            for supplier in stage.sources(site):
-                transport = subset_sums(stage.transport(site, supplier)[self.zones])
-                stock = stock_cost(stage.stock_factors(site, supplier), mean, variance)
-                costs[site, supplier] = transport + stock
-        costs[..., 0] = 0  # A site that serves no one needs no supplier, and need not work.
-        self.served, self.supplier = costs.min(axis=1), costs.argmin(axis=1)
-
-    def with_site(self, before: Floats, site: int) -> Floats:
-        """The least cost of each set of zones, once `site` may take any part of it."""
-        whole, part, starts = _splits(len(self.zones))
-        return np.minimum.reduceat(before[whole ^ part] + self.served[site][part], starts)
-
-    def by_open_sites(self) -> Floats:
-        """The least cost of all the zones, for each set of open sites."""
-        least = np.empty(2 ** len(self.served))
-
-        def visit(costs: Floats, opened: int, first: int) -> None:
-            least[opened] = costs[-1]
-            for site in range(first, len(self.served)):
-                visit(self.with_site(costs, site), opened | 1 << site, site + 1)
-
-        visit(self.unserved, 0, 0)
-        return least
-
-    def assign(self, sites: list[int], site_of: Ints, supplier_of: Ints) -> None:
-        """Write the best assignment to these open sites, by retracing `with_site`."""
-        steps = [self.unserved]
-        for site in sites[:-1]:
-            steps.append(self.with_site(steps[-1], site))
-        sets = np.arange(len(self.unserved))
-        left = sets[-1]
-        for step, site in reversed(list(enumerate(sites))):
-            parts = sets[sets & ~left == 0]
-            part = parts[np.argmin(steps[step][left ^ parts] + self.served[site][parts])]
-            if part:
-                site_of[self.zones[(part >> np.arange(len(self.zones))) & 1 == 1]] = site
-                supplier_of[site] = self.supplier[site, part]
-            left ^= part
+def _too_large(instance: Instance) -> str | None:
+    zones, sites, products = len(instance.zones), len(instance.sites), len(instance.products)
+    stages = (1 + len(instance.scenarios) + instance.sampled) * products
+    if zones > MAX_ZONES or sites > MAX_SITES or stages * 2**sites * 3**zones > MAX_STEPS:
+        return (
+            f"the limits are {MAX_ZONES} zones, {MAX_SITES} sites, and {MAX_STEPS:,} for "
+            "stages x 2^sites x 3^zones"
+        )
+    if (sites > MAX_SEARCHED_SITES or products * zones > MAX_DEMANDS) and (why := _tie(instance)):
+        return (
+            f"with {why}, the limits are {MAX_SEARCHED_SITES} sites, and {MAX_DEMANDS} for "
+            "products x zones"
+        )
+    return None
 
 
-@cache
-def _splits(zones: int) -> tuple[Ints, Ints, Ints]:
-    """Each set with each of its subsets, ordered by set, and where each set's pairs start."""
-    whole = part = np.zeros(1, np.int64)
-    for bit in 1 << np.arange(zones):
-        whole = np.concatenate([whole, whole | bit, whole | bit])
-        part = np.concatenate([part, part, part | bit])
-    order = np.argsort(whole, kind="stable")
-    return whole[order], part[order], np.searchsorted(whole[order], np.arange(2**zones))
+def _tie(instance: Instance) -> str | None:
+    """What keeps `SetCosts` from solving each stage on its own, if anything does."""
+    if instance.split_demand:
+        curved = instance.lead_time_std.any() and instance.holding_cost.any()
+        return "split_demand" if curved or is_limited(instance) else None
+    if np.isfinite(instance.supplier_capacity).any():
+        return "supplier_capacity"
+    shared = len(instance.products) > 1 and is_limited(instance)
+    return "site_capacity for several products" if shared else None
 
 
-def _design(instance: Instance, tables: list[_Tables], is_open: Bools) -> Design:
-    stages = (1 + len(instance.scenarios), len(instance.products))
-    site_of = np.full((*stages, len(instance.zones)), -1)
-    supplier_of = np.full((*stages, len(instance.sites)), -1)
-    for table in tables:
-        if not table.stage.is_worst_case:
-            at = table.stage.period, table.stage.product
-            table.assign(np.flatnonzero(is_open).tolist(), site_of[at], supplier_of[at])
-    return Design(instance, is_open, site_of, supplier_of)
+class _Exhaustion:
+    """The choices of sites, in the order of what `SetCosts` says that they cost at least."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, stages = instance, stages_of(instance)
+        self.periods, self.is_tied = by_period(stages), _tie(instance) is not None
+        self.tables = [list(map(SetCosts, period)) for period in self.periods]
+        #: By period and choice of sites.
+        self.floors = np.array([sum(t.by_open_sites() for t in own) for own in self.tables])
+        self.budget = iter(range(MAX_PROGRAMMES))
+        self.known: dict[tuple[int, bytes], Service] = {}
+
+    def run(self) -> tuple[Design | None, float, float]:
+        """The best design, its cost, and a bound on the cost of any."""
+        fixed, sites = subset_sums(self.instance.fixed_cost), np.arange(len(self.instance.sites))
+        totals = fixed + self.floors.sum(axis=0)
+        design, best, bound = None, math.inf, math.inf
+        for choice in np.argsort(totals, kind="stable").tolist():
+            if totals[choice] >= best * (1 - _ROUNDING):
+                break
+            is_open = (choice >> sites) & 1 == 1
+            if any(site_violations(self.instance, is_open)):
+                continue
+            floors = self.floors[:, choice].copy()
+            services = self._serve_all(is_open, floors, best - fixed[choice])
+            bound = min(bound, math.fsum([fixed[choice], *floors]))
+            if (
+                services
+                and (cost := math.fsum([fixed[choice], *(s.cost for s in services)])) < best
+            ):
+                design, best = self._design(is_open, services), cost
+        return design, best, best if bound >= best * (1 - _ROUNDING) else bound
+
+    def _serve_all(self, is_open: Bools, floors: Floats, cutoff: float) -> list[Service]:
+        """Each period's service, unless they reach `cutoff` together. It raises the `floors`."""
+        if self.is_tied and any(shortage(period, is_open) for period in self.periods):
+            floors[:] = math.inf
+            return []
+        services = []
+        for period, floor in enumerate(floors):
+            others = math.fsum(np.delete(floors, period))
+            service = self._serve(period, is_open, floor, cutoff - others)
+            floors[period] = max(floor, service.bound)
+            if service.cost == math.inf:
+                return []
+            services.append(service)
+        return services
+
+    def _serve(self, period: int, is_open: Bools, floor: float, cutoff: float) -> Service:
+        stages, tables = self.periods[period], self.tables[period]
+        working = is_open & stages[0].sites_up
+        sites, key = np.flatnonzero(working).tolist(), (period, working.tobytes())
+        if not self.is_tied:
+            return Service(floor, floor, [part for table in tables for part in table.assign(sites)])
+        known = self.known.get(key)
+        if known is None or (known.cost == math.inf and known.bound < cutoff):
+            if self.instance.split_demand:
+                self.known[key] = serve_in_shares(stages, working, cutoff, self.budget)
+            else:
+                self.known[key] = serve_jointly(tables, sites, cutoff)
+        return self.known[key]
+
+    def _design(self, is_open: Bools, services: list[Service]) -> Design:
+        instance, splits = self.instance, []
+        stages = (1 + len(instance.scenarios), len(instance.products))
+        site_of = np.full((*stages, len(instance.zones)), -1)
+        supplier_of = np.full((*stages, len(instance.sites)), -1)
+        for period, service in enumerate(services[: stages[0]]):
+            for product, zone, site, supplier, share in service.parts:
+                site_of[period, product, zone] = site
+                if site >= 0:
+                    supplier_of[period, product, site] = supplier
+                if share < 1:
+                    splits.append((period, product, zone, site, share))
+        return Design(instance, is_open, site_of, supplier_of, np.array(splits, SPLIT))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.problem.design import Design
-from validation.independent.checker import groups
+from validation.independent.checker import Delivery, deliveries
 from validation.independent.stages import ReferenceStage, stages_of
 
 #: A policy's scenario (None in the normal period), product and site.
@@ -19,18 +19,20 @@ _OPERATING = ("outbound", "inbound", "purchase", "ordering", "cycle_stock", "saf
 def components(design: Design) -> dict[str, float]:
     """The yearly costs, by the names of a solution file's `breakdown`."""
     instance = design.instance
-    terms: dict[str, list[float]] = {name: [] for name in (*_OPERATING, "unserved")}
-    for stage, site, supplier, zones in _served(design):
+    terms: dict[str, list[float]] = {name: [] for name in (*_OPERATING, "unserved", "handling")}
+    for stage, delivery in _served(design):
+        site, supplier, zones, shares = delivery
         if site < 0:
-            terms["unserved"] += stage.unserved()[zones].tolist()
+            terms["unserved"].append(delivery.total(stage.unserved()))
             continue
-        units = stage.weight * stage.days * stage.mean[zones]
+        units = stage.weight * stage.days * stage.mean[zones] * shares
         price = instance.unit_price[stage.product, supplier]
-        mean, variance = stage.mean[zones].sum(), stage.variance[zones].sum()
+        mean, variance = delivery.total(stage.mean), delivery.total(stage.variance)
         cycle, demand, lead = stage.stock_factors(site, supplier)
         terms["outbound"].extend(units * stage.outbound[site, zones])
         terms["inbound"].append(units.sum() * (stage.inbound[site, supplier] - price))
         terms["purchase"].append(units.sum() * price)
+        terms["handling"].append(units.sum() * instance.handling_cost[stage.product, site])
         for half in ("ordering", "cycle_stock"):  # Equal at the economic order quantity.
             terms[half].append(cycle * math.sqrt(mean) / 2)
         terms["safety_stock"].append(math.hypot(demand * math.sqrt(variance), lead * mean))
@@ -42,11 +44,12 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
     """The figures of a solution file's `stock_policies`. Where holding is free, any Q will do."""
     instance, found = design.instance, dict[PolicyKey, Policy]()
     scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
-    for stage, site, supplier, zones in _served(design):
+    for stage, delivery in _served(design):
+        site, supplier, zones, _ = delivery
         if site < 0:
             continue
         lane = stage.product, site, supplier
-        mean, variance = float(stage.mean[zones].sum()), float(stage.variance[zones].sum())
+        mean, variance = delivery.total(stage.mean), delivery.total(stage.variance)
         lead, holding = instance.lead_time_mean[lane], instance.holding_cost[stage.product, site]
         safety = stage.z * np.hypot(np.sqrt(lead * variance), instance.lead_time_std[lane] * mean)
         ordering = 2 * instance.order_cost[lane] * stage.days * mean
@@ -61,7 +64,7 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
     return found
 
 
-def _served(design: Design) -> Iterator[tuple[ReferenceStage, int, int, list[int]]]:
+def _served(design: Design) -> Iterator[tuple[ReferenceStage, Delivery]]:
     for stage in stages_of(design.instance):
         if not stage.is_worst_case:
-            yield from ((stage, *group) for group in groups(design, stage))
+            yield from ((stage, delivery) for delivery in deliveries(design, stage))

@@ -1,5 +1,7 @@
 """The problem's costs and rules, restated on purpose from the instance's given fields."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
@@ -9,6 +11,8 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
 
+#: A load may pass a capacity by this part of it, and a zone's shares may miss 1 by as much.
+ALLOWANCE = 1e-9
 _ROUNDING = 1e-11  # Of a length, relative to it.
 _ARC_ROUNDING = 1e-9  # An arc this close below a whole number of km or miles reaches it.
 
@@ -21,8 +25,8 @@ class ReferenceStage:
     ----------
     period
         0 is the normal period, then come the scenarios, then a sampled instance's worst case.
-    place
-        The period and product in words, for messages.
+    when, place
+        For messages: the period in words, and the product with it.
     outbound : (site, zone); inbound : (site, supplier)
         Per unit, the price included in `inbound`. Infinite where there is no lane.
     """
@@ -30,6 +34,7 @@ class ReferenceStage:
     instance: Instance
     period: int
     product: int
+    when: str
     place: str
     weight: float
     days: float
@@ -47,14 +52,47 @@ class ReferenceStage:
         """Whether this is constraint 5.7, for which a design holds no assignments."""
         return self.period > len(self.instance.scenarios)
 
+    @property
+    def size(self) -> float:
+        """How much capacity a unit takes."""
+        return float(self.instance.unit_size[self.product])
+
+    @property
+    def load(self) -> Floats:
+        """By zone: how much capacity it takes."""
+        return self.size * self.mean
+
+    @property
+    def required(self) -> Bools:
+        """By zone: whether it must be served."""
+        return np.asarray(self.wanted & np.isinf(self.instance.unserved_cost[self.product]))
+
+    def room(self, site: int, supplier: int) -> float:
+        """The largest load that this site can take from this supplier."""
+        limits = self.instance.site_capacity[site], self.instance.supplier_capacity[supplier]
+        return float(with_allowance(min(limits)))
+
+    def most_mean(self, site: int, supplier: int) -> float:
+        """The largest daily mean that this site can take from this supplier."""
+        return self.room(site, supplier) / self.size if self.size else math.inf
+
+    def is_concave(self, site: int, supplier: int) -> bool:
+        """Whether the stock cost is concave in the zones' shares, so that splitting never pays.
+
+        With both of its terms, √(B²·v + E²·m²) is convex in m.
+        """
+        _, demand, lead = self.stock_factors(site, supplier)
+        return not (demand and lead and self.variance.any())
+
     def sources(self, site: int) -> list[int]:
         """The suppliers from which a site can work in this stage: none, if it is down."""
         usable = self.sites_up[site] & self.suppliers_up & np.isfinite(self.inbound[site])
         return [int(supplier) for supplier in np.flatnonzero(usable)]
 
     def transport(self, site: int, supplier: int) -> Floats:
-        """By zone: the weighted cost of buying and carrying its demand along this route."""
-        return self._yearly(self.outbound[site] + self.inbound[site, supplier])
+        """By zone: the weighted cost of buying, handling and carrying its demand on this route."""
+        handling = self.instance.handling_cost[self.product, site]
+        return self._yearly(self.outbound[site] + self.inbound[site, supplier] + handling)
 
     def unserved(self) -> Floats:
         """By zone: the weighted cost of leaving it unserved."""
@@ -75,8 +113,7 @@ class ReferenceStage:
         """The zones that must be served, and that none of these sites can serve."""
         working = [site for site in np.flatnonzero(is_open).tolist() if self.sources(site)]
         reached = np.isfinite(self.outbound[working]).any(axis=0)
-        stranded = self.wanted & ~reached & np.isinf(self.unserved())
-        return [int(zone) for zone in np.flatnonzero(stranded)]
+        return [int(zone) for zone in np.flatnonzero(self.required & ~reached)]
 
     def _yearly(self, per_unit: Floats) -> Floats:
         # What is impossible stays so, even with a weight of 0 or no mean demand.
@@ -89,6 +126,45 @@ def stock_cost(factors: tuple[float, float, float], mean: Any, variance: Any) ->
     """A·√m + √(B²·v + E²·m²): ordering and cycle stock, then safety stock."""
     cycle, demand, lead = factors
     return cycle * np.sqrt(mean) + np.hypot(demand * np.sqrt(variance), lead * mean)
+
+
+def chord(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The value at 0 and the slope of the line that meets √x at `low` and at `high`."""
+    ends = np.sqrt(low) + np.sqrt(high)
+    slope = np.divide(1, ends, out=np.zeros_like(ends), where=ends > 0)
+    return np.sqrt(low) * np.sqrt(high) * slope, slope
+
+
+def with_allowance(capacity: Any) -> Any:
+    """The largest load that fits in a capacity."""
+    return capacity * (1 + ALLOWANCE)
+
+
+def is_limited(instance: Instance) -> bool:
+    """Whether any site or supplier has a capacity."""
+    return bool(np.isfinite([*instance.site_capacity, *instance.supplier_capacity]).any())
+
+
+def site_groups(instance: Instance) -> dict[str, list[int]]:
+    """The sites of each `site_group`."""
+    members: dict[str, list[int]] = {}
+    for site, name in enumerate(instance.site_group):
+        if name is not None:
+            members.setdefault(name, []).append(site)
+    return members
+
+
+def by_period(stages: Sequence[ReferenceStage]) -> list[list[ReferenceStage]]:
+    """Each period's stages, which share the capacities, in the order of their products."""
+    periods: list[list[ReferenceStage]] = [[] for _ in range(stages[-1].period + 1)]
+    for stage in stages:
+        periods[stage.period].append(stage)
+    return periods
+
+
+def required_load(period: Sequence[ReferenceStage]) -> float:
+    """The load of the zones that must be served."""
+    return math.fsum(load for stage in period for load in stage.load[stage.required])
 
 
 def subset_sums(values: Floats) -> Floats:
@@ -111,7 +187,7 @@ def stages_of(instance: Instance) -> list[ReferenceStage]:
         variance, wanted = std**2, mean + std > 0
         outbound, inbound = _outbound(instance, product), _inbound(instance, product)
         for period, (when, weight, days, sites_up, suppliers_up) in enumerate(periods):
-            terms = (period, product, which + when, weight, days, sites_up, suppliers_up)
+            terms = (period, product, when, which + when, weight, days, sites_up, suppliers_up)
             stages.append(
                 ReferenceStage(instance, *terms, mean, variance, wanted, outbound, inbound, z)
             )
