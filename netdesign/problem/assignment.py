@@ -1,5 +1,6 @@
 """Who serves a zone: by name for people, and by position for arithmetic."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +55,20 @@ class Assignment(_Names):
 
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + f", share={self.share!r}" * (self.share != 1) + ")"
+
+
+#: Rows, or a mapping from each zone to its site or to the shares of its sites.
+Assignments = Mapping[str, str | Mapping[str | None, float] | None] | Iterable[Assignment]
+
+
+def as_rows(assignments: Assignments) -> Iterator[Assignment]:
+    """The rows that a mapping stands for, or the rows as they are."""
+    if not isinstance(assignments, Mapping):
+        yield from assignments
+        return
+    for zone, sites in assignments.items():
+        shares = sites if isinstance(sites, Mapping) else {sites: 1.0}
+        yield from (Assignment(zone, site, share=share) for site, share in shares.items())
 
 
 class Flows(NamedTuple):

@@ -1,7 +1,7 @@
 """What a design costs, and the stock that it holds."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,14 @@ def breakdown(design: Design) -> Costs:
     return Costs(float(design.instance.fixed_cost[design.is_open].sum()), *operating)
 
 
+def components(instance: Instance, costs: Costs) -> dict[str, float]:
+    """The costs by name, as files list them: `handling` only where the instance has any."""
+    named = asdict(costs)
+    if not instance.handling_cost.any():
+        del named["handling"]
+    return named
+
+
 def period_costs(design: Design) -> list[Costs]:
     """The unweighted operating cost of each period, the normal one first."""
     instance, found = design.instance, []
@@ -107,6 +115,15 @@ def site_demand(instance: Instance, flows: Flows) -> tuple[Floats, Floats]:
     np.add.at(mean, (product, site), share * instance.demand_mean[product, zone])
     np.add.at(variance, (product, site), share * instance.demand_std[product, zone] ** 2)
     return mean, variance
+
+
+def site_costs(
+    instance: Instance, days: float, lanes: tuple[Ints, ...], m: Floats, v: Floats
+) -> Floats:
+    """For lanes (product, site, supplier): all that a site pays to buy, stock and handle m."""
+    cycle, safety = stock_costs(instance, days, lanes, m, v)
+    unit = instance.supply_cost[lanes] + instance.handling_cost[lanes[:2]]
+    return days * m * unit + 2 * cycle + safety
 
 
 def stock_costs(

@@ -1,14 +1,16 @@
 """A design: the open sites, and who serves whom."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.assignment import NONE, SPLIT, Assignment, Flows
+from netdesign.problem.assignment import NONE, SPLIT, Assignment, Assignments, Flows, as_rows
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.instance import Instance
@@ -85,14 +87,14 @@ class Design:
     def from_assignments(
         cls,
         instance: Instance,
-        assignments: Mapping[str, str | None] | Iterable[Assignment],
+        assignments: Assignments,
         open_sites: Iterable[str] | None = None,
     ) -> "Design":
         """Make a design from names: `Assignment` rows, or a mapping from zone to site.
 
         A row without a product holds for all products. The supplier may be left out where there
         is only one. `open_sites` defaults to the sites that serve someone. A zone that is split has
-        a row with a `share` for each of its sites.
+        a row with a `share` for each of its sites, or maps to their shares.
 
         Examples
         --------
@@ -100,26 +102,33 @@ class Design:
         ...                    outbound_cost=1)
         >>> Design.from_assignments(network, {"a": "T", "b": "T"}).open_sites
         ('T',)
+        >>> halves = {"a": {"S": 0.5, "T": 0.5}, "b": "T"}
+        >>> design = Design.from_assignments(network.replace(split_demand=True), halves)
+        >>> [(row.zone, row.site, row.share) for row in design.assignments()]
+        [('a', 'S', 0.5), ('a', 'T', 0.5), ('b', 'T', 1.0)]
         """
-        if isinstance(assignments, Mapping):
-            assignments = itertools.starmap(Assignment, assignments.items())
         find = _Positions(instance)
         stages = (1 + len(instance.scenarios), len(instance.products))
         site_of = np.full((*stages, len(instance.zones)), NONE)
         supplier_of = np.full((*stages, len(instance.sites)), NONE)
         seen, whole = np.zeros((2, *site_of.shape), bool)
         splits: dict[tuple[int, int, int, int], float] = {}
-        for number, row in enumerate(assignments, 1):
+        for number, row in enumerate(as_rows(assignments), 1):
             place = f"assignments, row {number}"
             period = 0 if row.scenario is None else 1 + find(place, "scenario", row.scenario)
             product = slice(None) if row.product is None else find(place, "product", row.product)
             at = (period, product, find(place, "zone", row.zone))
             site = NONE if row.site is None else find(place, "site", row.site)
-            share = getattr(row, "share", 1.0)
+            share = _share(place, getattr(row, "share", 1.0))
+            if share == 0:
+                continue
             products = np.atleast_1d(np.arange(stages[1])[product]).tolist() if share != 1 else []
             parts = {(period, each, at[-1], site): share for each in products}
             if (seen if share == 1 else whole)[at].any() or parts.keys() & splits.keys():
-                raise InputError(f'{place}: zone "{row.zone}" is assigned twice; keep one row')
+                cure = " for each of its sites, with its share" * instance.split_demand
+                raise InputError(
+                    f'{place}: zone "{row.zone}" is assigned twice; keep one row{cure}'
+                )
             seen[at], whole[at], site_of[at] = True, share == 1, site
             splits |= parts
             if site == NONE:
@@ -136,6 +145,11 @@ class Design:
             is_open[[find("open_sites", "site", name) for name in open_sites]] = True
         records = np.array([(*at, share) for at, share in splits.items()], SPLIT)
         return cls(instance, is_open, site_of, supplier_of, records)
+
+    @property
+    def has_shares(self) -> bool:
+        """Whether its assignments are written with their `share`."""
+        return self.instance.split_demand or bool(len(self.splits))
 
     @property
     def open_sites(self) -> tuple[str, ...]:
@@ -176,6 +190,12 @@ class Design:
 
     def __repr__(self) -> str:
         return f"Design(open_sites={self.open_sites})"
+
+
+def _share(place: str, given: object) -> float:
+    if not isinstance(given, float | Real) or not math.isfinite(given):
+        raise InputError(f"{place}: the share {given!r} is not a number; give one, as in 0.4")
+    return float(given)
 
 
 class _Positions:

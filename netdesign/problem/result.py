@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, cast
 
+from netdesign.problem.binding import Utilisation, utilisation
 from netdesign.problem.costs import Costs, StockPolicy, breakdown, stock_policies
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
@@ -111,6 +112,11 @@ class Result:
     def stock_policies(self) -> list[StockPolicy]:
         """Each site's zones, order quantity, safety stock and reorder point."""
         return stock_policies(self.design) if self.design else []
+
+    @property
+    def utilisation(self) -> list[Utilisation]:
+        """The load of each site and supplier that has a capacity, and whether that binds."""
+        return utilisation(self.design) if self.design else []
 
     def summary(self) -> str:
         """The status, costs, sites and stock in a planner's words, as `netdesign solve` prints."""

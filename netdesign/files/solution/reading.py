@@ -54,7 +54,10 @@ def load_warm_start(path: str | os.PathLike[str], instance: Instance) -> Result:
             )
         # The solver chooses the suppliers afresh, so any will do.
         changes: dict[str, Any] = {
-            "assignments": [row._asdict() | {"supplier": instance.suppliers[0]} for row in kept],
+            "assignments": [
+                row._asdict() | {"supplier": instance.suppliers[0], "share": row.share}
+                for row in kept
+            ],
             "scenarios": [
                 {
                     "scenario": scenario.name,
@@ -125,7 +128,9 @@ def _result(file: JsonObject, instance: Instance) -> Result:
         nodes=file.count("nodes"),
         history=tuple(map(_progress, file.rows("history"))),
         root_bound=file.number("root_bound"),
-        multipliers=_multipliers(file, instance),
+        multipliers=_multipliers(file, instance, "multipliers", "product", "zone"),
+        site_multipliers=_multipliers(file, instance, "site_multipliers", "site"),
+        supplier_multipliers=_multipliers(file, instance, "supplier_multipliers", "supplier"),
         seed=seed,
         explanation=file.text("explanation"),
     )
@@ -140,7 +145,17 @@ def _design(instance: Instance, rows: Iterable[Assignment], opened: list[str] | 
     def known(name: Any) -> Any:
         return name if name is None or name in names else composed.get(normalize("NFC", name), name)
 
-    rows = (Assignment._make([*map(known, row[:-1]), row.scenario]) for row in rows)
+    rows = (
+        Assignment(
+            known(r.zone),
+            known(r.site),
+            known(r.supplier),
+            known(r.product),
+            r.scenario,
+            share=r.share,
+        )
+        for r in rows
+    )
     return Design.from_assignments(instance, rows, opened and list(map(known, opened)))
 
 
@@ -156,7 +171,8 @@ def _assignment(row: JsonObject) -> Assignment:
     if "site" not in row.fields:
         raise InputError(f"{row.place}site: missing; give a site, or null for an unserved zone")
     names: Any = {key: row.text(key) for key in ROW}
-    return Assignment(**names)
+    share = row.number("share")
+    return Assignment(**names, share=1.0 if share is None else share)
 
 
 def _progress(row: JsonObject) -> Progress:
@@ -164,24 +180,28 @@ def _progress(row: JsonObject) -> Progress:
     return Progress(row.number("seconds") or 0, row.count("iteration"), *bounds, row.count("nodes"))
 
 
-def _multipliers(file: JsonObject, instance: Instance) -> Floats | None:
-    """In the instance's order, which need not be the file's. A zone new to it gets 0."""
-    fields = file.get("multipliers", dict, 'an object with "products", "zones" and "values"')
+def _multipliers(file: JsonObject, instance: Instance, name: str, *axes: str) -> Floats | None:
+    """By period and `axes`, in the instance's order, not the file's. A name new to it gets 0."""
+    tables = [f"{axis}s" for axis in axes]
+    keys = ", ".join(f'"{table}"' for table in tables)
+    fields = file.get(name, dict, f'an object with {keys} and "values"')
     if fields is None:
         return None
-    given = JsonObject(fields, "multipliers, ")
-    products, zones = given.names("products") or [], given.names("zones") or []
-    shape = (len(required_periods(instance)), len(products), len(zones))
+    given = JsonObject(fields, f"{name}, ")
+    listed = [given.names(table) or [] for table in tables]
     try:
         values = np.array(fields.get("values"), dtype=float)
     except (TypeError, ValueError, OverflowError):
         values = np.array(np.nan)
-    if values.ndim != 3 or values.shape[1:] != shape[1:] or not np.isfinite(values).all():
-        raise given.fault("values", "numbers by period, product and zone")
-    if len(values) != shape[0]:
+    if values.shape[1:] != tuple(map(len, listed)) or not np.isfinite(values).all():
+        raise given.fault(
+            "values", f"numbers by {', '.join(['period', *axes[:-1]])} and {axes[-1]}"
+        )
+    if len(values) != len(required_periods(instance)):
         return None  # They price other periods: the instance has gained outages since.
-    order = []
-    for listed, names in (products, instance.products), (zones, instance.zones):
-        position = {name: n for n, name in enumerate(listed)}
-        order.append([position.get(name, len(listed)) for name in names])
-    return np.pad(values, ((0, 0), (0, 1), (0, 1)))[:, order[0]][:, :, order[1]]
+    values = np.pad(values, [(0, 0), *[(0, 1)] * len(axes)])
+    for axis, (table, names) in enumerate(zip(tables, listed, strict=True), 1):
+        position = {name: n for n, name in enumerate(names)}
+        order = [position.get(name, len(names)) for name in getattr(instance, table)]
+        values = values.take(order, axis)
+    return values

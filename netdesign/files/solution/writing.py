@@ -5,10 +5,10 @@ import math
 import platform
 import sys
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from netdesign._version import __version__
+from netdesign.problem.costs import components
 from netdesign.problem.result import Result
 
 FORMAT = "netdesign-solution/1"
@@ -20,6 +20,8 @@ def solution(result: Result) -> dict[str, Any]:
     """The solution file's content, as plain data."""
     instance, design, costs = result.instance, result.design, result.breakdown
     rows = design.assignments() if design else ()
+    keys = (*ROW, "share") if design and design.has_shares else ROW
+    parts = costs and {name: finite(cost) for name, cost in components(instance, costs).items()}
     content: dict[str, Any] = {
         "format": FORMAT,
         "method": result.method,
@@ -37,11 +39,12 @@ def solution(result: Result) -> dict[str, Any]:
         "sampled": bool(result.sampled),
         "versions": _versions(),
         "open_sites": list(design.open_sites) if design else [],
-        "breakdown": {name: finite(c) for name, c in asdict(costs).items()} if costs else None,
+        "breakdown": parts,
         "stock_policies": [
             vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
         ],
-        "assignments": [{key: getattr(row, key) for key in ROW} for row in rows],
+        "utilisation": [dict(vars(row)) for row in result.utilisation],
+        "assignments": [{key: getattr(row, key) for key in keys} for row in rows],
         "scenarios": [
             {
                 "scenario": scenario.name,
@@ -69,6 +72,12 @@ def solution(result: Result) -> dict[str, Any]:
             "zones": list(instance.zones),
             "values": result.multipliers.tolist(),
         }
+    for kind in ("site", "supplier"):
+        if (values := getattr(result, f"{kind}_multipliers")) is not None:
+            names = list(getattr(instance, f"{kind}s"))
+            content[f"{kind}_multipliers"] = {f"{kind}s": names, "values": values.tolist()}
+    if not instance.has_capacities:
+        del content["utilisation"]
     if not instance.scenarios:
         del content["scenarios"]
     return content

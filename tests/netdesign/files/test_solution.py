@@ -108,6 +108,21 @@ def test_multipliers_follow_names(read):
     ]
 
 
+def test_the_multipliers_of_capacities_come_back_by_name(instance, tmp_path):
+    prices = {"site_multipliers": np.array([[3.0, 4]]), "supplier_multipliers": np.array([[5.0]])}
+    Result(instance=instance, method="", stopped_by="gap", **prices).save(tmp_path / "a.json")
+    again = load_result(tmp_path / "a.json", instance.replace(sites=["2", "new"]))
+    assert again.site_multipliers.tolist() == [[4, 0]]
+    assert again.supplier_multipliers.tolist() == [[5]]
+
+
+def test_a_warm_start_keeps_shares(instance, tmp_path):
+    rows = [{"zone": "a", "site": site, "share": share} for site, share in ((1, 0.25), (2, 0.75))]
+    (tmp_path / "a.json").write_text(json.dumps({"assignments": rows}))
+    design = load_warm_start(tmp_path / "a.json", instance.replace(split_demand=True)).design
+    assert design.splits["share"].tolist() == [0.25, 0.75]
+
+
 @pytest.mark.parametrize("stop", ["infeasible", "time_limit"])
 def test_no_design_is_strict_json(instance, tmp_path, stop):
     """Infinity becomes null, and the status survives."""
@@ -135,6 +150,8 @@ def test_no_design_is_strict_json(instance, tmp_path, stop):
         ({"assignments": [{"zone": "a"}]}, "row 1, site: missing"),
         ({"assignments": [{"zone": "x", "site": "1"}]}, "row 1: zone 'x' is unknown"),
         ({"assignments": [], "cost": float("nan")}, "cost: NaN is not allowed"),
+        ({"assignments": [{"zone": "a", "site": "1", "share": "1"}]}, "row 1, share: .*a number"),
+        ({"assignments": [], "site_multipliers": {"values": [[1]]}}, "by period and site"),
         ({"assignments": [], "cost": "12"}, "give a number"),
         ({"assignments": [], "scenarios": [{"scenario": "s", "probability": 0.5}]}, "sum to 0.5"),
     ],

@@ -1,0 +1,152 @@
+"""The use of each capacity, and which of them stand in the way of a saving."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from netdesign.problem.assignment import NONE
+from netdesign.problem.costs import site_costs, site_demand
+from netdesign.problem.design import Design
+from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.outages import Period, periods
+from netdesign.problem.utilisation import exceeds, loads
+
+#: A capacity is full once less than this share of it is left.
+_FULL = 1e-6
+#: A move that saves less than this share of what it moves is a tie.
+_TIE = 1e-9
+
+Kind = Literal["site", "supplier"]
+#: A capacity's kind and position, what it has no room for, and what that would have saved.
+_Refusal = tuple[Kind, int, str, float]
+
+
+@dataclass(frozen=True)
+class Utilisation:
+    """How one site or supplier uses its capacity in one period.
+
+    Attributes
+    ----------
+    load, capacity
+        In a working day, with each unit counted at its `unit_size`.
+    utilisation
+        load / capacity. None for a capacity of 0.
+    binds
+        Whether it is full, or has `no_room_for` something.
+    no_room_for
+        The zone, or the site of a supplier, that would save the most by moving here but does not
+        fit. Where zones are whole, a capacity is seldom full, and this is how it binds.
+    """
+
+    scenario: str | None
+    kind: Kind
+    name: str
+    load: float
+    capacity: float
+    utilisation: float | None
+    binds: bool
+    no_room_for: str | None
+
+    @property
+    def full(self) -> bool:
+        """Whether no more than rounding is left."""
+        return _is_full(self.load, self.capacity)
+
+
+def utilisation(design: Design) -> list[Utilisation]:
+    """By period: each open site and each supplier that works then and has a capacity."""
+    instance, found = design.instance, []
+    if not instance.has_capacities:
+        return []
+    for number, (period, *used) in enumerate(zip(periods(instance), *loads(design), strict=True)):
+        refusals = [*_zones_refused(design, number, period, *used)]
+        refusals += _sites_refused(design, number, period, used[1])
+        wanted = {(kind, at): name for kind, at, name, _ in sorted(refusals, key=lambda r: r[-1])}
+        working = design.is_open & period.sites_up, period.suppliers_up
+        kinds: tuple[Kind, ...] = ("site", "supplier")
+        for kind, carried, works in zip(kinds, used, working, strict=True):
+            names, limits = getattr(instance, f"{kind}s"), getattr(instance, f"{kind}_capacity")
+            for at in np.flatnonzero((works | (carried > 0)) & np.isfinite(limits)).tolist():
+                load, limit, waiting = float(carried[at]), float(limits[at]), wanted.get((kind, at))
+                share = load / limit if limit else None
+                binds = _is_full(load, limit) or waiting is not None
+                found.append(
+                    Utilisation(
+                        period.scenario, kind, names[at], load, limit, share, binds, waiting
+                    )
+                )
+    return found
+
+
+def _is_full(load: float, capacity: float) -> bool:
+    return load > (1 - _FULL) * capacity
+
+
+def _zones_refused(
+    design: Design, number: int, period: Period, shipped: Floats, supplied: Floats
+) -> Iterator[_Refusal]:
+    """Try each zone, or part of one, at each other site where it does not fit."""
+    instance, flows, days = design.instance, design.flows(number), period.days
+    product, zone, source, share = flows
+    m = share * instance.demand_mean[product, zone]
+    v = share * instance.demand_std[product, zone] ** 2
+    size, (mean, variance) = instance.unit_size[product] * m, site_demand(instance, flows)
+    # A site that does not stock the product yet is tried with its cheapest supplier.
+    prices = np.where(period.suppliers_up, instance.supply_cost, np.inf)
+    supplier_of = design.supplier_of[number]
+    supplier_of = np.where(supplier_of == NONE, prices.argmin(axis=2), supplier_of)
+    bought_from = np.where(source == NONE, NONE, supplier_of[product, source])
+
+    def cost(at: Ints, site: Ints, sign: int) -> Floats:
+        """What the flows `at` add to `site` by joining it (1), or take off by leaving it (-1)."""
+        held = product[at], site
+        lanes, before = (*held, supplier_of[held]), (mean[held], variance[held])
+        after = (np.maximum(0, x + sign * y[at]) for x, y in zip(before, (m, v), strict=True))
+        change = site_costs(instance, days, lanes, *after)
+        change -= site_costs(instance, days, lanes, *before)
+        return sign * change + days * m[at] * instance.delivery_cost[*held, zone[at]]
+
+    with np.errstate(invalid="ignore"):  # A design may use a lane that does not exist.
+        now = days * m * instance.unserved_cost[product, zone]
+        served = np.flatnonzero(source != NONE)
+        now[served] = cost(served, source[served], -1)
+    for site in np.flatnonzero(design.is_open & period.sites_up).tolist():
+        supplier = supplier_of[product, site]
+        lacks_room = exceeds(shipped[site] + size, instance.site_capacity[site])
+        lacks_goods = exceeds(supplied[supplier] + size, instance.supplier_capacity[supplier])
+        lacks_goods &= supplier != bought_from
+        linked = np.isfinite(
+            instance.delivery_cost[product, site, zone] + prices[product, site, supplier]
+        )
+        at = np.flatnonzero((lacks_room | lacks_goods) & linked & (source != site) & (size > 0))
+        saving = now[at] - cost(at, np.full(len(at), site), 1)
+        saves = saving > _TIE * now[at]
+        at, saving = at[saves], saving[saves]
+        limits: list[tuple[Kind, int, Bools]] = [("site", site, lacks_room[at])]
+        limits += [
+            ("supplier", each, lacks_goods[at] & (supplier[at] == each))
+            for each in np.unique(supplier[at]).tolist()
+        ]
+        for kind, position, refused in limits:
+            if refused.any():
+                best = np.where(refused, saving, 0).argmax()
+                yield kind, position, instance.zones[zone[at[best]]], saving[best]
+
+
+def _sites_refused(
+    design: Design, number: int, period: Period, supplied: Floats
+) -> Iterator[_Refusal]:
+    """Try each site's product with each other supplier that it does not fit."""
+    instance, (mean, variance) = design.instance, site_demand(design.instance, design.flows(number))
+    size, supplier_of = instance.unit_size[:, None, None] * mean[..., None], design.supplier_of
+    tried = exceeds(supplied + size, instance.supplier_capacity) & period.suppliers_up & (size > 0)
+    product, site, supplier = np.nonzero(tried & np.isfinite(instance.supply_cost))
+    held = mean[product, site], variance[product, site]
+    now, then = (
+        site_costs(instance, period.days, (product, site, chosen), *held)
+        for chosen in (supplier_of[number, product, site], supplier)
+    )
+    for n in np.flatnonzero(then < (1 - _TIE) * now).tolist():
+        yield "supplier", int(supplier[n]), instance.sites[site[n]], now[n] - then[n]
