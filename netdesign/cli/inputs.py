@@ -55,7 +55,8 @@ class Inputs:
     layout: str | None = flag(
         None,
         "--layout NAME",
-        "The layout of a benchmark file: orlib, ufllib, scp, pmed or tsplib.",
+        "The layout of a benchmark file: orlib, orlib-split, orlib-single, ufllib, holmberg, "
+        "delmaire, scp, pmed or tsplib.",
         _PANEL,
     )
 

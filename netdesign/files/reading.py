@@ -50,8 +50,9 @@ def load(
     encoding
         The code page of text files that are not Unicode, if it is not Windows-1252.
     layout
-        That of a benchmark file: "orlib", "ufllib", "scp", "pmed" or "tsplib". Without it, the
-        file is read only if its content leaves no doubt.
+        That of a benchmark file: "orlib", "orlib-split", "orlib-single", "ufllib", "holmberg",
+        "delmaire", "scp", "pmed" or "tsplib". Without it, the file is read only if its content
+        leaves no doubt.
 
     Raises
     ------

@@ -23,6 +23,7 @@ PROBABILITY_TOLERANCE = 1e-6
 #: Fields of the tables that go by another name here.
 _ELSEWHERE = {
     "availability": "give site_availability or supplier_availability",
+    "annual_capacity": "give site_capacity or supplier_capacity, per working day",
     "distance": "give outbound_distance or inbound_distance",
     **dict.fromkeys(
         ("lat", "lon", "x", "y"),

@@ -1,12 +1,13 @@
 """What a benchmark file holds, and the tables that say the same."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netdesign.files.benchmarks.paths import shortest_paths
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn, single
+from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.limits import check_size
 
@@ -55,8 +56,8 @@ def every_lane(cost: Floats) -> Pairs:
     return Pairs(sites, zones, cost.ravel())
 
 
-def as_tables(benchmark: Benchmark, place: str) -> list[InputTable]:
-    """The tables of the problem without capacities."""
+def as_tables(benchmark: Benchmark, place: str, capacitated: bool, split: bool) -> list[InputTable]:
+    """The tables of the problem. Unless it is `capacitated`, every zone has a demand of 1."""
     check_size(benchmark.zones, benchmark.sites)
 
     def column(cells: Any) -> InputColumn:
@@ -78,6 +79,12 @@ def as_tables(benchmark: Benchmark, place: str) -> list[InputTable]:
         tables["sites"]["fixed_cost"] = benchmark.fixed_cost
     if benchmark.max_sites is not None:
         settings["max_sites"] = benchmark.max_sites
+    if capacitated:
+        del settings["demand_mean"]
+        settings["split_demand"] = split
+        tables["zones"]["demand_mean"] = benchmark.demand
+        tables["sites"]["site_capacity"] = benchmark.capacity
+        benchmark = _per_unit(benchmark, place)
     if benchmark.lanes is not None:
         tables["outbound"] = lanes(benchmark.lanes, "outbound_cost")
     if benchmark.edges is not None:
@@ -93,6 +100,27 @@ def as_tables(benchmark: Benchmark, place: str) -> list[InputTable]:
     columns = {name: {f: column(cells) for f, cells in t.items()} for name, t in tables.items()}
     columns["settings"] = {name: single(place, value) for name, value in settings.items()}
     return [
-        InputTable(name, place, len(next(iter(table.values())).cells), table, lambda _: place)
+        InputTable(
+            name,
+            place,
+            len(next(iter(table.values())).cells),
+            table,
+            lambda _: place,
+            needed=("site_capacity",) if "site_capacity" in table else (),
+        )
         for name, table in columns.items()
     ]
+
+
+def _per_unit(benchmark: Benchmark, place: str) -> Benchmark:
+    """With each lane's cost divided by its zone's demand."""
+    assert benchmark.lanes
+    assert benchmark.demand is not None
+    sites, zones, costs = benchmark.lanes
+    demand = benchmark.demand[zones]
+    if len(idle := zones[(demand == 0) & (costs > 0)]):
+        raise InputError(
+            f"{place}: zone {idle.min() + 1} costs something to serve and has no demand, so no "
+            "cost per unit fits it; give it a small demand"
+        )
+    return replace(benchmark, lanes=Pairs(sites, zones, costs / np.where(demand, demand, 1)))

@@ -17,6 +17,7 @@ class BenchmarkLayout(NamedTuple):
     parse: Callable[[Words], Benchmark] | None
     problem: str
     capacitated: bool = False
+    split: bool = False
 
 
 #: Of the layouts that share a parser, a file with no `--layout` takes the first.
@@ -26,7 +27,9 @@ LAYOUTS = {
     "scp": BenchmarkLayout(parsers.scp, "a set covering problem"),
     "pmed": BenchmarkLayout(parsers.pmed, "a p-median problem on a graph"),
     "tsplib": BenchmarkLayout(None, "a p-median problem on points, with distances rounded down"),
-    "orlib-split": BenchmarkLayout(parsers.orlib, "an OR-Library file with split demand", True),
+    "orlib-split": BenchmarkLayout(
+        parsers.orlib, "an OR-Library file with split demand", True, split=True
+    ),
     "orlib-single": BenchmarkLayout(parsers.orlib, "a single-source OR-Library file", True),
     "holmberg": BenchmarkLayout(parsers.holmberg, "one of Holmberg's or Yang's problems", True),
     "delmaire": BenchmarkLayout(parsers.delmaire, "one of Delmaire's problems", True),

@@ -5,6 +5,7 @@ order. So a layout fits a file only if the numbers suit it and each of its recor
 """
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -44,20 +45,14 @@ def read_benchmark(text: str, place: str, layout: str | None) -> list[InputTable
     else:
         words = Words(lines, place)
         name, benchmark = (layout, _as_named(words, layout)) if layout else _recognised(words)
-    if LAYOUTS[name].capacitated:
-        cure = "; --layout orlib reads it without them" if name.startswith("orlib") else ""
-        raise InputError(
-            f"{place}: the layout {name}, for {LAYOUTS[name].problem}, needs capacities, which "
-            f"netdesign does not model{cure or '; give an uncapacitated problem'}"
-        )
     if not layout and name == "orlib":
         notices.warning(
             f"{place}: read as an OR-Library file; the capacities in it are ignored, as with "
-            "--layout orlib"
+            "--layout orlib; to keep them, give --layout orlib-split or orlib-single"
         )
     elif not layout:
         notices.info(f"{place}: read as {LAYOUTS[name].problem}, as with --layout {name}")
-    return as_tables(benchmark, place)
+    return as_tables(benchmark, place, LAYOUTS[name].capacitated, LAYOUTS[name].split)
 
 
 def _points(lines: list[str], place: str, layout: str | None) -> Benchmark:
@@ -86,11 +81,15 @@ def _as_named(words: Words, layout: str) -> Benchmark:
 def _refuse_for_another(words: Words, layout: str, other_cure: str = "") -> None:
     """Refuse a file that does not fit the layout named, if it does fit another."""
     if fitting := _fitting(words, _readings(words)[0]):
-        names = " or ".join(fitting)
         raise InputError(
-            f"{words.place}: it is laid out as {names}, not {layout}; "
-            f"give --layout {names}{other_cure}"
+            f"{words.place}: it is laid out as {' or '.join(fitting)}, not {layout}; "
+            f"give --layout {' or '.join(_parsed_alike(fitting))}{other_cure}"
         )
+
+
+def _parsed_alike(names: Iterable[str]) -> list[str]:
+    parsers = [LAYOUTS[name].parse for name in names]
+    return [name for name, layout in LAYOUTS.items() if layout.parse in parsers]
 
 
 def _recognised(words: Words) -> tuple[str, Benchmark]:
@@ -99,11 +98,9 @@ def _recognised(words: Words) -> tuple[str, Benchmark]:
     if len(fitting) == 1:
         return fitting[0], readings[fitting[0]]
     if readings:
-        parsers = [LAYOUTS[name].parse for name in fitting or readings]
-        choices = [name for name, layout in LAYOUTS.items() if layout.parse in parsers]
         raise InputError(
             f"{words.place}: its content leaves its layout in doubt; give --layout with one of "
-            f"{', '.join(choices)}"
+            f"{', '.join(_parsed_alike(fitting or readings))}"
         )
     # The first line tells which layouts are worth a word.
     three = not words.begin_lines(np.array([2]))

@@ -9,13 +9,15 @@ import numpy as np
 
 from netdesign.files.tables import missing_values, plausibility, schema
 from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.names import group_in
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.resolving import Resolved, Rows, resolve
-from netdesign.files.tables.schema import AXES, DOWN, LANE_COSTS, SPECS
+from netdesign.files.tables.schema import ANNUAL, AXES, DOWN, LANE_COSTS, SPECS
 from netdesign.files.tables.vocabulary import distance_units
 from netdesign.problem.checks import PROBABILITY_TOLERANCE
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.messages import quoted
 from netdesign.problem.scenario import Scenario
 
 #: More than any row has, so that an override beats them all.
@@ -34,6 +36,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
     if "status" in arrays:
         codes = np.broadcast_to(np.nan_to_num(arrays.pop("status")), len(given["sites"]))
         given["status"] = [SPECS["status"].words[int(code)] for code in codes]
+    given["site_group"] = _site_groups(index, problems)
     given["scenarios"] = _scenarios(index, problems)
     missing_values.apply_missing_rows(index, arrays)
     missing_values.refuse_missing(index, arrays, problems)
@@ -54,7 +57,7 @@ def _plain_settings(index: Index) -> dict[str, Any]:
             if spec.axes or np.isnan(value):
                 continue
             if spec.words:
-                given[name] = bool(value) if name == "sampled" else spec.words[int(value)]
+                given[name] = bool(value) if "true" in spec.words else spec.words[int(value)]
             else:
                 given[name] = None if np.isinf(value) else float(value)
     return given
@@ -65,8 +68,7 @@ def _resolve_all(index: Index, days: float, problems: Problems) -> dict[str, Res
         sources = defaultdict(list)
         for rows in tables:
             values = dict(rows.values)
-            if "annual_demand" in values:
-                values["annual_demand"] = values["annual_demand"] / (days or 1)
+            values |= {name: values[name] / (days or 1) for name in ANNUAL if name in values}
             for field in values:
                 if SPECS[field].axes and field != "probability":
                     name = schema.target(rows.table.name, field)
@@ -134,6 +136,17 @@ def _pair_coordinates(index: Index, arrays: dict[str, Floats], problems: Problem
                 ]
             )
     return geographic
+
+
+def _site_groups(index: Index, problems: Problems) -> list[str | None]:
+    (rows,) = index.named("sites")
+    if not (column := rows.table.columns.get("site_group")):
+        return []
+    problems.add_each(
+        [n for n, cell in enumerate(column.cells) if isinstance(cell, bool | list | dict)],
+        lambda n: f"{column.where(n)}: {quoted(column.cells[n])} is no name; give text, or none",
+    )
+    return [group_in(cell, rows.table.sheet) for cell in column.cells]
 
 
 def _scenarios(index: Index, problems: Problems) -> list[Scenario]:

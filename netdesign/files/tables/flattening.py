@@ -44,6 +44,10 @@ def flatten(instance: Instance, *, sheets: bool) -> Tables:
         unnamed = name in ("suppliers", "products") and names[name[:-1]] == ("1",)
         if placed[name] or (len(KEYS[name]) == 1 and not unnamed):
             tables[name] = _rows(name, placed[name], labels, sheets)
+    if instance.site_group:
+        groups = [escaped(name) if name and sheets else name for name in instance.site_group]
+        cells = zip(tables["sites"], ["site_group", *groups], strict=True)
+        tables["sites"] = [(*row, group) for row, group in cells]
     if instance.scenarios:
         tables["scenarios"] = [("scenario", "probability", "sites_down", "suppliers_down")]
     for s in instance.scenarios:

@@ -39,6 +39,12 @@ def _cover(index: Index, table: str, field: str) -> Bools | None:
 def refuse_missing(index: Index, arrays: dict[str, Floats], problems: Problems) -> None:
     """Report the values that are needed and have no default."""
     _refuse_gaps(index, arrays, "fixed_cost", "sites", "site", problems)
+    for rows in index.rows:
+        for name in rows.table.needed:
+            if np.isnan(_full(arrays, name)).any():
+                problems.add(
+                    f"{rows.table.place}: it leaves {name} open; give it with --set {name}=VALUE"
+                )
     if index.unreadable:
         return
     several = len(index.names["product"].names) > 1

@@ -19,6 +19,7 @@ from netdesign.problem.messages import quoted, suggestion
 ALL, UNKNOWN = -1, -2
 
 _TOTAL = re.compile(r"(grand |sub-?|sous-)?(totals?|totaux|sum|somme)( g[ée]n[ée]ral)? ?:?", re.I)
+_NOTHING = re.compile(r"none|aucun|n/a|[-–—]+", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[;,|\n]")
 
 
@@ -42,6 +43,11 @@ def name_in(cell: object, sheet: bool) -> str | None:
     return unicodedata.normalize("NFC", cell[guarded:])
 
 
+def group_in(cell: object, sheet: bool) -> str | None:
+    """The name of a site's group. In a sheet, a dash or "none" is no group."""
+    return None if sheet and _NOTHING.fullmatch(str(cell)) else name_in(cell, sheet)
+
+
 def escaped(name: str) -> str:
     """A name as a sheet must hold it to read back unchanged.
 
@@ -50,7 +56,8 @@ def escaped(name: str) -> str:
     """
     fits = name and name.isprintable() and name_in(name.strip(), sheet=True) == name
     # Workbooks spell control characters as _x000D_, and chat programs fence text with ```.
-    if fits and not is_total(name) and not re.search(r"_x\w{4}_|^```", name):
+    reserved = is_total(name) or _NOTHING.fullmatch(name)
+    if fits and not reserved and not re.search(r"_x\w{4}_|^```", name):
         return name
     return "'" + json.dumps(name).replace("_", r"\u005f")
 

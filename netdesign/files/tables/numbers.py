@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import COORDINATES, DEFAULT, DOWN, NONE, SPECS, Spec
+from netdesign.files.tables.schema import COORDINATES, DEFAULT, NONE, SPECS, TEXTS, Spec
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn, Percentage
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
@@ -28,8 +28,8 @@ _WORDS = {
     "miles": "mi",
     "none": "aucun",
     "down": "floor",
-    "true": "yes vrai oui",
-    "false": "no faux non",
+    "true": "yes vrai oui 1",
+    "false": "no faux non 0",
 }
 #: A field that goes no higher (a share, or degrees) has neither thousands nor a currency.
 _SMALL = 360
@@ -61,7 +61,7 @@ def read_numbers(
     columns = {
         field: column
         for field, column in table.columns.items()
-        if field in SPECS and field not in (*DOWN, "note")
+        if field in SPECS and field not in TEXTS
     }
     values = {f: column.cells for f, column in columns.items() if isinstance(column, NumericColumn)}
     columns = {field: column for field, column in columns.items() if field not in values}

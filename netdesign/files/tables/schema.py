@@ -24,6 +24,10 @@ KEYS: dict[str, tuple[str, ...]] = {
 LANE_COSTS = {"inbound": "inbound_cost", "outbound": "outbound_cost"}
 COORDINATES = ("lat", "lon", "x", "y")
 DOWN = {"sites_down": "site", "suppliers_down": "supplier"}
+#: Fields whose cells are text.
+TEXTS = (*DOWN, "site_group", "note")
+#: Amounts per year that stand for amounts per working day.
+ANNUAL = ("annual_demand", "annual_capacity")
 
 #: In place of a number: there is no such lane, price or limit.
 NONE = "none"
@@ -56,6 +60,7 @@ def _like(name: str, repeats_in: tuple[str, ...] = ()) -> Spec:
 _PLACES = ("zone", "site", "supplier")
 _PLACE_TABLES = ("zones", "sites", "suppliers")
 _LANES = tuple(LANE_COSTS)
+_TRUTHS = ("false", "true")
 
 SPECS = {
     **{name: _like(name) for name in FIELDS if not name.endswith(("_coordinates", "_distance"))},
@@ -63,6 +68,8 @@ SPECS = {
     "unit_price": _like("unit_price", repeats_in=("inbound",)),
     "distance": Spec(_PLACES, homes=_LANES, repeats_in=_LANES),
     "availability": Spec(("site", "supplier"), high=1, homes=("sites", "suppliers")),
+    "annual_capacity": Spec(("site", "supplier"), may_be_none=True, homes=("sites", "suppliers")),
+    "site_group": Spec(("site",), homes=("sites",)),
     "lat": Spec(_PLACES, -90, 90, homes=_PLACE_TABLES),
     "lon": Spec(_PLACES, -360, 360, homes=_PLACE_TABLES),
     "x": Spec(_PLACES, -LARGEST, homes=_PLACE_TABLES),
@@ -75,7 +82,8 @@ SPECS = {
     "max_distance": Spec(may_be_none=True),
     "min_sites": Spec(may_be_none=True),
     "max_sites": Spec(may_be_none=True),
-    "sampled": Spec(words=("false", "true")),
+    "split_demand": Spec(words=_TRUTHS),
+    "sampled": Spec(words=_TRUTHS),
     "note": Spec(),
     "probability": Spec(("scenario",), high=1, homes=("scenarios",)),
     **{name: Spec(("scenario",), homes=("scenarios",)) for name in DOWN},
@@ -86,8 +94,8 @@ def target(table: str, field: str) -> str:
     """What a column fills. Columns with the same target compete for its entries."""
     if field == "distance":
         return f"{table}_distance"
-    if field == "availability" or field in COORDINATES:
-        return f"{KEYS[table][0]}_{field}"
+    if field in ("availability", "annual_capacity", *COORDINATES):
+        return f"{KEYS[table][0]}_{field.removeprefix('annual_')}"
     return "demand_mean" if field == "annual_demand" else field
 
 

@@ -40,6 +40,11 @@ def misplaced(name: object, table: str, allowed: Iterable[str]) -> str:
     """Why a table cannot hold this name, and what to do."""
     if name == "availability" and table == "settings":
         return "availability is ambiguous here; give site_availability or supplier_availability"
+    if name == "annual_capacity" and table == "settings":
+        return (
+            "annual_capacity is ambiguous here; give it in sites or suppliers, or give "
+            "site_capacity or supplier_capacity per working day"
+        )
     if name in schema.SPECS:
         return f"{name} cannot stand in {table}; give it in {schema.home_of(str(name))}"
     meant = meanings(table).get(plain(str(name)), (str(name),))[0]

@@ -49,7 +49,7 @@ class InputTable:
 
     `where` names the place of the nth row. `sheet` marks a table that came from a `Grid`, where
     a blank may be an oversight and text may be escaped. `heading` is what the file calls its
-    distances, which may name their unit.
+    distances, which may name their unit. `needed` names fields that the file leaves to the user.
     """
 
     name: str
@@ -60,6 +60,7 @@ class InputTable:
     sheet: bool = False
     point: bool = True
     heading: str = ""
+    needed: tuple[str, ...] = ()
 
     def only(self, rows: Sequence[int]) -> "InputTable":
         """The table cut down to these rows."""

@@ -11,7 +11,6 @@ import netdesign
 from netdesign import InputError
 from netdesign.files.benchmarks.layouts import LAYOUTS
 from netdesign.files.benchmarks.paths import shortest_paths
-from netdesign.files.benchmarks.words import Words
 
 NO = math.inf
 # The first four hold the same two sites and four zones.
@@ -82,16 +81,26 @@ def test_no_file_is_read_in_another_layout(layout):
         *[("orlib", "orlib-split"), ("orlib", "orlib-single")],
     ],
 )
-def test_capacitated_layouts_are_refused_by_name(file, layout, padding):
-    with pytest.raises(InputError, match=f"the layout {layout or file}, .* needs capacities"):
-        load(FILES[file] + padding, layout)
+def test_capacitated_layouts(file, layout, padding):
+    instance = load(FILES[file] + padding, layout)
+    assert instance.site_capacity.tolist() == [50, 60]
+    assert (instance.demand_mean.tolist(), instance.days_per_year) == ([[10, 20, 30, 40]], 1)
+    assert instance.split_demand == (layout == "orlib-split")
+    assert instance.fixed_cost.tolist() == MEANT["orlib"][0]
+    np.testing.assert_allclose(instance.delivery_cost[0] * [10, 20, 30, 40], MEANT["orlib"][1])
 
 
-@pytest.mark.parametrize("layout", ["orlib", "holmberg", "delmaire"])
-def test_capacitated_files_are_parsed_whole(layout):
-    parsed = LAYOUTS[layout].parse(Words(FILES[layout].splitlines(), "tiny"))
-    assert (parsed.capacity.tolist(), parsed.demand.tolist()) == ([50, 60], [10, 20, 30, 40])
-    assert (parsed.fixed_cost.tolist(), parsed.lanes.value.reshape(2, 4).tolist()) == MEANT["orlib"]
+def test_a_capacity_that_the_file_leaves_open_is_asked_for():
+    text = FILES["orlib"].replace("60", "capacity")
+    with pytest.raises(InputError, match="give it with --set site_capacity=VALUE"):
+        load(text, "orlib-split")
+    given = load(text, "orlib-split", settings={"site_capacity": 70})
+    assert given.site_capacity.tolist() == [70, 70]
+
+
+def test_a_cost_without_a_demand_is_not_dropped():
+    with pytest.raises(InputError, match="zone 2 costs something to serve and has no demand"):
+        load(FILES["holmberg"].replace("20", "0"), "holmberg")
 
 
 @pytest.mark.parametrize("gap", [" ", "\n"])
@@ -187,12 +196,11 @@ def test_the_flag_reaches_the_reader(cli):
 
 
 @pytest.mark.parametrize("folder", ["holmberg", "yang", "delmaire"])
-def test_the_published_capacitated_files_are_never_read_as_orlib(cases, folder):
+def test_the_published_capacitated_files_are_never_read_as_orlib(cases, folder, assert_same):
     layout = "delmaire" if folder == "delmaire" else "holmberg"
     files = list((cases("classics") / folder).glob("p*"))
     assert files
     for file in files:
-        with pytest.raises(InputError, match=f"the layout {layout}"):
-            netdesign.load(file)
+        assert_same(netdesign.load(file), netdesign.load(file, layout=layout))
         with pytest.raises(InputError, match=f"laid out as {layout}"):
             netdesign.load(file, layout="orlib")

@@ -114,6 +114,21 @@ def test_set_lifts_a_limit_and_beats_a_safety_factor(read_json):
     assert (network.max_sites, network.z.tolist()) == (None, [0])
 
 
+def test_capacities_and_the_fields_that_go_with_them(read):
+    network = read(
+        settings="days_per_year,200\nsplit_demand,yes\nhandling_cost,1",
+        sites="site,fixed_cost,annual_capacity,site_group\nS,1,400,Lyon\nT,2,none,-\nU,3,,Lyon",
+        suppliers="supplier,annual_capacity,supplier_capacity\nF,1000,\nG,,7",
+        products="product,unit_size\nP,0.5\nQ,",
+        stock="site,product,handling_cost\nT,Q,4",
+    )
+    assert network.site_capacity.tolist() == [2, inf, inf]
+    assert network.supplier_capacity.tolist() == [5, 7]
+    assert (network.site_group, network.split_demand) == (("Lyon", None, "Lyon"), True)
+    assert network.unit_size.tolist() == [0.5, 1]
+    assert network.handling_cost.tolist() == [[1, 1, 1], [1, 4, 1]]
+
+
 def zone(**fields):
     return {"zones": [{"zone": "A", "demand_mean": 1} | fields]}
 
@@ -146,6 +161,9 @@ def zone(**fields):
         ({"settings": {"max_sites": 1.5}}, "give a whole number"),
         ({"settings": {"days_per_year": 0}}, "give a number above 0"),
         ({"settings": {"status": "shut"}}, "give candidate or open or closed"),
+        ({"settings": {"annual_capacity": 1}}, "annual_capacity is ambiguous here"),
+        ({"settings": {"site_group": "a"}}, "site_group cannot stand in settings"),
+        ({"sites": [{"site": "S", "fixed_cost": 1, "site_group": []}]}, "a list is no name"),
         ({"settings": {"lat": 1}}, "lat cannot stand in settings"),
         ({"settings": {"max_distance": 1}}, "distance, for max_distance, is missing"),
         ({"outbound": None}, "the cost of delivery is missing"),

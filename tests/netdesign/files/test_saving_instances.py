@@ -56,6 +56,8 @@ def random_instance(seed):
         ],
         sampled=bool(count and rng.random() < 0.3),
         status=rng.choice(["candidate", "open", "closed"], sizes["site"]),
+        site_group=[rng.choice([None, *names(2)]) for _ in given["sites"]],
+        split_demand=bool(rng.random() < 0.5),
         geographic=bool(rng.random() < 0.5),
         distance_unit=str(rng.choice(["km", "miles"])),
         days_per_year=rng.choice([250, 1, 365.25]),
