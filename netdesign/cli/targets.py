@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -50,7 +51,8 @@ def check_targets(
         check_report_target(report)
         written.append(report)
     _spare_inputs(written, inputs)
-    first, second = (Output(p, command, force, table_paths) if p else None for p in (out, report))
+    members = partial(table_paths, instance)
+    first, second = (Output(p, command, force, members) if p else None for p in (out, report))
     for output in filter(None, (first, second)):
         output.check()
     return first, second
@@ -109,6 +111,6 @@ def _holds_results(path: Path) -> bool:
     if path.suffix.lower() != ".xlsx":
         return False
     try:
-        return list(Workbook(read_bytes(path), str(path)).titles) == list(HEADERS)
+        return {*Workbook(read_bytes(path), str(path)).titles, "utilisation"} == set(HEADERS)
     except InputError:
         return False

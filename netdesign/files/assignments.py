@@ -1,6 +1,7 @@
 """Read who serves whom today, from a solution file or a table of zones and sites."""
 
 import itertools
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -11,8 +12,9 @@ from netdesign.files.solution import load_result
 from netdesign.files.sources import open_table
 from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
 from netdesign.files.tables.names import Names
+from netdesign.files.tables.numbers import read_numbers
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.table import Grid, InputColumn
+from netdesign.files.tables.table import Grid, InputColumn, InputTable
 from netdesign.files.tables.vocabulary import LOOSE, meanings, plain
 from netdesign.problem.design import Assignment, Design
 from netdesign.problem.errors import InputError
@@ -22,6 +24,7 @@ from netdesign.problem.messages import quoted
 #: For each key of an assignment, the instance's table whose words for it are recognised.
 _VOCABULARY = dict.fromkeys(("zone", "site", "product"), "outbound")
 _VOCABULARY |= {"supplier": "suppliers", "scenario": "scenarios"}
+_SHARE = {"share", "fraction", "part", "proportion", "percent", "percentage", "pourcentage"}
 _TODAY = re.compile(r"^(current|assigned|serving)[ _]|[ _]actuel(le)?$", re.IGNORECASE)
 
 
@@ -63,22 +66,45 @@ def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
         column = InputColumn(cells[position], where)
         at = Names(key, names, "the instance").positions(column, True, problems)
         found[key] = [names[n] if n >= 0 else None for n in at.tolist()]
+    shares = [1.0] * len(numbers)
+    if instance.split_demand and (position := _share_column(grid, header)) >= 0:
+        shares = _shares(
+            grid, InputColumn(cells[position], lambda n: f"{where(n)}, share"), problems
+        )
     blank = [n for n, cell in enumerate(cells[chosen["zone"]]) if cell is None]
     problems.add_each(blank, lambda n: f"{where(n)}: the zone is blank; name it, or delete the row")
     problems.stop_if_any()
 
     columns: list[Any] = [found.get(key, [None] * len(numbers)) for key in Assignment._fields]
-    rows, first = list(map(Assignment, *columns)), dict[object, int]()
-    keys = [(row.zone, row.product, row.scenario) for row in rows]
+    rows = [Assignment(*names, share=share) for *names, share in zip(*columns, shares, strict=True)]
+    keys = [(r.zone, r.product, r.scenario, r.share == 1 or r.site) for r in rows]
+    first, cure = dict[object, int](), "a zone has one site, so keep one row"
+    if instance.split_demand:
+        cure = "keep one row for each of its sites, with its part in a column named share"
     problems.add_each(
         [n for n, key in enumerate(keys) if first.setdefault(key, n) != n],
         lambda n: (
             f"{where(n)}: {quoted(rows[n].zone)} is already assigned in row "
-            f"{numbers[first[keys[n]]]}; a zone has one site, so keep one row"
+            f"{numbers[first[keys[n]]]}; {cure}"
         ),
     )
     problems.stop_if_any()
     return rows
+
+
+def _share_column(grid: Grid, header: int) -> int:
+    fits = [n for n, cell in enumerate(grid.rows[header]) if plain(str(cell)) in _SHARE]
+    if len(fits) > 1:
+        raise InputError(f"{grid.place}: two columns both mean share; rename or delete one")
+    return fits[0] if fits else -1
+
+
+def _shares(grid: Grid, column: InputColumn, problems: Problems) -> list[float]:
+    """Read as an availability is: from 0 to 1, or as a percentage. A blank is the whole zone."""
+    columns = {"site_availability": column}
+    table = InputTable("sites", grid.place, len(column.cells), columns, column.where, sheet=True)
+    [shares] = read_numbers(table, None, {}, problems).values()
+    return [1.0 if math.isnan(share) else share for share in shares.tolist()]
 
 
 def _header(grid: Grid) -> tuple[int, dict[str, int]]:

@@ -1,16 +1,18 @@
 """The report's charts, as plotly.js figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from typing import Any
 
 import numpy as np
 
+from netdesign.problem.binding import Utilisation
 from netdesign.problem.costs import breakdown, period_costs
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Result
+from netdesign.reports import capacities
 from netdesign.reports.formatting import COMPONENTS, amount, column, percent, printable
 from netdesign.reports.layout import INK, PALETTE
 from netdesign.reports.tables import lane_lengths
@@ -19,7 +21,7 @@ Figure = dict[str, Any]
 
 #: The design that the report is about comes first, in colour; those beside it are muted.
 _SERIES = (PALETTE[0], "#8b97a8", "#e3b778", "#9cc7b5")
-_BANDS, _NAMED_BARS = 7, 12
+_BANDS, _NAMED_BARS, _LIMITS = 7, 12, 20
 
 
 def cost_chart(designs: Mapping[str, Design]) -> Figure | None:
@@ -49,9 +51,11 @@ def cost_chart(designs: Mapping[str, Design]) -> Figure | None:
 
 def served_distances(design: Design) -> tuple[Floats, Floats]:
     """The length and the units a year of each lane in use in the normal period, where known."""
-    lengths, instance = lane_lengths(design, 0), design.instance
-    known = np.isfinite(lengths) & (instance.demand_mean > 0)
-    return lengths[known], instance.days_per_year * instance.demand_mean[known]
+    instance, flows = design.instance, design.flows(0)
+    units = instance.days_per_year * flows.share * instance.demand_mean[flows.product, flows.zone]
+    lengths = lane_lengths(instance, flows)
+    known = np.isfinite(lengths) & (units > 0)
+    return lengths[known], units[known]
 
 
 def distance_unit(design: Design) -> str:
@@ -92,6 +96,46 @@ def distance_chart(designs: Mapping[str, Design]) -> Figure | None:
     return {"data": bars, "layout": axes}
 
 
+def utilisation_chart(rows: Sequence[Utilisation]) -> Figure | None:
+    """The share of each capacity in use, for those that come first in the table."""
+    limits = [limit for limit in capacities.by_limit(rows) if limit[0].capacity][:_LIMITS]
+    names = [escape(printable(limit[0].name), quote=False) for limit in limits]
+    data = []
+    for binding, label, colour in (True, "Binds", INK), (False, "Does not bind", _SERIES[1]):
+        places = [n for n, limit in enumerate(limits) if capacities.binds(limit) == binding]
+        normal = [limits[n][0] for n in places]
+        hover = [
+            f"<b>{names[n]}</b><br>{amount(row.load)} of {amount(row.capacity)} a day"
+            for n, row in zip(places, normal, strict=True)
+        ]
+        values = {"y": places, "x": [row.utilisation for row in normal], "orientation": "h"}
+        data += [_bars(label, colour, hover, **values, width=0.6, offset=-0.3)] * bool(places)
+    if peaks := {n: row for n, limit in enumerate(limits) if (row := capacities.peak(limit))}:
+        hover = [
+            f"{escape(printable(row.scenario or ''), quote=False)}: {capacities.used(row)}"
+            for row in peaks.values()
+        ]
+        marker = {"symbol": "diamond", "size": 10, "color": PALETTE[1]}
+        data.append(
+            {"name": "Most in an outage", "mode": "markers", "marker": marker, "cliponaxis": False}
+            | {"y": list(peaks), "x": [row.utilisation for row in peaks.values()]}
+            | {"hovertext": hover, "hoverinfo": "text"}
+        )
+    most = max([1, *(row.utilisation or 0 for limit in limits for row in limit)])
+    layout = {
+        "xaxis": {"tickformat": ".0%", "range": [0, 1.01 * most], "showgrid": True},
+        "yaxis": _named_axis(names),
+        "height": 90 + 26 * len(limits),
+        "margin": {"r": 25},
+    }
+    return {"data": data, "layout": layout} if limits else None
+
+
+def _named_axis(names: list[str]) -> Figure:
+    places = list(range(len(names)))
+    return {"tickvals": places, "ticktext": names, "autorange": "reversed", "showgrid": False}
+
+
 def outage_chart(design: Design) -> Figure:
     """The operating cost of each scenario, the dearest first, against their mean."""
     costs = (cost.total for cost in period_costs(design)[1:])
@@ -113,7 +157,7 @@ def outage_chart(design: Design) -> Figure:
     if not named:
         axis = {"showticklabels": False, "title": {"text": "Scenarios, dearest first"}}
         return {"data": data, "layout": {"xaxis": axis}}
-    ticks = {"tickvals": places, "ticktext": names, "autorange": "reversed", "showgrid": False}
+    ticks = _named_axis(names)
     layout = {"yaxis": ticks, "xaxis": {"showgrid": True}, "height": 90 + 32 * len(rows)}
     return {"data": data, "layout": layout}
 

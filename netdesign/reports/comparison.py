@@ -1,11 +1,12 @@
 """The summary of an evaluation: its designs side by side."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from netdesign.analysis.evaluation import Evaluation
 from netdesign.problem.design import Design
 from netdesign.problem.monitor import ROUNDING
 from netdesign.problem.result import OPTIMAL_GAP, Result
+from netdesign.reports.capacities import capacities, how_many_bind
 from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
 from netdesign.reports.sections import Section
 from netdesign.reports.summary import label, outcome, year_with_outages
@@ -40,6 +41,9 @@ def comparison(evaluation: Evaluation) -> list[Section]:
     sections += [_savings(evaluation, others), _side_by_side(others, optimum)]
     if given and given.design:
         sections.append(_changes(given.design, optimum.design))
+        if use := given.utilisation:
+            limits = capacities(given.instance, use)
+            sections.append(replace(limits, title=f"{limits.title}: given"))
     return sections
 
 
@@ -92,6 +96,10 @@ def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
         total = sum(costs[name].values())
         columns[name] = column([*(costs[name][part] for part in shown), total, total - best])
         columns[name].append(f"{len(result.design.open_sites if result.design else ()):,}")
+    if optimum.instance.has_capacities:
+        columns[""].append("Limits that bind")
+        for name, result in results.items():
+            columns[name].append(how_many_bind(result.utilisation))
     note = " ".join(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in others)
     note = f"{note} {year_with_outages(optimum.instance)}".strip()
     title = "Yearly costs side by side"

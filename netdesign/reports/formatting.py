@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+from netdesign.problem.messages import counted
+
 #: The fields of `Costs`, as a planner calls them.
 COMPONENTS = {
     "fixed": "Fixed cost of sites",
@@ -14,6 +16,7 @@ COMPONENTS = {
     "cycle_stock": "Cycle stock",
     "safety_stock": "Safety stock",
     "unserved": "Unserved demand",
+    "handling": "Handling at sites",
 }
 #: Control codes and direction overrides, with which a name could rewrite the text around it.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -69,6 +72,11 @@ def listed(names: Sequence[str], width: int = 70) -> str:
         if shown and used > width and shown < len(names) - 1:
             return f"{', '.join(names[:shown])} and {len(names) - shown:,} more"
     return ", ".join(names) or "none"
+
+
+def left_out(number: int, noun: str) -> list[str]:
+    """The sentence below a table that was cut short, if it was."""
+    return [f"Not shown: {counted(number, noun)}, which the HTML report has."] * bool(number)
 
 
 def printable(text: str) -> str:

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.problem.design import NONE, Design
+from netdesign.problem.binding import Kind, utilisation
+from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Result
 from netdesign.reports.tables import lane_lengths, site_loads
 
 Json = dict[str, Any]
+
+_LIMIT = ("load", "capacity", "utilisation", "binds")
 
 
 def geojson(result: Result) -> Json:
@@ -27,33 +30,42 @@ def geojson(result: Result) -> Json:
 def _places(design: Design) -> Iterator[Json]:
     instance, (zones, units) = design.instance, site_loads(design)
     demand = (instance.days_per_year * instance.demand_mean.sum(axis=0)).tolist()
+    limits = {(row.kind, row.name): row for row in utilisation(design) if row.scenario is None}
+
+    def limit(kind: Kind, name: str) -> Json:
+        row = limits.get((kind, name))
+        return {key: getattr(row, key) for key in _LIMIT} if row else {}
+
     for zone, name in enumerate(instance.zones):
         at = instance.zone_coordinates[zone]
         yield _feature([at], kind="zone", zone=name, units=demand[zone])
     for site, name in enumerate(instance.sites):
         facts = {"open": bool(design.is_open[site]), "zones": zones[site], "units": units[site]}
+        facts |= limit("site", name)
         yield _feature([instance.site_coordinates[site]], kind="site", site=name, **facts)
     for name, at in zip(instance.suppliers, instance.supplier_coordinates, strict=True):
         if np.isfinite(at).all():
-            yield _feature([at], kind="supplier", supplier=name)
+            yield _feature([at], kind="supplier", supplier=name, **limit("supplier", name))
 
 
 def _lanes(design: Design) -> Iterator[Json]:
-    instance, lengths = design.instance, lane_lengths(design, 0)
-    units = instance.days_per_year * instance.demand_mean
+    instance, flows = design.instance, design.flows(0).served
+    units = instance.days_per_year * flows.share * instance.demand_mean[flows.product, flows.zone]
+    lengths = lane_lengths(instance, flows)
     for product, name in enumerate(instance.products):
-        site_of = np.where(instance.has_demand[product], design.site_of[0, product], NONE)
-        for site in np.unique(site_of[site_of != NONE]).tolist():
-            zones, at = np.flatnonzero(site_of == site), instance.site_coordinates[site]
+        own = flows.product == product
+        for site in np.unique(flows.site[own]).tolist():
+            lanes, at = np.flatnonzero(own & (flows.site == site)), instance.site_coordinates[site]
             common = {"product": name, "site": instance.sites[site]}
-            for zone in zones.tolist():
-                length = float(lengths[product, zone])
+            for lane in lanes.tolist():
+                zone, length = flows.zone[lane], float(lengths[lane])
                 yield _feature(
                     [at, instance.zone_coordinates[zone]],
                     kind="outbound",
                     **common,
                     zone=instance.zones[zone],
-                    units=float(units[product, zone]),
+                    **({"share": float(flows.share[lane])} if design.has_shares else {}),
+                    units=float(units[lane]),
                     distance=length if math.isfinite(length) else None,
                 )
             supplier = design.supplier_of[0, product, site]
@@ -63,7 +75,7 @@ def _lanes(design: Design) -> Iterator[Json]:
                     kind="inbound",
                     **common,
                     supplier=instance.suppliers[supplier],
-                    units=float(units[product, zones].sum()),
+                    units=float(units[lanes].sum()),
                 )
 
 

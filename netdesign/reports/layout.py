@@ -76,7 +76,10 @@ def layout(design: Design) -> Layout:
 def _amid_their_zones(design: Design, zones: Floats, sites: Floats) -> Floats:
     placed, known = sites.copy(), np.isfinite(zones).all(axis=1)
     for site in np.flatnonzero(design.is_open & np.isnan(sites).any(axis=1)):
-        serves = (design.site_of == site).any(axis=1) & known
+        serves = (design.site_of == site).any(axis=1)
+        parts = design.splits[design.splits["site"] == site]
+        serves[parts["period"], parts["zone"]] = True
+        serves &= known
         if serves.any():  # A standby site is placed by the first period in which it serves.
             placed[site] = zones[serves[serves.any(axis=1).argmax()]].mean(axis=0)
     return placed

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from netdesign.problem.binding import utilisation
 from netdesign.problem.costs import stock_policies
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.outages import periods
+from netdesign.reports import capacities
 from netdesign.reports import layout as drawing
 from netdesign.reports.charts import distance_unit
 from netdesign.reports.formatting import percent, printable
@@ -64,7 +67,16 @@ def _network(name: str, design: Design, at: drawing.Layout) -> dict[str, Any]:
         ]
         for p in stock_policies(design)
     }
-    lengths = np.array([lane_lengths(design, period) for period in period_of.values()])
+    lengths, splits = _lanes(design)
+    position = {"site": site_of, "supplier": {name: n for n, name in enumerate(instance.suppliers)}}
+    limits = {
+        f"{period_of[row.scenario]},{row.kind},{position[row.kind][row.name]}": {
+            "capacity": row.capacity,
+            "used": capacities.used(row),
+            "state": printable(capacities.state(row)),
+        }
+        for row in utilisation(design)
+    }
     # Where every zone is a candidate, marking the candidates would only hide the zones.
     zones = set(map(tuple, at.zones.tolist()))
     unused = ~design.is_open & [tuple(place) not in zones for place in at.sites.tolist()]
@@ -81,11 +93,25 @@ def _network(name: str, design: Design, at: drawing.Layout) -> dict[str, Any]:
         "siteOf": design.site_of.tolist(),
         "supplierOf": design.supplier_of[:, :, design.is_open].tolist(),
         "length": _plain(lengths.round(1 if np.nanmax(lengths, initial=0) > 10 else 4)),
+        "splits": splits,
         "stock": stock,
+        "limits": limits,
     }
 
 
-def _plain(array: Floats) -> Any:
+def _lanes(design: Design) -> tuple[Floats, dict[str, list[Any]]]:
+    """The distance to each whole zone, and the site, share and distance of each part of one."""
+    lengths, splits = np.full(design.site_of.shape, np.nan), dict[str, list[Any]]()
+    for period, found in enumerate(lengths):
+        flows = design.flows(period)
+        found[flows.product, flows.zone] = each = lane_lengths(design.instance, flows)
+        parts = (_plain(column[flows.share != 1]) for column in (*flows, each))
+        for product, zone, *part in zip(*parts, strict=True):
+            splits.setdefault(f"{period},{product},{zone}", []).append(part)
+    return lengths, splits
+
+
+def _plain(array: NDArray[Any]) -> Any:
     """Nested lists, with None for NaN."""
     cells = array.astype(object)
     cells[~np.isfinite(array)] = None

@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 
 from netdesign.problem.design import NONE
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import Floats
+from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.outages import periods
 from netdesign.problem.result import Result
 from netdesign.reports.formatting import listed, printable
@@ -22,7 +22,10 @@ _LABELS = 40
 
 
 def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | None) -> Axes:
-    """Sites sized by throughput, with their zones and suppliers. What is down is red."""
+    """Sites sized by throughput, with their zones and suppliers. What is down is red.
+
+    A split zone stands in a diamond, with a dashed lane for each share.
+    """
     if (design := result.design) is None:
         raise InputError(f"there is no design to plot: the status is {result.status}")
     instance, shown = design.instance, design.instance.has_demand
@@ -33,14 +36,21 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     at = layout(design)
     ax = _frame(ax, at)
 
-    products, zones = np.nonzero(shown)
-    sites, demand = design.site_of[period][shown], instance.demand_mean[shown]
+    flows = design.flows(period)
+    products, zones, sites, shares = (column[shown[flows.product, flows.zone]] for column in flows)
+    demand = shares * instance.demand_mean[products, zones]
     served = sites != NONE
     colours = np.array(PALETTE)[at.colours]
-    lanes = np.stack([at.sites[sites], at.zones[zones]], axis=1)[served]
-    ax.add_collection(
-        LineCollection(list(lanes), colors=colours[sites[served]].tolist(), lw=0.7, alpha=0.55)
-    )
+    lanes, split = np.stack([at.sites[sites], at.zones[zones]], axis=1), shares != 1
+
+    def draw(chosen: Bools, **style: Any) -> None:
+        tints = colours[sites[chosen]].tolist()
+        ax.add_collection(LineCollection(list(lanes[chosen]), colors=tints, **style))
+
+    draw(served & ~split, lw=0.7, alpha=0.55)
+    if split.any():
+        draw(served & split, lw=1.5, ls="--")
+        _mark(ax, at.zones[np.unique(zones[split])], s=110, marker="D", c="none", edgecolors=INK)
     crowding = min(1, max(0.2, 200 / len(instance.zones)))
     sizes = crowding * (10 + 60 * np.sqrt(demand / (demand.max(initial=0) or 1)))
     tints = np.where(served, colours[sites], ALARM).tolist()

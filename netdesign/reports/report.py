@@ -13,11 +13,12 @@ from plotly.offline import get_plotlyjs
 
 from netdesign._version import __version__
 from netdesign.files.atomic import write_text
+from netdesign.problem.binding import Utilisation
 from netdesign.problem.costs import breakdown
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.messages import counted
 from netdesign.problem.result import Result
-from netdesign.reports import charts, summary
+from netdesign.reports import capacities, charts, summary
 from netdesign.reports.formatting import column, percent
 from netdesign.reports.map_data import map_data
 from netdesign.reports.saving import check_report_target
@@ -54,7 +55,9 @@ def write_report(
         cards.append(_card(Section("The design cannot be priced", [line])))
     elif design:
         designs = {summary.label(result) if proved else "Design": design, **(beside or {})}
-        cards = [_tiles(result, design, proved), *cards, *_design_cards(result, design, designs)]
+        use = result.utilisation
+        cards.insert(0, _tiles(result, design, use, proved))
+        cards += _design_cards(result, design, use, designs)
     if convergence := charts.convergence_chart(result):
         line = "The optimum lies between the two lines. Where they meet, it is proved."
         line = line if proved else "These are the method's own claims."
@@ -72,7 +75,9 @@ def write_report(
     write_text(path, page)
 
 
-def _design_cards(result: Result, design: Design, designs: Mapping[str, Design]) -> list[str]:
+def _design_cards(
+    result: Result, design: Design, use: Sequence[Utilisation], designs: Mapping[str, Design]
+) -> list[str]:
     whose = f": {next(iter(designs)).lower()}" * (len(designs) > 1)
     cards = [Template(_asset("map.html")).substitute(data=_json(map_data(designs)))]
     costs = Section("Cost per year", note=summary.costs(design).note)
@@ -88,7 +93,11 @@ def _design_cards(result: Result, design: Design, designs: Mapping[str, Design])
 
     policies = [policy for policy in result.stock_policies if policy.scenario is None]
     cards.append(_card(titled(summary.sites(design, policies))))
-    cards.append(_card(titled(summary.zones(design)), kind="lists"))
+    if design.instance.has_capacities:
+        limits = titled(capacities.capacities(design.instance, use))
+        cards.append(_card(limits, charts.utilisation_chart(use)))
+    for section in filter(None, [summary.zones(design), capacities.split_zones(design)]):
+        cards.append(_card(titled(section), kind="lists"))
     if design.instance.scenarios:
         outages = titled(summary.outages(design))
         cards.append(_card(outages, charts.outage_chart(design), kind="lists"))
@@ -104,7 +113,7 @@ def _scope(result: Result) -> str:
     return " · ".join(parts)
 
 
-def _tiles(result: Result, design: Design, proved: bool) -> str:
+def _tiles(result: Result, design: Design, use: Sequence[Utilisation], proved: bool) -> str:
     instance = design.instance
     tiles = {
         "Cost per year": column([breakdown(design).total])[0],
@@ -115,8 +124,11 @@ def _tiles(result: Result, design: Design, proved: bool) -> str:
         mean = column([np.average(lengths, weights=units)])[0]
         tiles["Mean delivery distance"] = mean + charts.distance_unit(design)
     if demand := instance.demand_mean.sum():
-        left = instance.demand_mean[design.site_of[0] == NONE].sum() / demand
+        product, zone, site, share = design.flows(0)
+        left = (share * instance.demand_mean[product, zone])[site == NONE].sum() / demand
         tiles |= {"Demand unserved": percent(left)} if left else {}
+    if use:
+        tiles["Limits that bind"] = capacities.how_many_bind(use)
     if proved and result.gap is not None:
         optimal = result.status == "optimal"
         tiles["Guarantee"] = "Optimal" if optimal else f"Within {percent(result.gap)}"

@@ -12,7 +12,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
 from netdesign.reports.geojson import geojson
-from netdesign.reports.tables import HEADERS, tables
+from netdesign.reports.tables import HEADERS, table_names, tables
 
 _CHOICES = "end the name in .json, .xlsx or .geojson, or name a folder for CSV files"
 
@@ -24,8 +24,11 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
     if kind in (".json", ".geojson"):
         write_text(path, to_json(solution(result) if kind == ".json" else geojson(result)))
         return
-    write = write_workbook if kind == ".xlsx" else write_folder
-    write(path, {name: [HEADERS[name], *rows] for name, rows in tables(result).items()})
+    if kind == ".xlsx":
+        write_workbook(path, tables(result))
+        return
+    emptied = {file.stem: [HEADERS[file.stem]] for file in table_paths(result.instance, Path(path))}
+    write_folder(path, emptied | tables(result))
 
 
 def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]:
@@ -41,15 +44,25 @@ def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]
         )
     if not kind and target.is_file():
         raise InputError(f"{path}: a file of this name is in the way; {_CHOICES}")
-    files = table_paths(target) if not kind and target.is_dir() else []
+    files = table_paths(instance, target) if not kind and target.is_dir() else []
     for file in files or [target]:
         check_writable(file)
     return [target, *files]
 
 
-def table_paths(folder: Path) -> list[Path]:
-    """The files of a result that is saved as a folder."""
-    return [folder / f"{name}.csv" for name in HEADERS]
+def table_paths(instance: Instance, folder: Path) -> list[Path]:
+    """The files of a result that is saved as a folder, and any other that an earlier one left."""
+    files, names = (folder / f"{name}.csv" for name in HEADERS), table_names(instance)
+    return [file for file in files if file.stem in names or _has_our_header(file)]
+
+
+def _has_our_header(file: Path) -> bool:
+    header = f"{','.join(HEADERS[file.stem])}\r\n".encode("utf-8-sig")
+    try:
+        with file.open("rb") as content:
+            return content.read(len(header)) == header
+    except OSError:
+        return False
 
 
 def check_report_target(path: str | os.PathLike[str]) -> None:

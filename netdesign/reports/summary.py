@@ -11,7 +11,8 @@ from netdesign.problem.design import NONE, Design
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted
 from netdesign.problem.result import OPTIMAL_GAP, Result
-from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
+from netdesign.reports.capacities import capacities, split_zones
+from netdesign.reports.formatting import COMPONENTS, amount, column, left_out, listed, percent
 from netdesign.reports.sections import Section
 
 #: The most rows of sites and of scenarios in a summary. The report and the tables have them all.
@@ -27,12 +28,15 @@ _STOPS = {
 
 
 def summary(result: Result) -> list[Section]:
-    """The status, then the design's costs, sites, zones and outages."""
+    """The status, then the design's costs, sites, capacities, zones and outages."""
     sections, design = [outcome(result)], result.design
     if design is None:
         return sections
     policies = [policy for policy in result.stock_policies if policy.scenario is None]
-    sections += [costs(design), sites(design, policies, _SITES), zones(design, _SITES)]
+    sections += [costs(design), sites(design, policies, _SITES)]
+    if design.instance.has_capacities:
+        sections.append(capacities(design.instance, result.utilisation, _SITES))
+    sections += filter(None, [zones(design, _SITES), split_zones(design, _SITES)])
     if design.instance.scenarios:
         sections.append(outages(design, _SCENARIOS))
     return sections
@@ -176,7 +180,7 @@ def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = No
         columns["Safety stock"] = column(policy.safety_stock for policy in rows)
         columns["Reorder point"] = column(policy.reorder_point for policy in rows)
         notes.append("A site orders when its stock, on hand and on order, is at the reorder point.")
-    notes += _left_out(len(policies) - len(rows), "smaller row")
+    notes += left_out(len(policies) - len(rows), "smaller row")
     serving = {policy.site for policy in policies}
     if idle := [site for site in design.open_sites if site not in serving]:
         notes.append(f"Open on standby, serving no one in the normal period: {listed(idle)}.")
@@ -190,15 +194,17 @@ def zones(design: Design, most: int | None = None) -> Section:
 
     With `most`, that many sites are shown, each with a line of its zones.
     """
-    instance, site_of = design.instance, design.site_of[0]
+    instance, flows = design.instance, design.flows(0)
+    units = flows.share * instance.demand_mean[flows.product, flows.zone]
     served = []
-    for site in np.unique(site_of[instance.has_demand]).tolist():
-        mine = (site_of == site) & instance.has_demand
-        members = np.flatnonzero(mine.any(axis=0))
-        demand = (mine * instance.demand_mean)[:, members].sum(axis=0)
+    for site in np.unique(flows.site).tolist():
+        mine = flows.site == site
+        members, member = np.unique(flows.zone[mine], return_inverse=True)
+        demand, split = np.bincount(member, units[mine]), set(flows.zone[mine & (flows.share < 1)])
         order = members[np.argsort(-demand, kind="stable")].tolist()
         name = "(unserved)" if site == NONE else instance.sites[site]
-        served.append((site != NONE, -demand.sum(), name, [instance.zones[z] for z in order]))
+        names = [instance.zones[zone] + " (part)" * (zone in split) for zone in order]
+        served.append((site != NONE, -demand.sum(), name, names))
     rows = sorted(served)[:most]
     names = [name for _, _, name, _ in rows]
     width = max(30, 62 - max(map(len, names), default=0))
@@ -208,7 +214,7 @@ def zones(design: Design, most: int | None = None) -> Section:
         lines=[] if rows else ["No zone has any demand."],
         columns={"Site": names, "Zones, largest first": lists} if rows else {},
         words=["Site", "Zones, largest first"],
-        note=" ".join(_left_out(len(served) - len(rows), "smaller site")),
+        note=" ".join(left_out(len(served) - len(rows), "smaller site")),
     )
 
 
@@ -241,9 +247,5 @@ def outages(design: Design, most: int | None = None) -> Section:
         "Outage scenarios",
         columns=columns,
         words=["Scenario", "Open sites down", "Suppliers down"],
-        note=" ".join(notes + _left_out(len(found) - len(rows), "cheaper scenario")),
+        note=" ".join(notes + left_out(len(found) - len(rows), "cheaper scenario")),
     )
-
-
-def _left_out(number: int, noun: str) -> list[str]:
-    return [f"Not shown: {counted(number, noun)}, which the HTML report has."] * bool(number)

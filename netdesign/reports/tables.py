@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, astuple
+from dataclasses import astuple
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from netdesign.problem.costs import period_costs
+from netdesign.problem.assignment import Flows
+from netdesign.problem.costs import components, period_costs
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Floats
+from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
 from netdesign.problem.result import Result
 from netdesign.reports.formatting import COMPONENTS
@@ -28,29 +31,65 @@ HEADERS = {
     "open_sites": ("site", "fixed_cost", "zones", "throughput"),
     "breakdown": ("component", "cost"),
     "stock_policies": ("scenario", "product", "site", "supplier", "zones", *_POLICY),
-    "assignments": ("scenario", "product", "zone", "site", "supplier", "units", "distance"),
+    "assignments": (
+        "scenario",
+        "product",
+        "zone",
+        "site",
+        "supplier",
+        "share",
+        "units",
+        "distance",
+    ),
+    "utilisation": (
+        "scenario",
+        "kind",
+        "name",
+        "load",
+        "capacity",
+        "utilisation",
+        "binds",
+        "no_room_for",
+    ),
     "period_costs": ("scenario", "weight", "sites_down", "suppliers_down", *_OPERATING, "total"),
     "history": ("seconds", "iteration", "nodes", "lower_bound", "cost"),
 }
 
 
 def tables(result: Result) -> dict[str, list[Row]]:
-    """The rows under each of `HEADERS`. A missing value is None."""
-    found: dict[str, list[Row]] = {name: [] for name in HEADERS}
+    """The tables that the instance calls for, each with its header first. A blank is None."""
+    instance, design = result.instance, result.design
+    found: dict[str, list[Row]] = {name: [] for name in table_names(instance)}
     found["summary"] = [(name, _cell(getattr(result, name))) for name in _SUMMARY]
     found["history"] = [
         tuple(_cell(getattr(step, name)) for name in HEADERS["history"]) for step in result.history
     ]
-    if (design := result.design) and (costs := result.breakdown):
+    if design and (costs := result.breakdown):
         found["open_sites"] = list(_open_sites(design))
-        found["breakdown"] = list(asdict(costs).items())
+        found["breakdown"] = list(components(instance, costs).items())
         found["stock_policies"] = [
             (p.scenario, p.product, p.site, p.supplier, len(p.zones), *astuple(p)[-len(_POLICY) :])
             for p in result.stock_policies
         ]
         found["assignments"] = list(_assignments(design))
         found["period_costs"] = list(_period_costs(design))
+        if instance.has_capacities:
+            found["utilisation"] = [tuple(vars(row).values()) for row in result.utilisation]
+    wanted = {
+        "share": design.has_shares if design else instance.split_demand,
+        "handling": instance.handling_cost.any(),
+    }
+    for name, rows in found.items():
+        kept = [wanted.get(header, True) for header in HEADERS[name]]
+        rows.insert(0, HEADERS[name])
+        if not all(kept):
+            rows[:] = [tuple(compress(row, kept)) for row in rows]
     return found
+
+
+def table_names(instance: Instance) -> list[str]:
+    """Those of `HEADERS` that a result of `instance` has."""
+    return [name for name in HEADERS if name != "utilisation" or instance.has_capacities]
 
 
 def frames(result: Result) -> dict[str, Any]:
@@ -60,26 +99,24 @@ def frames(result: Result) -> dict[str, Any]:
     except ImportError:
         raise ImportError("DataFrames need pandas; install it with `pip install pandas`") from None
     return {
-        name: pandas.DataFrame(rows, columns=HEADERS[name]) for name, rows in tables(result).items()
+        name: pandas.DataFrame(rows, columns=header)
+        for name, (header, *rows) in tables(result).items()
     }
 
 
 def site_loads(design: Design) -> tuple[list[int], list[float]]:
     """By site, over all products of the normal period: the zones served, and the units a year."""
     instance = design.instance
-    product, zone = np.nonzero((design.site_of[0] != NONE) & instance.has_demand)
-    site, count = design.site_of[0, product, zone], len(instance.sites)
-    units = instance.days_per_year * instance.demand_mean[product, zone]
+    (product, zone, site, share), count = design.flows(0).served, len(instance.sites)
+    units = instance.days_per_year * share * instance.demand_mean[product, zone]
     lanes = np.unique(site * len(instance.zones) + zone)
     zones = np.bincount(lanes // len(instance.zones), minlength=count)
     return zones.tolist(), np.bincount(site, units, count).tolist()
 
 
-def lane_lengths(design: Design, period: int) -> Floats:
-    """By product and zone: the distance to its site, or NaN if it has none or none is known."""
-    site_of = design.site_of[period]
-    lengths = design.instance.distance[site_of, np.arange(site_of.shape[1])]
-    return np.where(site_of == NONE, np.nan, lengths)
+def lane_lengths(instance: Instance, flows: Flows) -> Floats:
+    """By flow: the distance from its site, or NaN if it has none or none is known."""
+    return np.where(flows.site == NONE, np.nan, instance.distance[flows.site, flows.zone])
 
 
 def _open_sites(design: Design) -> Iterator[Row]:
@@ -90,12 +127,13 @@ def _open_sites(design: Design) -> Iterator[Row]:
 
 def _assignments(design: Design) -> Iterator[Row]:
     instance, rows = design.instance, design.assignments()
-    wanted = instance.has_demand
     for number, period in enumerate(periods(instance)):
-        units = (period.days * instance.demand_mean[wanted]).tolist()
-        lengths = lane_lengths(design, number)[wanted].tolist()
+        product, zone, _, share = flows = design.flows(number)
+        units = (period.days * share * instance.demand_mean[product, zone]).tolist()
+        lengths = lane_lengths(instance, flows).tolist()
         for amount, length, row in zip(units, lengths, rows, strict=False):
-            yield row.scenario, row.product, row.zone, row.site, row.supplier, amount, _cell(length)
+            names = row.scenario, row.product, row.zone, row.site, row.supplier
+            yield *names, row.share, amount, _cell(length)
 
 
 def _period_costs(design: Design) -> Iterator[Row]:

@@ -38,19 +38,22 @@ function flows(data, network, period, products) {
     const supplied = new Set();
     data.demand[product].forEach((demand, zone) => {
       if (demand === null) return;
-      const units = demand * data.periods[period].days;
-      const site = network.siteOf[period][product][zone];
-      const length = network.length[period][product][zone];
-      if (!zones.has(zone)) zones.set(zone, { zone, units: 0, sites: new Map(), lines: [] });
+      if (!zones.has(zone)) zones.set(zone, { zone, units: 0, sites: new Map(), sharing: new Set(), lines: [] });
       const entry = zones.get(zone);
-      entry.units += units;
-      entry.sites.set(site, (entry.sites.get(site) ?? 0) + units);
-      const source = site < 0 ? "unserved" : `from ${text(data.sites[site])}`;
-      entry.lines.push(`${prefix}${number(units)} units ${source}${length === null ? "" : `, ${number(length)}${data.unit} away`}`);
-      if (!sites.has(site)) return;
-      sites.get(site).units += units;
-      sites.get(site).zones.add(zone);
-      supplied.add(sites.get(site));
+      const whole = [network.siteOf[period][product][zone], 1, network.length[period][product][zone]];
+      for (const [site, share, length] of network.splits[`${period},${product},${zone}`] ?? [whole]) {
+        const units = share * demand * data.periods[period].days;
+        entry.units += units;
+        entry.sites.set(site, (entry.sites.get(site) ?? 0) + units);
+        if (share < 1) entry.sharing.add(site);
+        const amount = `${number(units)} units${share < 1 ? ` (${number(100 * share)}%)` : ""}`;
+        const source = site < 0 ? "unserved" : `from ${text(data.sites[site])}`;
+        entry.lines.push(`${prefix}${amount} ${source}${length === null ? "" : `, ${number(length)}${data.unit} away`}`);
+        if (!sites.has(site)) continue;
+        sites.get(site).units += units;
+        sites.get(site).zones.add(zone);
+        supplied.add(sites.get(site));
+      }
     });
     for (const { site, rank, lines } of supplied) {
       const supplier = network.supplierOf[period][product][rank];
@@ -93,17 +96,27 @@ function mapTraces(data, network, period, products, scale) {
   const { sites, zones, inbound } = flows(data, network, period, products);
   const { at } = network;
 
-  const lanes = palette.map(() => []);
-  for (const { zone, sites: sources } of zones) {
-    for (const site of sources.keys()) if (site >= 0) lanes[network.colour[site]].push([at.sites[site], at.zones[zone]]);
+  const [lanes, shares] = [palette.map(() => []), palette.map(() => [])];
+  for (const { zone, sites: sources, sharing } of zones) {
+    for (const site of sources.keys()) {
+      if (site >= 0) (sharing.has(site) ? shares : lanes)[network.colour[site]].push([at.sites[site], at.zones[zone]]);
+    }
   }
+  // A capacity is shared by the products, so it reads the same whichever is shown.
+  const withLimit = (kind, position, point) => {
+    const limit = network.limits[`${period},${kind},${position}`];
+    if (!limit) return point;
+    const use = limit.capacity ? `${limit.used} of its capacity of ${number(limit.capacity)} a day` : "Its capacity is 0";
+    const [first, ...rest] = point.lines;
+    return { ...point, binds: limit.state !== "", lines: [first, [use, text(limit.state)].filter(Boolean).join(": "), ...rest] };
+  };
   const zoneScale = scale * clamp(Math.sqrt(200 / zones.length), 0.55, 1);
   const mostDemand = largest(zones.map(({ units }) => units));
-  const zonePoints = zones.map(({ zone, units, sites: sources, lines }) => {
+  const zonePoints = zones.map(({ zone, units, sites: sources, sharing, lines }) => {
     const [main] = [...sources].reduce((a, b) => (b[1] > a[1] ? b : a));
     const unserved = sources.has(-1);
     const size = zoneScale * (4.5 + 7 * Math.sqrt(units / mostDemand)) + 3 * unserved;
-    return { at: at.zones[zone], name: data.zones[zone], lines, size, unserved, colour: unserved ? alarm : palette[network.colour[main]] };
+    return { at: at.zones[zone], name: data.zones[zone], lines, size, unserved, split: sharing.size > 0, colour: unserved ? alarm : palette[network.colour[main]] };
   });
 
   const siteScale = scale * clamp(Math.sqrt(15 / sites.length), 0.55, 1);
@@ -111,29 +124,35 @@ function mapTraces(data, network, period, products, scale) {
   const sitePoints = sites.map(({ site, units, zones: served, lines }) => {
     const state = sitesDown.includes(site) ? "down" : served.size ? "serving" : "standby";
     const load = `${number(units)} units to ${number(served.size)} zone${served.size === 1 ? "" : "s"}`;
-    return {
+    return withLimit("site", site, {
       state,
       at: at.sites[site],
       name: data.sites[site],
       lines: [{ down: "Down in this scenario", standby: "Open, on standby", serving: load }[state], ...lines],
       size: state === "serving" ? siteScale * (9 + 17 * Math.sqrt(units / busiest)) : 13 * scale,
       colour: state === "down" ? alarm : palette[network.colour[site]],
-    };
+    });
   });
   const supplierPoints = data.suppliers.map((name, supplier) => {
     const down = suppliersDown.includes(supplier);
     const count = inbound.filter(([from]) => from === supplier).length;
     const lines = [down ? "Supplier, down in this scenario" : `Supplies ${count} site${count === 1 ? "" : "s"}`];
-    return { state: down ? "supplier down" : "supplier", at: at.suppliers[supplier], name, lines, size: 15 * scale, colour: down ? alarm : count ? ink : "#9aa5b1" };
+    return withLimit("supplier", supplier, { state: down ? "supplier down" : "supplier", at: at.suppliers[supplier], name, lines, size: 15 * scale, colour: down ? alarm : count ? ink : "#9aa5b1" });
   });
   const unused = network.unused.map((site) => (
     { at: at.sites[site], name: data.sites[site], lines: ["Candidate, not opened"], size: 5.5 * zoneScale + 1, colour: "#9aa5b1" }
   ));
   const named = (state) => [...sitePoints, ...supplierPoints].filter((point) => point.state === state);
+  // A frame is drawn around a marker, and leaves the pointing to it.
+  const frames = (name, points, symbol, factor, margin) => ({
+    ...markers(name, points.map((point) => ({ ...point, size: factor * point.size + margin, colour: ink })), { symbol, line: { width: 1.5 } }),
+    hoverinfo: "skip",
+  });
   const outline = { line: { width: 1.5, color: "white" } };
   return [
     { name: "land", mode: "lines", x: data.land[0], y: data.land[1], fill: "toself", fillcolor: land, line: { width: 0.7, color: border }, hoverinfo: "skip" },
     ...lanes.map((pairs, n) => segments("lanes", pairs, { width: zones.length > 600 ? 0.6 : 1, color: palette[n] }, 0.42)),
+    ...shares.map((pairs, n) => segments("shares", pairs, { width: 2.2, color: palette[n], dash: "6px,4px" }, 0.9)),
     segments("inbound", inbound.map(([from, to]) => [at.suppliers[from], at.sites[to]]), { width: 1.2, color: ink, dash: "dot" }, 0.55),
     markers("unused", unused, { symbol: "square-open", opacity: 0.7, line: { width: 1 } }),
     markers("zones", zonePoints.filter((point) => !point.unserved), { opacity: 0.85 }),
@@ -143,6 +162,8 @@ function mapTraces(data, network, period, products, scale) {
     markers("down", named("down"), { symbol: "x", ...outline }),
     markers("suppliers", named("supplier"), { symbol: "triangle-up", ...outline }),
     markers("suppliersDown", named("supplier down"), { symbol: "triangle-up", ...outline }),
+    frames("split", zonePoints.filter((point) => point.split), "diamond-open", 1, 6),
+    frames("binding", [...sitePoints, ...supplierPoints].filter((point) => point.binds), "circle-open", 1.42, 3),
   ];
 }
 
@@ -186,6 +207,8 @@ function drawLegend(data, traces) {
     down: ["✖", alarm, "Site down"],
     suppliersDown: ["▲", alarm, "Supplier down"],
     unserved: ["○", alarm, "Unserved zone"],
+    split: ["◇", ink, "Split zone, with a dashed lane for each share"],
+    binding: ["◯", ink, "Its capacity binds"],
   };
   const present = Object.entries(keys).filter(([key]) => traces.some(({ name, x }) => name === key && x.length));
   byId("legend").replaceChildren(...present.map(([, [symbol, colour, meaning]]) => {

@@ -83,3 +83,22 @@ def large():
     site_of = np.broadcast_to(np.arange(2000) % 50, (41, 1, 2000))
     design = Design(instance, np.ones(50), site_of, np.zeros((41, 1, 50)))
     return Result(instance=instance, method="auto", stopped_by="converged", design=design)
+
+
+@pytest.fixture
+def limited(plain):
+    """S is full with a and 0.4 of b: 10 + 6. T has c and 0.4 of b, 4 + 6, and b's 0.2 is unserved.
+
+    Over 100 days, handling costs 100·(16·0.5 + 10·1) = 1800.
+    """
+    instance = plain.instance.replace(
+        site_capacity=[16, 40, 5],
+        suppliers=["port"],
+        supplier_capacity=52,
+        handling_cost=[0.5, 1, 0],
+        unserved_cost=50,
+        split_demand=True,
+    )
+    shares = {"a": "S", "b": {"S": 0.4, "T": 0.4, None: 0.2}, "c": "T"}
+    design = Design.from_assignments(instance, shares)
+    return Result(instance=instance, method="auto", stopped_by="converged", design=design)

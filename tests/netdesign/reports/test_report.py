@@ -43,7 +43,7 @@ def show(browser, tmp_path):
 def drawn(page, name):
     """How many points, or lanes, the map has of one kind."""
     count = "(name) => byId('map').data.filter(t => t.name === name).flatMap(t => t.x).length"
-    return page.evaluate(count, name) // (3 if name in ("lanes", "inbound") else 1)
+    return page.evaluate(count, name) // (3 if name in ("lanes", "shares", "inbound") else 1)
 
 
 def charts(page):
@@ -63,6 +63,17 @@ def test_report_shows_the_figures(show, plain):
     assert page.locator(".lists tbody tr").all_inner_texts() == ["S\tb, a", "T\tc"]
     assert "the bound is <too> high" in page.inner_text(".verdict.failed")
     assert page.locator("select:visible").count() == 0
+
+
+def test_report_shows_capacities_and_split_zones(show, limited):
+    page = show(limited)
+    assert [drawn(page, kind) for kind in ("lanes", "shares", "split", "binding")] == [2, 2, 1, 1]
+    hovers = " ".join(page.evaluate("byId('map').data.flatMap(t => t.hovertext ?? [])"))
+    assert "1,600 units to 2 zones<br>100.0% of its capacity of 16 a day: full" in hovers
+    assert "300 units (20%) unserved<br>600 units (40%) from S, 4 away" in hovers
+    assert [bars["x"] for bars in charts(page)[2]] == [[1], [0.5, 0.25]]
+    tiles = page.locator(".tiles > div").all_inner_texts()
+    assert {"Limits that bind\n1 of 3", "Demand unserved\n10.3%"} <= set(tiles)
 
 
 def test_selectors_work_and_names_stay_text(show, awkward):
