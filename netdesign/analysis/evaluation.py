@@ -4,18 +4,15 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from netdesign.analysis.partial_design import (
-    Assignments,
-    PartialDesign,
-    obstacles,
-    read_given,
-    with_best_suppliers,
-)
-from netdesign.problem.costs import breakdown
-from netdesign.problem.design import Design
+from netdesign.analysis.partial_design import PartialDesign, obstacles, read_given
+from netdesign.analysis.sourcing import Solve, priced, with_best_suppliers
+from netdesign.problem.assignment import Assignments
+from netdesign.problem.design import NONE, Design
+from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.outages import with_scenarios
@@ -92,7 +89,7 @@ def evaluate(
     instance: Instance,
     open_sites: Iterable[str] | None = None,
     *,
-    assignments: Assignments | None = None,
+    assignments: Design | Assignments | None = None,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
     seed: int = DEFAULT.seed,
@@ -102,7 +99,7 @@ def evaluate(
 ) -> Evaluation:
     """Price today's network beside the optimum, and beside choosing sites first and stock after.
 
-    The options are those of `solve`, and hold for each of up to three solves.
+    The options are those of `solve`, and hold for each solve that this takes.
 
     Parameters
     ----------
@@ -110,8 +107,9 @@ def evaluate(
         The sites in use. By default, those that `assignments` names; with neither, only the
         optimum and the usual practice are compared.
     assignments
-        Who serves whom: a mapping from zone to site, or a `Design`. Suppliers and outage
-        scenarios that it leaves open are decided in the cheapest way.
+        Who serves whom: a `Design`, or a mapping from each zone to its site or to the shares of
+        its sites. Suppliers and outage scenarios that it leaves open are decided in the cheapest
+        way.
 
     Examples
     --------
@@ -137,56 +135,67 @@ def evaluate(
         sites_first = _sites_first(instance, solve)
         # Starting from the best of these, even a solve that is cut short does no worse.
         known = [r.design for r in (given, reassigned, sites_first) if r and r.design]
-        start = min((_priced(instance, d, "given") for d in known), key=_cost, default=None)
-        optimum = solve(instance, warm_start=start)
+        start = min((priced(instance, d, "given") for d in known), key=_cost, default=None)
+        optimum = _no_worse(solve(instance, warm_start=start), start)
     except Interrupted:
         raise KeyboardInterrupt from None  # Its result may be of one of the altered instances.
     return Evaluation(given=given, reassigned=reassigned, sites_first=sites_first, optimum=optimum)
 
 
-def _price(
-    instance: Instance, given: PartialDesign, solve: Callable[[Instance], Result]
-) -> tuple[Result, Result | None]:
+def _price(instance: Instance, given: PartialDesign, solve: Solve) -> tuple[Result, Result | None]:
     """The given network and, where its assignment is given too, its sites at their best."""
-    fixed = instance.replace(status=np.where(given.is_open, "open", "closed").tolist())
+    is_open = given.design.is_open
+    fixed = instance.replace(status=np.where(is_open, "open", "closed").tolist())
     if why := obstacles(instance, given):
         return Result(
             instance=fixed, method="given", stopped_by="infeasible", explanation=why
         ), None
     best = solve(fixed)
-    if not given.assigned.any():
+    if best.status == "infeasible":
+        lines = ["With only the given sites open:", best.explanation]
+        lines.append(_sites_to_add(instance, is_open, solve))
+        return replace(best, explanation="\n".join(filter(None, lines))), None
+    # Under capacities, only a solve shows that the worst case of a sample can be served.
+    undecided = not given.assigned.all() or (instance.sampled and instance.has_capacities)
+    if not given.assigned.any() or (undecided and best.design is None):
         return best, None
-    site_of, supplier_of = given.site_of.copy(), given.supplier_of.copy()
-    if (rest := ~given.assigned).any():
-        if best.design is None:
-            return best, None
-        # With the sites fixed, periods are independent: the best design is best in each.
-        site_of[rest], supplier_of[rest] = best.design.site_of[rest], best.design.supplier_of[rest]
-    design = with_best_suppliers(fixed, given.is_open, site_of, supplier_of)
-    priced = _priced(fixed, design, "given")
-    if best.design is None or _cost(priced) < _cost(best):  # The solve stopped short of this one.
-        best = replace(best, design=priced.design, cost=priced.cost)
-    return priced, best
+    # With the sites fixed, periods are independent: the best design is best in each.
+    design = given.completed_by(best.design) if best.design else given.design
+    kept = with_best_suppliers(replace(design, instance=fixed), "given", solve)
+    return kept, _no_worse(best, kept) if kept.design else None
 
 
-def _sites_first(instance: Instance, solve: Callable[[Instance], Result]) -> Result | None:
+def _sites_to_add(instance: Instance, is_open: Bools, solve: Solve) -> str | None:
+    """The cure for sites that cannot hold the demand, if more sites are one."""
+    wider = solve(instance.replace(status=np.where(is_open, "open", instance.status).tolist()))
+    if wider.design is None:
+        return None
+    added = ", ".join(
+        f'"{name}"' for name in compress(instance.sites, wider.design.is_open & ~is_open)
+    )
+    return f"Opening {added} as well would make room, at {_cost(wider):,.2f} a year in all."
+
+
+def _sites_first(instance: Instance, solve: Solve) -> Result | None:
     """None where holding stock is free, since the optimum then is the usual practice."""
     if not instance.holding_cost.any():
         return None
     first = solve(instance.replace(holding_cost=0))
     if first.design is None:
         return None
-    design = with_best_suppliers(instance, first.design.is_open, first.design.site_of)
-    priced = _priced(instance, design, "sites first")
-    return replace(priced, stopped_by=first.stopped_by, seconds=first.seconds, seed=first.seed)
+    undecided = np.full_like(first.design.supplier_of, NONE)
+    design = replace(first.design, instance=instance, supplier_of=undecided)
+    usual = with_best_suppliers(design, "sites first", solve)
+    stop = "time_limit" if usual.stopped_by == "time_limit" else first.stopped_by
+    usual = _no_worse(usual, priced(instance, first.design, "sites first"))
+    return replace(usual, stopped_by=stop, seconds=first.seconds, seed=first.seed)
 
 
-def _priced(instance: Instance, design: Design, method: str) -> Result:
-    design = replace(design, instance=instance)
-    cost = breakdown(design).total
-    return Result(
-        instance=instance, method=method, stopped_by="converged", design=design, cost=cost
-    )
+def _no_worse(result: Result, known: Result | None) -> Result:
+    """A solve that stopped short of a design that is `known` takes that one."""
+    if known is None or (result.design and _cost(result) <= _cost(known)):
+        return result
+    return replace(result, design=known.design, cost=known.cost)
 
 
 def _cost(result: Result) -> float:

@@ -1,21 +1,21 @@
-"""A network that the user gives: read it, complete it, or say why it cannot work."""
+"""A network that the user gives: read it, or say why it cannot work."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netdesign.problem.costs import site_demand, stock_costs
-from netdesign.problem.design import NONE, Assignment, Design
+from netdesign.problem.assignment import Assignments, as_rows
+from netdesign.problem.design import NONE, Design
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import Bools, Ints
+from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted, quoted, suggestion
 from netdesign.problem.outages import Period, periods, required_periods
+from netdesign.problem.utilisation import exceeds, loads
 
-Assignments = Design | Mapping[str, str | None] | Iterable[Assignment]
-
+#: A zone's shares may miss 1 by this much.
+_SHARE_TOLERANCE = 1e-9
 _SHOWN = 8
 
 
@@ -23,39 +23,51 @@ _SHOWN = 8
 class PartialDesign:
     """The part of a design that the user has decided.
 
-    `site_of` and `supplier_of` are as in `Design`, but hold only in the periods that are
-    `assigned`, and a supplier of -1 is yet to be chosen.
+    The assignments of `design` hold only in the periods that are `assigned`, and a supplier of -1
+    is yet to be chosen.
     """
 
-    is_open: Bools
+    design: Design
     assigned: Bools
-    site_of: Ints
-    supplier_of: Ints
+
+    def completed_by(self, other: Design) -> Design:
+        """With the decisions of `other` in the periods that are not assigned."""
+        own, assigned = self.design, self.assigned[:, None, None]
+        borrowed = other.splits[~self.assigned[other.splits["period"]]]
+        return replace(
+            own,
+            site_of=np.where(assigned, own.site_of, other.site_of),
+            supplier_of=np.where(assigned, own.supplier_of, other.supplier_of),
+            splits=np.concatenate([own.splits, borrowed]),
+        )
 
 
 def read_given(
-    instance: Instance, open_sites: Iterable[str] | None, assignments: Assignments | None
+    instance: Instance, open_sites: Iterable[str] | None, assignments: Design | Assignments | None
 ) -> PartialDesign:
     """Turn names into positions. Without `open_sites`, the sites that serve someone are open."""
     if isinstance(assignments, Design):
         open_sites = assignments.open_sites if open_sites is None else open_sites
         # What it decided for other outages than this instance's says nothing about these.
         kept = {None, *(s.name for s in {*assignments.instance.scenarios} & {*instance.scenarios})}
-        rows = [r for r in assignments.assignments() if r.site is not None and r.scenario in kept]
-    elif isinstance(assignments, Mapping):
-        rows = list(itertools.starmap(Assignment, assignments.items()))
+        rows = [r for r in assignments.assignments() if r.scenario in kept]
+        rows = [r for r in rows if r.site is not None or r.share != 1]
     else:
-        rows = list(assignments or ())
+        rows = list(as_rows(assignments or ()))
     anyone = instance.suppliers[0]
     sites = Design.from_assignments(instance, [row._replace(supplier=anyone) for row in rows])
+    # A share of 0 makes a row say nothing, and keeps the numbers of the others for messages.
     suppliers = Design.from_assignments(
-        instance, [row._replace(site=None) if row.supplier is None else row for row in rows]
+        instance, [row._replace(share=0) if row.supplier is None else row for row in rows]
     )
     named = {row.scenario for row in rows} | ({None} if assignments is not None else set())
-    assigned = np.array([period.scenario in named for period in periods(instance)])
-    is_open = sites.is_open if open_sites is None else _chosen(instance, open_sites)
-    site_of = np.where(instance.has_demand, sites.site_of, NONE)
-    return PartialDesign(is_open, assigned, site_of, suppliers.supplier_of)
+    design = replace(
+        sites,
+        is_open=sites.is_open if open_sites is None else _chosen(instance, open_sites),
+        site_of=np.where(instance.has_demand, sites.site_of, NONE),
+        supplier_of=suppliers.supplier_of,
+    )
+    return PartialDesign(design, np.array([p.scenario in named for p in periods(instance)]))
 
 
 def _chosen(instance: Instance, names: Iterable[str]) -> Bools:
@@ -71,22 +83,23 @@ def _chosen(instance: Instance, names: Iterable[str]) -> Bools:
 
 
 def obstacles(instance: Instance, given: PartialDesign) -> str | None:
-    """Why no design can keep what is given; None if one can."""
-    found = list(_broken_rules(instance, given.is_open))
+    """Why no design can keep what is given, where that shows without a solve."""
+    found = list(_broken_rules(instance, given.design.is_open))
     waiting = instance.has_demand.copy()  # A zone is named once, at its first fault.
     for number, period in enumerate(required_periods(instance)):
         when = "" if period.scenario is None else f' in scenario "{period.scenario}"'
         if number == len(given.assigned):
             when = " with every fallible site and supplier down, as sampled outages require"
         if number < len(given.assigned) and given.assigned[number]:
-            faults = _bad_assignments(instance, given, number, period)
+            faults = _bad_assignments(given.design, number, period)
         else:
-            faults = _out_of_reach(instance, given.is_open, period)
+            faults = _out_of_reach(instance, given.design.is_open, period)
         for product, zone, fault in faults:
             if waiting[product, zone]:
                 waiting[product, zone] = False
                 what = f', product "{instance.products[product]}"' * (len(instance.products) > 1)
                 found.append(f'Zone "{instance.zones[zone]}"{what}{when}: {fault}.')
+    found += _overloads(given)
     more = [f"... and {len(found) - _SHOWN:,} more."] * (len(found) > _SHOWN)
     return "\n".join(found[:_SHOWN] + more) or None
 
@@ -96,6 +109,12 @@ def _broken_rules(instance: Instance, is_open: Bools) -> Iterator[str]:
         if status == ("closed" if opened else "open"):
             fault = "is open here" if opened else "is left out"
             yield f'Site "{site}" {fault}, but its status is "{status}". Change one or the other.'
+    for group, members in instance.groups.items():
+        if len(both := [f'"{instance.sites[site]}"' for site in members if is_open[site]]) > 1:
+            yield (
+                f'Sites {" and ".join(both)} are open, but only one of the site_group "{group}" '
+                "may be. Keep one of them."
+            )
     count = int(is_open.sum())
     opens = f"The network has {counted(count, 'site')}"
     if instance.max_sites is not None and count > instance.max_sites:
@@ -119,15 +138,19 @@ def _out_of_reach(
             yield product, zone, f"{cause}. Open another site, or give it an unserved_cost"
 
 
-def _bad_assignments(
-    instance: Instance, given: PartialDesign, number: int, period: Period
-) -> Iterator[tuple[int, int, str]]:
+def _bad_assignments(given: Design, number: int, period: Period) -> Iterator[tuple[int, int, str]]:
+    yield from _bad_shares(given, number)
+    instance, flows = given.instance, given.flows(number)
     usable = np.isfinite(instance.supply_cost) & period.suppliers_up
-    for product, zone in np.argwhere(instance.has_demand).tolist():
-        site = given.site_of[number, product, zone]
+    for product, zone, site, share in zip(*(column.tolist() for column in flows), strict=True):
         if site == NONE:
             if np.isinf(instance.unserved_cost[product, zone]):
-                yield product, zone, "it has no site. Assign it one, or give it an unserved_cost"
+                what = "it" if share == 1 else "a share of it"
+                yield (
+                    product,
+                    zone,
+                    f"{what} has no site. Assign it one, or give it an unserved_cost",
+                )
             continue
         supplier = given.supplier_of[number, product, site]
         if not given.is_open[site]:
@@ -150,23 +173,31 @@ def _bad_assignments(
         yield product, zone, f'its site, "{instance.sites[site]}", {cause}. Assign it another'
 
 
-def with_best_suppliers(
-    instance: Instance, is_open: Bools, site_of: Ints, supplier_of: Ints | None = None
-) -> Design:
-    """The design in which each site that lacks a supplier takes the cheapest for its zones."""
-    chosen = np.full((*site_of.shape[:2], len(instance.sites)), NONE)
-    usable = np.isfinite(instance.supply_cost)
-    product, site, _ = lanes = np.nonzero(usable)
-    for number, period in enumerate(periods(instance)):
-        mean, variance = site_demand(instance, site_of[number])
-        m, v = mean[product, site], variance[product, site]
-        cycle, safety = stock_costs(instance, period.days, lanes, m, v)
-        cost = np.full(usable.shape, np.inf)
-        cost[lanes] = period.days * m * instance.supply_cost[lanes] + 2 * cycle + safety
-        best = np.where(period.suppliers_up, cost, np.inf).argmin(axis=2)
-        if supplier_of is not None:
-            best = np.where(supplier_of[number] == NONE, best, supplier_of[number])
-        sold, zone = np.nonzero((site_of[number] != NONE) & instance.has_demand)
-        at = (sold, site_of[number, sold, zone])
-        chosen[number][at] = best[at]
-    return Design(instance, is_open, site_of, chosen)
+def _bad_shares(design: Design, number: int) -> Iterator[tuple[int, int, str]]:
+    shares: dict[tuple[int, int], list[float]] = {}
+    for _, product, zone, _, share in design.splits[design.splits["period"] == number].tolist():
+        shares.setdefault((product, zone), []).append(share)
+    for at, parts in shares.items():
+        if not design.instance.split_demand:
+            yield *at, "it is split, but split_demand is false. Set that, or give it one site"
+        elif min(parts) < 0:
+            yield *at, f"it has a share of {min(parts):.10g}. Give shares from 0 to 1"
+        elif abs(sum(parts) - 1) > _SHARE_TOLERANCE:
+            yield *at, f"its shares sum to {sum(parts):.10g}. Make them sum to 1"
+
+
+def _overloads(given: PartialDesign) -> Iterator[str]:
+    """A supplier's load is that of the sites that name it."""
+    instance = given.design.instance
+    for period, assigned, *carried in zip(
+        periods(instance), given.assigned, *loads(given.design), strict=True
+    ):
+        when = "" if period.scenario is None else f' in scenario "{period.scenario}"'
+        for kind, load in zip(("site", "supplier"), carried, strict=True):
+            names, limit = getattr(instance, f"{kind}s"), getattr(instance, f"{kind}_capacity")
+            for at in np.flatnonzero(exceeds(load, limit) & assigned).tolist():
+                yield (
+                    f'{kind.capitalize()} "{names[at]}"{when}: its load is {load[at]:,.10g} a day, '
+                    f"but its {kind}_capacity is {limit[at]:,.10g}. "
+                    f"Move {load[at] - limit[at]:,.6g} a day to another {kind}, or raise it."
+                )
