@@ -1,11 +1,12 @@
 """Seeded random instances: the thesis's distributions, and two families where stock matters."""
 
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import Bools
+from netdesign.problem.fields import LARGEST, Bools
 from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
 from netdesign.problem.scenario import Scenario
@@ -29,6 +30,8 @@ MODELS = {
     "everything": _Model(True, products=2, suppliers=2, sites_fail=True, suppliers_fail=True),
 }
 FAMILIES = ("thesis", "pooling", "gap")
+#: The least and the most that a site holds, against the mean, before all are scaled to their sum.
+_SITE_SIZES = (0.6, 1.4)
 
 
 def generate(
@@ -41,6 +44,7 @@ def generate(
     suppliers: int | None = None,
     scenarios: int = 4,
     seed: int = 0,
+    capacity: float | None = None,
 ) -> Instance:
     """Draw an instance. The same arguments always give the same one.
 
@@ -59,6 +63,9 @@ def generate(
         How many equally likely outage scenarios to draw, in the models that have outages. The
         thesis gives no availabilities: here one site or supplier in five, from the first, never
         fails, and the others work with a chance drawn from U[0.5, 0.9].
+    capacity
+        All the sites' capacity over all the demand, shared out in proportion to U[0.6, 1.4]. The
+        rest of the instance is as without it. A low ratio may leave no design.
 
     Examples
     --------
@@ -79,6 +86,10 @@ def generate(
         if not isinstance(number, int | np.integer) or number < (name != "seed"):
             least = int(name != "seed")
             raise InputError(f"{name}: {number!r} is not allowed; give a whole number from {least}")
+    if capacity is not None and not (isinstance(capacity, Real) and 0 < capacity < LARGEST):
+        raise InputError(
+            f"capacity: {capacity!r} is not allowed; give all capacity over all demand, as in 3"
+        )
     fails = kind.sites_fail or kind.suppliers_fail
     check_size(**sizes, periods=1 + scenarios * fails)
 
@@ -101,6 +112,9 @@ def generate(
             )
             for n in range(scenarios)
         ]
+    if capacity is not None:
+        weights = rng.uniform(*_SITE_SIZES, sizes["sites"])
+        fields["site_capacity"] = capacity * fields["demand_mean"].sum() * weights / weights.sum()
     return Instance(**fields, safety_factor=1.96)
 
 

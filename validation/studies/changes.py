@@ -13,15 +13,16 @@ from netdesign.problem.instance import FIELDS, Instance
 GROUPS = {
     "transport": ("outbound_cost", "outbound_rate", "inbound_cost", "inbound_rate"),
     "variability": ("demand_std", "lead_time_std"),
+    "capacity": ("site_capacity", "supplier_capacity"),
     "sites": ("min_sites", "max_sites"),
 }
 _PLAIN = ("days_per_year", "outage_days_per_year", "max_distance", "min_sites", "max_sites")
-_KNOWN = (*GROUPS, *(name for name in FIELDS if "coordinates" not in name), *_PLAIN)
+_KNOWN = (*GROUPS, *(name for name in FIELDS if "coordinates" not in name), *_PLAIN, "split_demand")
 
 
 def scaled(instance: Instance, field: str, factor: float) -> Instance:
     """The instance with `field` multiplied by `factor`. What is impossible stays so."""
-    if field in ("service_level", "sites"):
+    if field in ("service_level", "sites", "split_demand"):
         raise InputError(f"{field}: it cannot be scaled; set its values instead")
     changes: dict[str, Any] = {}
     for name in _members(instance, field):
@@ -44,6 +45,8 @@ def set_to(instance: Instance, field: str, value: float) -> Instance:
     changes: dict[str, Any] = dict.fromkeys(_members(instance, field), value)
     if field in ("outbound_cost", "inbound_cost"):
         changes[field] = np.where(np.isinf(compact(getattr(instance, field))), np.inf, value)
+    if field == "split_demand" and value not in (0, 1):
+        raise InputError(f"split_demand: {value:g} is not allowed; give 0 for false and 1 for true")
     if field == "service_level":
         changes["safety_factor"] = None  # It would otherwise overrule the level.
     return instance.replace(**changes)

@@ -4,7 +4,8 @@ The method is that of Mak, Morton and Wood (Operations Research Letters 24, 1999
 optimum is, on average, no more than the true optimum, and a lower bound on it is less still. This
 needs every sample to allow all truly feasible designs. Constraint 5.7 makes the two sets equal:
 "all that can fail is down" has a positive probability, so the true problem must serve it too, and
-a design that serves it serves every milder outage.
+a design that serves it serves every milder outage. That holds under capacities too, since the same
+assignment still fits. So a sample that has no design proves that the true problem has none.
 """
 
 import dataclasses
@@ -170,7 +171,10 @@ def _choose(
 
 
 def _cost(costs: list[float], sample: Sample, level: float) -> Row:
-    if not np.isfinite(costs).all():
+    if np.isinf(costs).any():
+        lost = compress(sample.scenarios, np.isinf(costs))
+        return {"cannot_serve": sum(scenario.probability for scenario in lost)}
+    if np.isnan(costs).any():
         return {}  # Leaving out the outages whose jobs failed would bias the mean.
     weights = [scenario.probability for scenario in sample.scenarios]
     mean, margin = estimate(costs, weights, sample.draws, level)

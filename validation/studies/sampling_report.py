@@ -44,10 +44,11 @@ def study(found: Row, rows: list[Row], ignoring: Row, recourse: Recourse, runner
     if low is not None and high is not None:
         # A true gap is from 0 to 1, so the interval loses nothing by keeping within that.
         figures["gap_at_most"] = share(min(max(high - low, 0), high), high)
+    infeasible = _infeasible(rows, runner.settings)
     findings = [
-        *_interval(figures, runner.settings),
+        *(infeasible or _interval(figures, runner.settings)),
         *_saving(figures, runner.settings["confidence"]),
-        *_caveats(rows, ignoring, recourse),
+        *_caveats(rows, ignoring, recourse, bool(infeasible)),
     ]
     return Study(
         title="Sampling error",
@@ -62,13 +63,30 @@ def study(found: Row, rows: list[Row], ignoring: Row, recourse: Recourse, runner
     )
 
 
+def _infeasible(rows: list[Row], settings: Mapping[str, Any]) -> list[str]:
+    """A sample holds only outages that may occur, so what rules it out rules out the true one."""
+    statuses = {row["status"] for row in rows}
+    if "infeasible" not in statuses or any(row["cost"] is not None for row in rows):
+        return []
+    why = next(row["note"] for row in rows if row["status"] == "infeasible")
+    found = ["No design can serve all that may occur, so there is no gap to bound."]
+    if settings["sampled"]:
+        found.append("This is no accident of sampling: another seed would have no design either.")
+    return [*found, *(why or "").splitlines()]
+
+
 def _interval(figures: Row, settings: Mapping[str, Any]) -> Iterator[str]:
     if figures["open_sites"] is None:
         yield "No replication found a design."
         return
     yield f"The chosen design opens {', '.join(figures['open_sites']) or 'no site'}."
     certain = not settings["sampled"] and figures["draws"] is None
-    if figures["gap_at_most"] is None:
+    if chance := figures.get("cannot_serve"):
+        yield (
+            f"It cannot serve {chance:.3%} of the outages, so it has no expected cost; "
+            "an unserved_cost would price them."
+        )
+    elif figures["gap_at_most"] is None:
         lacking = "its cost" if figures["cost_at_most"] is None else "enough lower bounds"
         yield f"Its true gap is unknown, for lack of {lacking}."
     else:
@@ -115,9 +133,9 @@ def _saving(figures: Row, confidence: float) -> Iterator[str]:
         yield f"{where} {effect} a year{doubt}."
 
 
-def _caveats(rows: list[Row], ignoring: Row, recourse: Recourse) -> Iterator[str]:
+def _caveats(rows: list[Row], ignoring: Row, recourse: Recourse, said: bool) -> Iterator[str]:
     lost = [row for row in rows if row["lower_bound"] is None]
-    if lost:
+    if lost and not said:
         why = lost[0]["note"] or "the method gave none"
         first = f"The first is {lost[0]['status']}: {why}"
         yield f"Replications with no lower bound: {len(lost)}. {first}"

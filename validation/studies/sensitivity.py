@@ -1,6 +1,5 @@
 """Solve an instance again over a range of one field."""
 
-import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 
 import netdesign
 from netdesign.problem.arguments import check_instance
+from netdesign.problem.costs import components
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
@@ -28,6 +28,7 @@ from validation.studies.study import Folder, ProgressCallback, Study, open_runne
 from validation.studies.tables import Row
 
 _DECISIONS = ("is_open", "site_of", "supplier_of")
+_MULTIPLIERS = ("multipliers", "site_multipliers", "supplier_multipliers")
 
 
 def sweep(
@@ -57,7 +58,8 @@ def sweep(
     ----------
     field
         A numeric field of `Instance`, or a group: "transport" (all lane costs and rates),
-        "variability" (of demand and lead time) or "sites" (exactly that many open).
+        "variability" (of demand and lead time), "capacity" (of sites and suppliers) or "sites"
+        (exactly that many open).
     out, plots, jobs, scheduler, progress
         As in `compare`.
 
@@ -126,19 +128,26 @@ def _solve_point(
     else:
         result = solvers.run(instance, method, **options)
     row = result_row(result)
-    if row["cost"] is not None and result.breakdown:
-        row |= dataclasses.asdict(result.breakdown)
+    if row["cost"] is not None and result.design and result.breakdown:
+        row |= components(instance, result.breakdown)
+        if instance.has_capacities:
+            row["binding"] = list(dict.fromkeys(u.name for u in result.utilisation if u.binds))
         if warm and point == centre and result.multipliers is not None:
             row["start"] = {name: getattr(result.design, name) for name in _DECISIONS}
-            row["start"]["multipliers"] = result.multipliers
+            row["start"] |= {name: getattr(result, name) for name in _MULTIPLIERS}
+            row["start"]["splits"] = result.design.splits.tolist()
     return row
 
 
 def _restored(instance: Instance, start: Row) -> Result:
+    splits: Any = [tuple(part) for part in start.get("splits", ())]
+    prices: dict[str, Any] = {
+        name: np.array(start[name]) for name in _MULTIPLIERS if start.get(name) is not None
+    }
     return Result(
         instance=instance,
         method="auto",
         stopped_by="gap",
-        design=Design(instance, *(start[name] for name in _DECISIONS)),
-        multipliers=np.array(start["multipliers"]),
+        design=Design(instance, **{name: start[name] for name in _DECISIONS}, splits=splits),
+        **prices,
     )

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 _COMPONENTS = [field.name for field in dataclasses.fields(Costs)]
 #: By component. Black goes to one that few networks have.
-_COLOURS = [plots.COLOURS[n] for n in (0, 1, 3, 7, 4, 5, 2, 6)]
-_HATCHES = ("", "//", "xx", "\\\\", "..", "--", "", "++")
+_COLOURS = [plots.COLOURS[n] for n in (0, 1, 3, 7, 4, 5, 2, 6, 5)]
+_HATCHES = ("", "//", "xx", "\\\\", "..", "--", "", "++", "||")
 _MOST_SITES = 40
 _MOST_NAMES = 4
 
@@ -38,17 +38,24 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner, proves: bool) -
         row["closes"] = [site for site in before["open_sites"] if site not in row["open_sites"]]
         row["change"] = "; ".join(f"{k} {_some(row[k])}" for k in ("opens", "closes") if row[k])
     value = Column("value", axis, ".10g")
-    columns = (
+    columns = [
         value,
         Column("status", "status"),
         Column("cost", "cost", ",.2f"),
         Column("gap", "gap", "z.4%"),
         Column("sites", "open sites", "d"),
         Column("change", "against the row above"),
-    )
-    present = [name for name in _COMPONENTS if any(row[name] for row in solved)]
+    ]
+    if any("binding" in row for row in solved):
+        columns.append(Column("binds", "limits that bind"))
+        for row in solved:
+            row["binds"] = _some(row.get("binding", []))
+    named = [name for name in _COMPONENTS if name != "handling" or any(name in r for r in solved)]
+    for row in solved:
+        row |= {name: row.get(name, 0.0) for name in named}
+    present = [name for name in named if any(row[name] for row in solved)]
     parts = [Column(name, name.replace("_", " "), ",.0f") for name in present]
-    costs = [{key: row.get(key) for key in ("value", *_COMPONENTS)} for row in rows]
+    costs = [{key: row.get(key) for key in ("value", *named)} for row in rows]
     return Study(
         title=f"Sweep of {field}",
         findings=_findings(rows, solved, axis, proves),

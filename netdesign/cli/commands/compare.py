@@ -26,6 +26,9 @@ def command(
         None, "--family NAMES", "Any of thesis, pooling and gap.", _DRAWN, "thesis"
     ),
     sizes: str | None = flag(None, "--sizes LIST", "Numbers of zones.", _DRAWN, "10,20,40"),
+    capacity: float | None = flag(
+        None, "--capacity RATIO", "All the sites' capacity over all demand.", _DRAWN, "no limit"
+    ),
     methods: list[str] | None = flag(
         None,
         "--method METHODS",
@@ -52,6 +55,8 @@ def command(
 
     if not models and (families or sizes):
         raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")
+    if not models and capacity is not None:
+        raise InputError("--capacity needs --generate; for a file, give --set site_capacity=VALUE")
     if not (sources or models or inputs.files):
         raise InputError("there is no instance; name some, or give --generate random-lead")
     if inputs != Inputs() and not (sources or inputs.files):
@@ -59,8 +64,9 @@ def command(
     instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
     if inputs.files and not sources:
         instances[next(iter(inputs.files.values()))] = inputs.load(None)
+    limits = {} if capacity is None else {"capacity": capacity}
     instances |= {
-        f"{model} {family} {zones}": partial(generate, model, family, zones=zones)
+        f"{model} {family} {zones}": partial(generate, model, family, zones=zones, **limits)
         for model in words(*models or ())
         for family in words(*families or ["thesis"])
         for zones in whole_numbers("--sizes", sizes or "10,20,40")

@@ -25,6 +25,13 @@ def command(
     products: int | None = flag(None, "N", "Products.", "Size", "as the model needs"),
     suppliers: int | None = flag(None, "N", "Suppliers.", "Size", "as the model needs"),
     scenarios: int = flag(4, "N", "Outage scenarios, in the models that have them.", "Size"),
+    capacity: float | None = flag(
+        None,
+        "RATIO",
+        "Give the sites capacities that sum to this times all demand.",
+        "Size",
+        "no limit",
+    ),
     seed: int = flag(0, "N", "Seed of the draw."),
     out: str | None = INSTANCE_OUT,
     force: bool = FORCE,
@@ -44,6 +51,7 @@ def command(
         suppliers=suppliers,
         scenarios=scenarios,
         seed=seed,
+        capacity=capacity,
     )
     if out is None:
         typer.echo(write_json(flatten(instance, sheets=False)), nl=False)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from netdesign import InputError, generate, solve
+from validation.jobs import fingerprint
 
 
 def test_a_seed_gives_one_instance():
@@ -35,6 +36,12 @@ def test_100_zones_have_the_magnitudes_of_table_2_2():
     assert len(result.design.open_sites) == pytest.approx(18, abs=6)
 
 
+def test_capacities_sum_to_their_ratio_and_change_nothing_else():
+    free, limited = (generate("everything", seed=4, capacity=ratio) for ratio in (None, 3))
+    assert limited.site_capacity.sum() == pytest.approx(3 * free.demand_mean.sum())
+    assert fingerprint(limited.replace(site_capacity=None)) == fingerprint(free)
+
+
 def test_only_what_the_model_says_can_fail():
     sites, suppliers = (generate(m, scenarios=20) for m in ("site-outages", "supplier-outages"))
     assert any(s.sites_down for s in sites.scenarios)
@@ -43,7 +50,9 @@ def test_only_what_the_model_says_can_fail():
     assert not any(s.sites_down for s in suppliers.scenarios)
 
 
-@pytest.mark.parametrize("option", [{"model": "x"}, {"family": "x"}, {"zones": 0}, {"seed": -1}])
+@pytest.mark.parametrize(
+    "option", [{"model": "x"}, {"family": "x"}, {"zones": 0}, {"seed": -1}, {"capacity": 0}]
+)
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=f"^{next(iter(option))}: "):
         generate(**option)

@@ -103,6 +103,21 @@ def test_every_cost_term_is_priced_as_the_whole_model_prices_it():
     assert figures(network)["cost_estimate"] == pytest.approx(exhaust(network).cost, rel=1e-6)
 
 
+def test_outages_are_costed_within_the_capacities():
+    """With "near" down, "far" ships half at 5 and half is lost at 50: 27.5 a day."""
+    limited = STANDBY.replace(site_capacity=[1, 0.5], split_demand=True, fixed_cost=[100, 500])
+    assert figures(limited)["cost_estimate"] == pytest.approx(600 + 500 + 225 + 150 * 27.5 / 4)
+
+
+@pytest.mark.parametrize("scenarios", [1, 2])
+def test_too_little_capacity_in_an_outage_is_not_blamed_on_the_sample(scenarios):
+    limited = STANDBY.replace(site_capacity=[1, 0.5], unserved_cost=None)
+    findings = " ".join(saa(limited, scenarios=scenarios, replications=2, jobs=0).findings)
+    assert findings.startswith("No design can serve all that may occur")
+    assert "site_capacity" in findings
+    assert ("no accident of sampling" in findings) == (scenarios == 1)
+
+
 def test_a_method_without_bounds_gives_no_interval():
     def no_bound(instance):
         return netdesign.solve(instance).design

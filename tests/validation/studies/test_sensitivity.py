@@ -50,6 +50,24 @@ def test_each_point_is_the_optimum_and_its_components_add_up(field, how, points,
     assert totals == pytest.approx(optima, rel=1e-6)
 
 
+@pytest.mark.parametrize("method", ["auto", "linearized"])
+@pytest.mark.parametrize(
+    ("field", "points", "costs"),
+    [
+        ("capacity", {"scale": [0.5, 1, 2]}, [None, 23000, 13900]),
+        ("split_demand", {"values": [0, 1]}, [23000, 16400]),
+        ("unit_size", {"values": [0.5, 1]}, [13900, 23000]),
+        ("handling_cost", {"values": [0, 2]}, [23000, 38000]),
+    ],
+)
+def test_the_fields_of_capacities_are_swept(field, points, costs, method, tmp_path):
+    """Site 2 lacks room for zone 2, so site 1 serves both alone; or, split, 5 of zone 2's 20."""
+    limited = PAIR.replace(site_capacity=[30, 15])
+    study = sweep(limited, field, **points, method=method, jobs=0, out=tmp_path, plots=["svg"])
+    assert [row["cost"] for row in study.tables["sweep"].rows] == pytest.approx(costs)
+    assert ("handling" in study.tables["components"].rows[0]) == (field == "handling_cost")
+
+
 @pytest.mark.parametrize("method", ["auto", "lagrangian", "asgm", "enumerated"])
 def test_the_table_names_the_sites_that_open_and_close(method):
     study = sweep(PAIR, "transport", scale=[0.01, 0.09, 1], method=method, jobs=0)
