@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.fields import Bools, Floats, Ints
 
 #: In `site_of`, a zone that is unserved or has no demand; in `supplier_of`, an idle site.
 NONE = -1
@@ -82,5 +82,8 @@ class Flows(NamedTuple):
     @property
     def served(self) -> "Flows":
         """Those that have a site."""
-        kept = self.site != NONE
+        return self.only(self.site != NONE)
+
+    def only(self, kept: Bools) -> "Flows":
+        """Those that are marked."""
         return Flows(self.product[kept], self.zone[kept], self.site[kept], self.share[kept])

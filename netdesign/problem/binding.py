@@ -36,8 +36,9 @@ class Utilisation:
     binds
         Whether it is full, or has `no_room_for` something.
     no_room_for
-        The zone, or the site of a supplier, that would save the most by moving here but does not
-        fit. Where zones are whole, a capacity is seldom full, and this is how it binds.
+        What would save money by moving here but does not fit, as in "zone Nice" or "site Lyon". A
+        site moves to another supplier, or closes and hands all its zones to another site. Where
+        zones are whole, a capacity is seldom full, and this is how it binds.
     """
 
     scenario: str | None
@@ -61,9 +62,7 @@ def utilisation(design: Design) -> list[Utilisation]:
     if not instance.has_capacities:
         return []
     for number, (period, *used) in enumerate(zip(periods(instance), *loads(design), strict=True)):
-        refusals = [*_zones_refused(design, number, period, *used)]
-        refusals += _sites_refused(design, number, period, used[1])
-        wanted = {(kind, at): name for kind, at, name, _ in sorted(refusals, key=lambda r: r[-1])}
+        wanted = _wanted(design, number, period, *used) if period.weight else {}
         working = design.is_open & period.sites_up, period.suppliers_up
         kinds: tuple[Kind, ...] = ("site", "supplier")
         for kind, carried, works in zip(kinds, used, working, strict=True):
@@ -84,6 +83,21 @@ def _is_full(load: float, capacity: float) -> bool:
     return load > (1 - _FULL) * capacity
 
 
+def _wanted(
+    design: Design, number: int, period: Period, shipped: Floats, supplied: Floats
+) -> dict[tuple[Kind, int], str]:
+    """For each capacity, the refused move that saves the most; a merger only if there is none."""
+    moves = [*_zones_refused(design, number, period, shipped, supplied)]
+    moves += _sites_refused(design, number, period, supplied)
+    best_last = [*_mergers_refused(design, shipped), *sorted(moves, key=lambda move: move[-1])]
+    return {(kind, at): name for kind, at, name, _ in best_last}
+
+
+def _suppliers(supplier_of: Ints, prices: Floats) -> Ints:
+    """A site that does not stock a product yet is tried with its cheapest supplier."""
+    return np.where(supplier_of == NONE, prices.argmin(axis=2), supplier_of)
+
+
 def _zones_refused(
     design: Design, number: int, period: Period, shipped: Floats, supplied: Floats
 ) -> Iterator[_Refusal]:
@@ -93,10 +107,8 @@ def _zones_refused(
     m = share * instance.demand_mean[product, zone]
     v = share * instance.demand_std[product, zone] ** 2
     size, (mean, variance) = instance.unit_size[product] * m, site_demand(instance, flows)
-    # A site that does not stock the product yet is tried with its cheapest supplier.
     prices = np.where(period.suppliers_up, instance.supply_cost, np.inf)
-    supplier_of = design.supplier_of[number]
-    supplier_of = np.where(supplier_of == NONE, prices.argmin(axis=2), supplier_of)
+    supplier_of = _suppliers(design.supplier_of[number], prices)
     bought_from = np.where(source == NONE, NONE, supplier_of[product, source])
 
     def cost(at: Ints, site: Ints, sign: int) -> Floats:
@@ -132,7 +144,45 @@ def _zones_refused(
         for kind, position, refused in limits:
             if refused.any():
                 best = np.where(refused, saving, 0).argmax()
-                yield kind, position, instance.zones[zone[at[best]]], saving[best]
+                yield kind, position, f"zone {instance.zones[zone[at[best]]]}", saving[best]
+
+
+def _mergers_refused(design: Design, shipped: Floats) -> Iterator[_Refusal]:
+    """Try closing each site, with all its zones at one other site where they do not fit."""
+    instance = design.instance
+    if instance.scenarios or design.is_open.sum() <= (instance.min_sites or 0):
+        return  # It may be needed in an outage, or to make up the number.
+    flows, days, count = design.flows(0).served, instance.days_per_year, len(instance.sites)
+    product, zone, source, share = flows
+    units, held = days * share * instance.demand_mean[product, zone], site_demand(instance, flows)
+    supplier_of = _suppliers(design.supplier_of[0], instance.supply_cost)
+    products = np.arange(len(instance.products))[:, None]
+
+    def delivery(sites: Ints) -> Floats:
+        """By source: the cost of bringing its zones their goods from `sites`."""
+        unit = instance.delivery_cost[product, sites, zone]
+        cost = np.where(np.isinf(unit), np.inf, units * np.nan_to_num(unit, posinf=0))
+        return np.bincount(source, cost, count).astype(float)
+
+    def running(sites: Ints, m: Floats, v: Floats) -> Floats:
+        """The costs at `sites` of the demand m and v, over all products."""
+        lanes = tuple(np.broadcast_arrays(products, sites, supplier_of[products, sites]))
+        with np.errstate(invalid="ignore"):  # No demand, and no lane from any supplier.
+            costs = site_costs(instance, days, lanes, m, v)
+        return np.asarray(np.where((m > 0) | (v > 0), costs, 0).sum(axis=0))
+
+    own = running(np.arange(count), *held)
+    now = instance.fixed_cost + own + delivery(source)
+    free = design.is_open & (np.array(instance.status) == "candidate") & np.isfinite(now)
+    for site in np.flatnonzero(design.is_open & np.isfinite(now)).tolist():
+        tried = free & exceeds(shipped[site] + shipped, instance.site_capacity[site])
+        tried[site], here = False, np.array([site])
+        if tried.any():
+            joined = (each[:, tried] + each[:, here] for each in held)
+            saving = now[tried] - delivery(here)[tried] - running(here, *joined) + own[site]
+            if (saving > _TIE * now[tried]).any():
+                closing = np.flatnonzero(tried)[saving.argmax()]
+                yield "site", site, f"site {instance.sites[closing]}", saving.max()
 
 
 def _sites_refused(
@@ -149,4 +199,4 @@ def _sites_refused(
         for chosen in (supplier_of[number, product, site], supplier)
     )
     for n in np.flatnonzero(then < (1 - _TIE) * now).tolist():
-        yield "supplier", int(supplier[n]), instance.sites[site[n]], now[n] - then[n]
+        yield "supplier", int(supplier[n]), f"site {instance.sites[site[n]]}", now[n] - then[n]

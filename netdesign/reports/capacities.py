@@ -56,9 +56,8 @@ def state(row: Utilisation) -> str:
 
 def capacities(instance: Instance, rows: Sequence[Utilisation], most: int | None = None) -> Section:
     """The load of each open site and each supplier against its capacity."""
-    title = "Capacities" + " in the normal period" * bool(instance.scenarios)
     if not (limits := by_limit(rows)):
-        return Section(title, ["No open site has a capacity."])
+        return Section("Capacities", ["No open site has a capacity."])
     shown, count = limits[:most], sum(map(binds, limits))
     normal, mixed = [limit[0] for limit in shown], len({row.kind for row in rows}) > 1
     columns = {"Name" if mixed else rows[0].kind.capitalize(): [row.name for row in normal]}
@@ -68,18 +67,19 @@ def capacities(instance: Instance, rows: Sequence[Utilisation], most: int | None
     columns |= {"Load": amounts[::2], "Capacity": amounts[1::2], "Used": list(map(used, normal))}
     if instance.scenarios:
         columns["Most in an outage"] = [used(peak(limit)) for limit in shown]
-    notes = [
-        f"Loads are a working day's{', by unit_size' * bool((instance.unit_size != 1).any())}."
-    ]
+    when = " in the normal period" * bool(instance.scenarios)
+    sized = ", with each unit at its unit_size" * bool((instance.unit_size != 1).any())
+    notes = [f"Load is that of a working day{when}{sized}."]
     if count:
         columns["Binds"] = list(map(_when_it_binds, shown))
         notes.append(
             "A limit binds if it is full, or has no room for a zone or a site that it would serve "
             "more cheaply."
         )
+    notes.append("To learn what more capacity is worth, sweep it.")
     line = f"{count:,} of {counted(len(limits), 'limit')} {'binds' if count == 1 else 'bind'}."
     notes += left_out(len(limits) - len(shown), "other limit")
-    return Section(title, [line], columns, words, " ".join(notes))
+    return Section("Capacities", [line], columns, words, " ".join(notes))
 
 
 def split_zones(design: Design, most: int | None = None) -> Section | None:
@@ -109,4 +109,5 @@ def _when_it_binds(limit: Limit) -> str:
     first, *others = [row for row in limit if row.binds] or limit[:1]
     if first.scenario is None:
         return state(first)
-    return f"in {first.scenario}{f' and {len(others):,} more' * bool(others)}: {state(first)}"
+    more = f" and {len(others):,} more" * bool(others)
+    return f'{state(first)}, in "{first.scenario}"{more}'

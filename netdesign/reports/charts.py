@@ -101,7 +101,8 @@ def utilisation_chart(rows: Sequence[Utilisation]) -> Figure | None:
     limits = [limit for limit in capacities.by_limit(rows) if limit[0].capacity][:_LIMITS]
     names = [escape(printable(limit[0].name), quote=False) for limit in limits]
     data = []
-    for binding, label, colour in (True, "Binds", INK), (False, "Does not bind", _SERIES[1]):
+    tight = "Binds" + " in some period" * any(row.scenario is not None for row in rows)
+    for binding, label, colour in (True, tight, INK), (False, "Has room", _SERIES[1]):
         places = [n for n, limit in enumerate(limits) if capacities.binds(limit) == binding]
         normal = [limits[n][0] for n in places]
         hover = [

@@ -37,7 +37,7 @@ def plot(result: Result, ax: Axes | None, product: str | None, scenario: str | N
     ax = _frame(ax, at)
 
     flows = design.flows(period)
-    products, zones, sites, shares = (column[shown[flows.product, flows.zone]] for column in flows)
+    products, zones, sites, shares = flows.only(shown[flows.product, flows.zone])
     demand = shares * instance.demand_mean[products, zones]
     served = sites != NONE
     colours = np.array(PALETTE)[at.colours]

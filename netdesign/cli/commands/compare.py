@@ -64,9 +64,10 @@ def command(
     instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
     if inputs.files and not sources:
         instances[next(iter(inputs.files.values()))] = inputs.load(None)
-    limits = {} if capacity is None else {"capacity": capacity}
     instances |= {
-        f"{model} {family} {zones}": partial(generate, model, family, zones=zones, **limits)
+        f"{model} {family} {zones}": partial(
+            generate, model, family, zones=zones, capacity=capacity
+        )
         for model in words(*models or ())
         for family in words(*families or ["thesis"])
         for zones in whole_numbers("--sizes", sizes or "10,20,40")

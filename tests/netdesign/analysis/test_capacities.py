@@ -66,7 +66,7 @@ def test_shares_are_priced_as_given_and_the_outage_at_its_best():
     evaluation = evaluate(instance, assignments={"a": {"S": 0.5, "T": 0.5}, "b": "T"})
     assert evaluation.given.cost == pytest.approx(200 + 10 * 24 + 5 * 16)
     assert evaluation.reassigned.cost == pytest.approx(200 + 15 * 16)
-    assert "Capacities in the normal period: given" in str(evaluation)
+    assert "Capacities: given" in str(evaluation)
 
 
 def three_sites(**changes):

@@ -28,13 +28,28 @@ def test_an_exact_fit_is_full_and_a_closed_site_is_left_out():
 
 def test_a_limit_binds_well_below_its_capacity_if_a_zone_does_not_fit():
     cheap, dear = use(pair(site_capacity=0.25), {"a": "S", "b": "T"})
-    assert (cheap.utilisation, cheap.binds, cheap.no_room_for) == (0.4, True, "b")
+    assert (cheap.utilisation, cheap.binds, cheap.no_room_for) == (0.4, True, "zone b")
     assert (dear.utilisation, dear.binds) == (0.8, False)
+
+
+@pytest.mark.parametrize(
+    ("changes", "refused"),
+    [
+        ({"fixed_cost": [0, 51]}, "site T"),
+        ({"fixed_cost": [0, 49]}, None),
+        ({"fixed_cost": [0, 51], "status": "open"}, None),
+        ({"fixed_cost": [0, 51], "min_sites": 2}, None),
+    ],
+)
+def test_a_limit_binds_if_it_keeps_another_site_open(changes, refused):
+    """b costs 250·0.2·1 = 50 a year more from S than from T."""
+    instance = pair(site_capacity={"S": 0.25}, outbound_cost=[[1, 2], [9, 1]], **changes)
+    assert use(instance, {"a": "S", "b": "T"})[0].no_room_for == refused
 
 
 def test_a_capacity_of_zero_has_no_utilisation_but_may_bind():
     [row] = use(pair(site_capacity={"S": 0}), {"a": "T", "b": "T"}, open_sites="ST")
-    assert (row.utilisation, row.full, row.no_room_for) == (None, False, "b")
+    assert (row.utilisation, row.full, row.no_room_for) == (None, False, "zone b")
 
 
 def test_loads_count_unit_size_and_what_is_down_is_left_out():
@@ -59,7 +74,7 @@ def test_the_limits_that_bind_are_those_that_a_cheaper_neighbour_breaks(seed):
     """Every move of one zone or one site's supplier is costed by the independent checker."""
     rng = np.random.default_rng(seed)
     free = generate("suppliers", "pooling", zones=7, sites=3, suppliers=3, seed=seed).replace(
-        handling_cost=rng.uniform(0, 3, 3), outbound_rate=0.001
+        handling_cost=rng.uniform(0, 3, 3), outbound_rate=0.001, status="open"
     )
     start = Design(free, [True] * 3, [[np.arange(7) % 3]], [[rng.permutation(3)]])
 

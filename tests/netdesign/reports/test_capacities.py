@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from netdesign import Design, load_result
 from netdesign.files.assignments import load_assignments
+from netdesign.reports.capacities import capacities
 
 
 def rows(text):
@@ -33,7 +34,7 @@ def test_an_overload_is_never_shown_as_merely_full(limited):
     assert ["S", "site", "25", "16", "156.2%", "overloaded"] in found
 
 
-def test_a_limit_that_binds_only_in_an_outage_names_it(awkward):
+def test_a_limit_binds_if_it_leaves_a_zone_unserved_in_an_outage(awkward):
     """The first site ships 16, and 36 in the flood; tea costs less delivered than unserved."""
     instance = awkward.instance.replace(
         site_capacity=[50, math.inf], outbound_rate=1e-9, order_cost=0
@@ -41,7 +42,10 @@ def test_a_limit_that_binds_only_in_an_outage_names_it(awkward):
     design = replace(awkward.design, instance=instance)
     [flood] = [row for row in replace(awkward, design=design).utilisation if row.load > 16]
     assert (flood.scenario, flood.load) == ("<u>flood</u>", 36)
-    assert flood.no_room_for == instance.zones[2]
+    assert flood.no_room_for == f"zone {instance.zones[2]}"
+    columns = capacities(instance, replace(awkward, design=design).utilisation).columns
+    assert (columns["Used"], columns["Most in an outage"]) == (["32.0%"], ["72.0%"])
+    assert columns["Binds"][0].endswith(', in "<u>flood</u>"')
 
 
 def test_the_tables_share_out_the_units(limited):
