@@ -57,7 +57,9 @@ def largest(country: str, count: int) -> list[dict[str, Any]]:
     return sorted(cities, key=lambda city: (-city["population"], city["name"]))[:count]
 
 
-def network(cities: list[dict[str, Any]], fixed_cost: float, **fields: Any) -> netdesign.Instance:
+def network(
+    cities: list[dict[str, Any]], fixed_cost: float, /, **fields: Any
+) -> netdesign.Instance:
     """One unit a day per 1,000 people; a site costs more in a larger city."""
     names = [city["name"] for city in cities]
     places = np.round([(city["latitude"], city["longitude"]) for city in cities], 4)
@@ -108,10 +110,35 @@ def with_outages() -> netdesign.Instance:
     )
 
 
+def with_capacities() -> netdesign.Instance:
+    """Six plots that each take a small or a large site, and a cheap port that is too small."""
+    base = network(largest("FR", 20), 150_000)
+    plots = ["Paris", "Marseille", "Lyon", "Toulouse", "Nantes", "Lille"]
+    at = np.repeat([base.sites.index(plot) for plot in plots], 2)
+    large = np.tile([False, True], len(plots))
+    ports = [city for city in largest("FR", 100) if city["name"] in ("Le Havre", "Marseille")]
+    return network(
+        largest("FR", 20),
+        150_000,
+        sites=[f"{plot} {size}" for plot in plots for size in ("small", "large")],
+        site_group=np.repeat(plots, 2).tolist(),
+        site_coordinates=base.site_coordinates[at],
+        fixed_cost=np.round(base.fixed_cost[at] * np.where(large, 1.7, 1), -3),
+        site_capacity=np.where(large, 2800, 1200),
+        handling_cost=np.where(large, 0.4, 0.5),
+        suppliers=[f"Port of {port['name']}" for port in ports],
+        supplier_coordinates=np.round([(p["latitude"], p["longitude"]) for p in ports], 4),
+        supplier_capacity=[3500, 6000],
+        unit_price=[[1.5, 2]],
+        inbound_rate=0.002,
+    )
+
+
 if __name__ == "__main__":
     for name, instance in {
         "france-10": network(largest("FR", 10), 100_000),
         "france-100": network(largest("FR", 100), 150_000),
+        "france-capacities": with_capacities(),
         "france-outages": with_outages(),
         "usa-500": network(largest("US", 500), 400_000, distance_unit="miles"),
     }.items():

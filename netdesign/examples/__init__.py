@@ -5,6 +5,7 @@ from pathlib import Path
 EXAMPLES = {
     "france-10": "The 10 largest French cities; small enough for every exact method.",
     "france-100": "The 100 largest French cities.",
+    "france-capacities": "20 French cities, with sites in two sizes and two limited ports.",
     "france-outages": "8 French cities, with two products, three suppliers and outage scenarios.",
     "usa-500": "The 500 largest cities of the contiguous United States.",
 }

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+import formulations
 import netdesign
 from netdesign.examples import EXAMPLES, path_of
 
@@ -27,6 +28,14 @@ def test_stock_changes_the_design(name, zones, caplog):
     free = netdesign.solve(network.replace(holding_cost=0))
     assert pooled.status == free.status == "optimal"
     assert len(pooled.design.open_sites) < len(free.design.open_sites)
+
+
+def test_limits_of_both_kinds_bind_in_the_example_with_capacities(caplog):
+    network = netdesign.load("france-capacities")
+    assert not caplog.records
+    result = netdesign.solve(network)
+    assert result.cost == pytest.approx(formulations.solve(network).cost, rel=1e-6)
+    assert {row.kind for row in result.utilisation if row.binds} == {"site", "supplier"}
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ def command(
 
     if name is None and out is None:
         for example, summary in EXAMPLES.items():
-            typer.echo(f"{example:<16}{summary}")
+            typer.echo(f"{example:<19}{summary}")
         typer.echo(f"\n{CREDIT}\n\nnetdesign solve NAME solves one.")
         typer.echo("netdesign example NAME --out mine.xlsx writes it as a workbook to edit.")
     elif name not in EXAMPLES:
