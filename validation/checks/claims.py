@@ -130,7 +130,13 @@ def multiplier_finding(result: Result, time_limit: float) -> tuple[Finding, floa
         return None
     name, instance, root = result.method, result.instance, result.root_bound
     try:
-        low, high = dual_value(instance, result.multipliers, time_limit)
+        low, high = dual_value(
+            instance,
+            result.multipliers,
+            time_limit,
+            site_multipliers=result.site_multipliers,
+            supplier_multipliers=result.supplier_multipliers,
+        )
     except InputError as error:
         return Finding(name, "multipliers", "failed", str(error)), 0.0
     verdict: Verdict = "passed"

@@ -50,7 +50,8 @@ def cross_check(
     method
         A method's name, a step rule, your own heuristic (a function or "module:function"), or a
         list of these. A heuristic takes an `Instance` and returns a design, (design, cost),
-        (design, cost, lower_bound) or a `Result`; the design may be a {zone: site} mapping.
+        (design, cost, lower_bound) or a `Result`; the design may be a {zone: site} mapping,
+        in which a split zone has {site: share}.
     references
         Any of "exhaustive", "linearized", "enumerated" and "conic". By default, those that fit
         the instance's size. A model is never its own reference.
@@ -94,11 +95,13 @@ def cross_check(
     exact = list(_solve_references(instance, names, options, starting))
     proofs = [result for result in exact if is_proof(result)]
     everyone = results + [r for r in exact if r.design or r.status == "infeasible"]
-    checked = {result: check_design(result.design) for result in everyone if result.design}
+    checked = {r: check_design(r.design, time_limit=time_limit) for r in everyone if r.design}
     costs = {result: check.cost for result, check in checked.items() if check.cost is not None}
     cheapest = claims.Cheapest(min(costs.values(), default=math.inf), proved=bool(proofs))
     rooted = [r for r in results if r.root_bound is not None and r.method not in EXACT_METHODS]
-    lp_bound = _lp_bound(instance) if rooted and "enumerated" in (*names, *methods) else None
+    # With capacities the relaxation chooses sites by a knapsack, which can pass the LP.
+    comparable = "enumerated" in (*names, *methods) and not instance.has_capacities
+    lp_bound = _lp_bound(instance) if rooted and comparable else None
 
     for result in everyone:
         if result in checked:

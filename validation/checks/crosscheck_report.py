@@ -33,6 +33,7 @@ class CrossCheck(Checked):
         The proved optimum: infinite for an infeasible instance, and None if nothing proved it.
     lp_bound
         The enumerated model's LP relaxation, the best that any root bound can be, if it was run.
+        With capacities a root bound can be better, and it is not run.
     """
 
     instance: Instance

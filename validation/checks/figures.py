@@ -1,4 +1,4 @@
-"""Check the breakdown and the stock policies that a solution file states."""
+"""Check the breakdown, the stock policies and the utilisation that a solution file states."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,11 @@ from netdesign.files.json_object import JsonObject
 from netdesign.problem.design import Design
 from netdesign.problem.messages import counted
 from validation.checks.findings import ROUNDING, Finding, money
-from validation.independent.figures import Policy, PolicyKey, components, policies
+from validation.independent.figures import Policy, PolicyKey, components, daily_loads, policies
 
 _KEY = ("scenario", "product", "site")
+#: A capacity is full, and so binds, once less than this share of it is left.
+_FULL = 1e-6
 
 
 def breakdown_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
@@ -35,10 +37,7 @@ def breakdown_findings(name: str, design: Design, stated: JsonObject) -> Iterato
 
 def policy_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
     """Each stated stock policy is the one that the feasible design implies."""
-    rows = [
-        JsonObject(row.fields, stated.place + row.place) for row in stated.rows("stock_policies")
-    ]
-    if not rows:
+    if not (rows := _rows(stated, "stock_policies")):
         return
     true = {_composed(key): policy for key, policy in policies(design).items()}
     products = design.instance.products
@@ -55,6 +54,43 @@ def policy_findings(name: str, design: Design, stated: JsonObject) -> Iterator[F
             return
     message = f"its stock policies, in {counted(len(rows), 'row')}, are those of its design"
     yield Finding(name, "stock policies", "passed", message)
+
+
+def utilisation_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
+    """Each stated load, capacity and utilisation is that of the feasible design."""
+    if not (rows := _rows(stated, "utilisation")):
+        return
+    true = {_composed(key): figures for key, figures in daily_loads(design).items()}
+    for number, row in enumerate(rows, 1):
+        scenario, kind, place = map(row.text, ("scenario", "kind", "name"))
+        if kind not in ("site", "supplier"):
+            raise row.fault("kind", '"site" or "supplier"')
+        if place is None:
+            raise row.fault("name", f"the name of the {kind}")
+        figures = true.get(_composed((scenario, kind, place)))
+        fault = _wrong_use(row, *figures) if figures else "is for what the instance lacks"
+        if fault:
+            message = f'its utilisation in row {number}, of {kind} "{place}", {fault}'
+            yield Finding(name, "utilisation", "failed", message)
+            return
+    message = f"its loads and capacities, in {counted(len(rows), 'row')}, are those of its design"
+    yield Finding(name, "utilisation", "passed", message)
+
+
+def _rows(stated: JsonObject, table: str) -> list[JsonObject]:
+    return [JsonObject(row.fields, stated.place + row.place) for row in stated.rows(table)]
+
+
+def _wrong_use(row: JsonObject, load: float, capacity: float) -> str | None:
+    share = load / capacity if capacity else None
+    if fault := _wrong_figure(row, {"load": load, "capacity": capacity, "utilisation": share}):
+        return fault
+    binds, left = row.get("binds", bool, "true or false"), 1 - (share or 0)
+    if binds is False and left < _FULL - ROUNDING:
+        return "says that it does not bind, but it is full"
+    if binds and left > _FULL + ROUNDING and row.text("no_room_for") is None:
+        return "says that it binds, but it is not full and has no_room_for nothing"
+    return None
 
 
 def _wrong_figure(row: JsonObject, policy: Policy) -> str | None:

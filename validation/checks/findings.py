@@ -26,7 +26,8 @@ class Finding:
     """The verdict of one check on one method, and the reason in words.
 
     `check` is "run", "feasibility", "cost", "bound", "history", "status", "proof", "root LP",
-    "multipliers", "optimum", "agreement", "scenarios", "breakdown" or "stock policies".
+    "multipliers", "optimum", "agreement", "scenarios", "breakdown", "stock policies" or
+    "utilisation".
     """
 
     method: str
@@ -73,6 +74,7 @@ def _typical_cost(instance: Instance) -> float:
     demand = instance.days_per_year * instance.demand_mean.mean()
     rates = instance.delivery_cost, instance.supply_cost, instance.unserved_cost
     costs = [instance.fixed_cost, instance.holding_cost, instance.order_cost]
+    costs += [demand * instance.handling_cost]
     costs += [demand * compact(rate)[np.isfinite(compact(rate))] for rate in rates]
     return max((float(np.median(c[c > 0])) for c in costs if (c > 0).any()), default=0.0)
 

@@ -16,12 +16,12 @@ from validation.checks.crashes import MethodError, describe_crash
 from validation.independent.checker import check_design
 
 #: Returns a design, (design, cost), (design, cost, lower_bound), or a `Result`. The design is a
-#: `Design`, a mapping from zone to site, or None for "I found none".
+#: `Design`, a mapping from zone to site or to {site: share}, or None for "I found none".
 Heuristic = Callable[[Instance], Any]
 
 _FORMS = (
     "return a Design or a {zone: site} mapping, alone or as (design, cost, lower_bound), "
-    "or a Result"
+    "or a Result; a split zone maps to {site: share}"
 )
 
 
@@ -82,10 +82,12 @@ def _check_mapping(instance: Instance, given: Mapping[Any, Any]) -> None:
     """Refuse what is not {zone: site} by name, and an instance that needs more than that."""
     for zone, site in given.items():
         entry = reprlib.repr({zone: site})
-        if isinstance(zone, Integral) or isinstance(site, Integral):
+        shares = site if isinstance(site, Mapping) and zone in instance.zones else None
+        sites = [site] if shares is None else list(shares)
+        if any(isinstance(name, Integral) for name in (zone, *sites)):
             cure = "give names, as in {instance.zones[i]: instance.sites[j]}"
             raise InputError(f"{entry} holds a position; {cure}")
-        if not isinstance(site, str | None):
+        if not all(isinstance(name, str | None) for name in sites):
             raise InputError(f"{entry} is not a zone with its one site; {_FORMS}")
     if any(given.values()) and (instance.scenarios or len(instance.suppliers) > 1):
         missing = "who serves in an outage" if instance.scenarios else "who supplies each site"

@@ -22,7 +22,7 @@ def fitting_references(instance: Instance) -> list[str]:
 
 
 def fitting_models(instance: Instance, limits: dict[str, int]) -> list[str]:
-    """The exact models that are installed and within their limit of size."""
+    """The exact models that are installed, within their limit of size, and able to state it."""
     import formulations
 
     stages = (1 + len(instance.scenarios)) * len(instance.products)
@@ -32,7 +32,16 @@ def fitting_models(instance: Instance, limits: dict[str, int]) -> list[str]:
     sizes = {"linearized": lanes, "enumerated": formulations.column_count(instance)}
     if find_spec("pyscipopt"):
         sizes["conic"] = lanes
-    return [model for model, size in sizes.items() if size <= limits[model]]
+    return [m for m, size in sizes.items() if size <= limits[m] and not refuses(m, instance)]
+
+
+def refuses(method: object, instance: Instance) -> bool:
+    """Whether it is a linear model, and the instance has split demand with stock costs."""
+    if not (instance.split_demand and method in ("linearized", "enumerated")):
+        return False
+    from formulations.sizes import is_convex
+
+    return not is_convex(instance)
 
 
 def chosen_references(names: str | Sequence[str]) -> list[str]:

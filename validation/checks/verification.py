@@ -23,7 +23,7 @@ from netdesign.reports.formatting import percent
 from netdesign.reports.sections import Section, as_text
 from validation.checks import claims
 from validation.checks.evidence import Evidence
-from validation.checks.figures import breakdown_findings, policy_findings
+from validation.checks.figures import breakdown_findings, policy_findings, utilisation_findings
 from validation.checks.findings import (
     ROUNDING,
     SOLVER,
@@ -38,7 +38,8 @@ from validation.checks.findings import (
 )
 from validation.checks.references import fitting_references
 from validation.independent.checker import check_design, site_violations
-from validation.independent.stages import stages_of
+from validation.independent.packing import shortage
+from validation.independent.stages import by_period, is_limited, stages_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,11 +134,12 @@ def verify(
     deadline, name = time.monotonic() + time_limit, result.method
     findings, cost = list(_scenario_findings(instance, result)), None
     if result.design:
-        checked = check_design(result.design)
+        checked = check_design(result.design, time_limit=time_limit)
         findings += claims.design_findings(result, checked)
         if (cost := checked.cost) is not None:
             findings += breakdown_findings(name, result.design, stated)
             findings += policy_findings(name, result.design, stated)
+            findings += utilisation_findings(name, result.design, stated)
     confirmed = None
     if recomputed := claims.multiplier_finding(result, deadline - time.monotonic()):
         finding, confirmed = recomputed
@@ -258,14 +260,18 @@ def _impossible_costs(result: Result, evidence: Evidence) -> Iterator[Finding]:
 
 
 def _plain_feasibility(result: Result) -> Iterator[Finding]:
-    """Opening all that may open settles a claim of infeasibility, unless `max_sites` forbids it."""
+    """Opening all that may open settles a claim of infeasibility, unless a limit forbids it."""
     instance = result.instance
     allowed = np.array(instance.status) != "closed"
     fewest = max(instance.min_sites or 0, instance.status.count("open"))
     most = min(allowed.sum(), math.inf if instance.max_sites is None else instance.max_sites)
-    claim = "it says that no design exists"
-    if fewest > most or any(stage.stranded(allowed) for stage in stages_of(instance)):
+    claim, stages = "it says that no design exists", stages_of(instance)
+    if fewest > most or any(stage.stranded(allowed) for stage in stages):
         yield Finding(result.method, "status", "passed", f"{claim}, and none does")
+    elif is_limited(instance):
+        for short in [*filter(None, (shortage(each, allowed) for each in by_period(stages)))][:1]:
+            message = f"{claim}, and none does: with all open that may be, {short}"
+            yield Finding(result.method, "status", "passed", message)
     elif not any(site_violations(instance, allowed)):
         yield Finding(result.method, "status", "failed", f"{claim}, but one does")
 

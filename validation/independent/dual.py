@@ -1,73 +1,114 @@
-"""The Lagrangian bound L(λ) of given multipliers, worked out afresh."""
+"""The Lagrangian bound L(λ, π, σ) of given multipliers, worked out afresh.
+
+λ prices "each zone is served", π the sites' capacities Q and σ the suppliers' capacities S:
+
+    L = Σ min(λ, unserved cost) − Σ σ·S + the least Σ value over the choices of sites
+    value = fixed cost − Σ π·Q + Σ over stages of the least [cost − Σ λ + (π + σ)·load]
+
+The last is over the suppliers, and the sets of zones whose load fits both Q and S. With split
+demand it is over the shares from 0 to 1, whatever their load.
+"""
 
 import math
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
-from validation.independent.stages import ReferenceStage, stages_of
-from validation.independent.subproblem import least_value
+from validation.independent.selection import SiteRules
+from validation.independent.stages import ReferenceStage, by_period, stages_of, with_allowance
+from validation.independent.subproblem import least_split_value, least_value
 
 _ROUNDING = 1e-15  # Of a sum, relative to its terms.
 
 
-def dual_value(
-    instance: Instance, multipliers: Floats, time_limit: float = math.inf
-) -> tuple[float, float]:
-    """Two numbers between which L(λ) lies. The first is a proved bound on any design's cost.
+class _Priced(NamedTuple):
+    """A stage with its λ by zone, its π by site and its σ by supplier."""
 
-    L(λ) is the sum of the multipliers, less what leaving zones unserved would gain, plus the
-    values of the best sites that `status`, `min_sites` and `max_sites` allow. The two numbers
-    differ only by rounding, unless time runs out.
+    stage: ReferenceStage
+    zones: Floats
+    sites: Floats
+    suppliers: Floats
+
+
+def dual_value(
+    instance: Instance,
+    multipliers: Floats,
+    time_limit: float = math.inf,
+    *,
+    site_multipliers: Floats | None = None,
+    supplier_multipliers: Floats | None = None,
+) -> tuple[float, float]:
+    """Two numbers between which L lies. The first is a proved bound on any design's cost.
+
+    The two differ only by rounding, unless time runs out.
     """
     deadline, stages = time.monotonic() + time_limit, stages_of(instance)
     shape = (stages[-1].period + 1, *instance.demand_mean.shape)
     if np.shape(multipliers) != shape or not np.isfinite(multipliers).all():
         raise InputError(f"multipliers: give finite numbers, {shape} by period, product and zone")
-    priced = [(s, np.where(s.wanted, multipliers[s.period, s.product], 0)) for s in stages]
-    paid = np.concatenate([np.minimum(prices, stage.unserved()) for stage, prices in priced])
+    on_sites, site_rents = _rents(instance, "site", site_multipliers, shape[0])
+    on_suppliers, supplier_rents = _rents(instance, "supplier", supplier_multipliers, shape[0])
+    priced = [
+        _Priced(s, multipliers[s.period, s.product] * s.wanted, on_sites[t], on_suppliers[t])
+        for s in stages
+        for t in [s.period]
+    ]
+    paid = np.concatenate([np.minimum(p.zones, p.stage.unserved()) for p in priced])
+    constant, fixed = math.fsum([*paid, *-supplier_rents]), instance.fixed_cost - site_rents
 
-    # A site is first valued as if stock were free, and exactly only once that gets it chosen.
-    sites = range(len(instance.sites))
-    values = np.array([_site_value(instance, site, priced, -math.inf) for site in sites])
+    # A site is first valued roughly, from below, and exactly only once that gets it chosen.
+    rules, sites = SiteRules(instance, by_period(stages)), range(len(instance.sites))
+    values = np.array([fixed[site] + _site_value(site, priced, -math.inf) for site in sites])
     refined: set[int] = set()
-    while waiting := set(_chosen(instance, values[:, 0]) or ()) - refined:
+    while waiting := set((low := rules.choose(values[:, 0], deadline)).sites or ()) - refined:
         for site in waiting:
-            values[site] = _site_value(instance, site, priced, deadline)
+            values[site] = fixed[site] + _site_value(site, priced, deadline)
         refined |= waiting
+    high = math.inf if low.sites is None else math.fsum(values[low.sites, 1])
 
-    def total(side: int) -> float:
-        chosen = _chosen(instance, values[:, side])
-        return math.inf if chosen is None else math.fsum([*paid, *values[chosen, side]])
-
-    rounding = _ROUNDING * math.fsum(np.abs(prices).sum() for _, prices in priced)
-    return total(0) - rounding, total(1) + rounding
+    terms = [*(np.abs(p.zones).sum() for p in priced), *supplier_rents, *site_rents[list(refined)]]
+    rounding = _ROUNDING * math.fsum(terms)
+    return constant + low.bound - rounding, constant + high + rounding
 
 
-def _site_value(
-    instance: Instance, site: int, priced: list[tuple[ReferenceStage, Floats]], deadline: float
-) -> Floats:
-    """Bounds on the fixed cost plus, for each stage, the subproblem of the best supplier."""
-    value = np.full(2, instance.fixed_cost[site])
-    for stage, prices in priced:
+def _rents(
+    instance: Instance, kind: str, given: Floats | None, periods: int
+) -> tuple[Floats, Floats]:
+    """The multipliers on one kind of capacity, and what each whole capacity is worth at them."""
+    capacity = getattr(instance, f"{kind}_capacity")
+    shape, limited = (periods, len(capacity)), np.isfinite(capacity)
+    prices = np.zeros(shape) if given is None else np.asarray(given, float)
+    if prices.shape != shape or not (np.isfinite(prices) & (prices >= 0)).all():
+        raise InputError(
+            f"{kind}_multipliers: give finite numbers from 0, {shape} by period and {kind}"
+        )
+    if (unlimited := np.flatnonzero(prices.any(axis=0) & ~limited)).size:
+        name = getattr(instance, f"{kind}s")[unlimited[0]]
+        raise InputError(f'{kind}_multipliers: {kind} "{name}" has no capacity; give it 0')
+    return prices, prices.sum(axis=0) * with_allowance(np.where(limited, capacity, 0))
+
+
+def _site_value(site: int, priced: list[_Priced], deadline: float) -> Floats:
+    """Bounds on the sum, over the stages, of the subproblem of the best supplier."""
+    value = np.zeros(2)
+    for stage, on_zones, on_sites, on_suppliers in priced:
         bounds = [(0.0, 0.0)]
         for supplier in stage.sources(site):
-            reduced = stage.transport(site, supplier) - prices
+            rent = (on_sites[site] + on_suppliers[supplier]) * stage.load
+            reduced = stage.transport(site, supplier) - on_zones + rent
             zones = np.column_stack([reduced, stage.mean, stage.variance])
-            bounds.append(least_value(zones, stage.stock_factors(site, supplier), deadline))
+            factors = stage.stock_factors(site, supplier)
+            if not stage.instance.split_demand:
+                bounds.append(
+                    least_value(zones, factors, deadline, stage.most_mean(site, supplier))
+                )
+            elif stage.is_concave(site, supplier):
+                bounds.append(least_value(zones, factors, deadline))
+            else:
+                bounds.append(least_split_value(zones, factors, deadline))
         value += np.min(bounds, axis=0)
     return value
-
-
-def _chosen(instance: Instance, values: Floats) -> list[int] | None:
-    """The sites of least total value that the rules allow, if they allow any."""
-    forced = [site for site, status in enumerate(instance.status) if status == "open"]
-    free = [site for site in np.argsort(values).tolist() if instance.status[site] == "candidate"]
-    least = max(0, (instance.min_sites or 0) - len(forced))
-    most = len(free) if instance.max_sites is None else instance.max_sites - len(forced)
-    if least > min(most, len(free)):
-        return None
-    return forced + free[: min(max(least, int((values[free] < 0).sum())), most)]

@@ -1,4 +1,4 @@
-"""A feasible design's cost by component, and its stock policies, worked out afresh."""
+"""A feasible design's cost by component, its stock policies and its loads, worked out afresh."""
 
 import math
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.problem.design import Design
-from validation.independent.checker import Delivery, deliveries
-from validation.independent.stages import ReferenceStage, stages_of
+from validation.independent.checker import Delivery, deliveries, loads
+from validation.independent.stages import ReferenceStage, by_period, stages_of
 
 #: A policy's scenario (None in the normal period), product and site.
 PolicyKey = tuple[str | None, str, str]
@@ -62,6 +62,23 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
             "reorder_point": float(lead * mean + safety),
         }
     return found
+
+
+def daily_loads(design: Design) -> dict[tuple[str | None, str, str], tuple[float, float]]:
+    """The load and the capacity, by scenario, by "site" or "supplier", and by name."""
+    instance = design.instance
+    scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
+    return {
+        (scenario, kind, name): (float(load), float(capacity))
+        for scenario, period in zip(scenarios, by_period(stages_of(instance)), strict=False)
+        for kind, carried in loads(design, period).items()
+        for name, load, capacity in zip(
+            getattr(instance, f"{kind}s"),
+            carried,
+            getattr(instance, f"{kind}_capacity"),
+            strict=True,
+        )
+    }
 
 
 def _served(design: Design) -> Iterator[tuple[ReferenceStage, Delivery]]:

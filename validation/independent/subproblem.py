@@ -5,36 +5,107 @@ Few zones are enumerated. More are bounded by a relaxation, and branched on wher
 
 import math
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 from netdesign.problem.fields import Floats, Ints
-from validation.independent.stages import stock_cost, subset_sums
+from validation.independent.knapsack import B, M, V, least_within
+from validation.independent.stages import chord, stock_cost, subset_sums
 
 _ENUMERATED = 10
 _ANGLES = 10
 #: A node is solved once its bound is within this share of its gains.
 _ROUNDING = 1e-14
-B, M, V = range(3)  # The columns of a zone's row.
+#: The same for a box of `least_split_value`, which stops at this many boxes times zones.
+_BOX_ROUNDING, _MOST_CELLS = 1e-12, 1_000_000
+
+
+class _Found(NamedTuple):
+    """A set's value and its mean."""
+
+    value: float
+    mean: float
 
 
 def least_value(
-    zones: Floats, factors: tuple[float, float, float], deadline: float = math.inf
+    zones: Floats,
+    factors: tuple[float, float, float],
+    deadline: float = math.inf,
+    room: float = math.inf,
 ) -> tuple[float, float]:
     """A lower and an upper bound on the least value. They meet, unless the deadline passes.
 
-    `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E).
+    `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E). m(S) is at most `room`.
     """
-    zones = zones[
-        zones[:, B] < 0
-    ]  # Stock only grows with the set, so no other zone lowers the value.
-    low = best = 0.0
+    # Stock only grows with the set, so only a zone with b < 0 can lower the value.
+    zones = zones[(zones[:, B] < 0) & (zones[:, M] <= room)]
+    low, best = _least_of_all(zones, factors, deadline)
+    if zones[:, M].sum() <= room or (best.mean <= room and time.monotonic() < deadline):
+        return low, best.value
+    within, high = least_within(zones, factors, room, deadline)
+    return max(low, within), high
+
+
+def least_split_value(
+    zones: Floats, factors: tuple[float, float, float], deadline: float = math.inf
+) -> tuple[float, float]:
+    """The same over shares from 0 to 1, where B and E are above 0: part of a zone may be best.
+
+    The search cuts boxes of m and w = B²·v + E²·m². With the chords of √m and √w on a box, the
+    value is a convex quadratic, which one sort minimises over all shares.
+    """
+    zones = zones[zones[:, B] < 0]
+    if not len(zones) or time.monotonic() >= deadline:
+        return float(zones[:, B].sum()), 0.0
+    by_angle, (best, _), disputed = _relax(np.zeros(3), zones, factors, _Found(0.0, 0.0))
+    if disputed is None:
+        return min(by_angle, best), best
+    (b, m, v), (cycle, demand, lead) = zones.T, factors
+    weights, slack = np.array([cycle, 1]), -_BOX_ROUNDING * b.sum()
+    high = np.array([[m.sum(), demand**2 * v.sum() + (lead * m.sum()) ** 2]])
+    low, closed = np.zeros_like(high), math.inf
+    while True:
+        starts, slopes = chord(low, high)
+        linear = b + slopes @ [cycle * m, demand**2 * v]
+        square = slopes[:, 1] * lead**2
+        shares = _least_quadratic(linear, m, square)
+        bounds = starts @ weights + (linear * shares).sum(axis=1) + square * (shares @ m) ** 2
+        best = min(best, float((shares @ b + stock_cost(factors, shares @ m, shares @ v)).min()))
+        kept = bounds < best - slack
+        if not 0 < kept.sum() * len(b) < _MOST_CELLS or time.monotonic() >= deadline:
+            return min(best, max(by_angle, min(closed, float(bounds.min())))), best
+        closed = min(closed, bounds[~kept].min(initial=math.inf))
+        low, high, roots = low[kept], high[kept], np.sqrt([low[kept], high[kept]])
+        errors = weights * (roots[1] - roots[0]) ** 2 * slopes[kept]
+        cut, middle = errors.argmax(axis=1, keepdims=True) == [0, 1], roots.mean(axis=0) ** 2
+        low = np.vstack([low, np.where(cut, middle, low)])
+        high = np.vstack([np.where(cut, middle, high), high])
+
+
+def _least_quadratic(linear: Floats, m: Floats, square: Floats) -> Floats:
+    """For each row, the shares y that minimise linear·y + square·(m·y)²."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # A zone is worth adding to until the whole mean reaches this.
+        until = np.where(linear < 0, -linear / (2 * square[:, None] * m), 0)
+        order = np.argsort(-until, axis=1)
+        before = np.empty_like(until)
+        np.put_along_axis(before, order, np.cumsum(m[order], axis=1) - m[order], axis=1)
+        return np.where(linear < 0, np.clip((until - before) / m, 0, 1), 0)
+
+
+def _least_of_all(
+    zones: Floats, factors: tuple[float, float, float], deadline: float
+) -> tuple[float, _Found]:
+    """A lower bound on the value of any set, however large, and the best set found."""
+    low, best = 0.0, _Found(0.0, 0.0)
     nodes = [(float(zones[:, B].sum()), np.zeros(3), zones)]
     while nodes and time.monotonic() < deadline:
         _, taken, free = nodes.pop()
         if len(free) <= _ENUMERATED:
             b, m, v = (start + subset_sums(row) for start, row in zip(taken, free.T, strict=True))
-            best = min(best, float((b + stock_cost(factors, m, v)).min()))
+            values = b + stock_cost(factors, m, v)
+            best = min(best, _Found(float(values.min()), m[values.argmin()]))
             continue
         bound, best, zone = _relax(taken, free, factors, best)
         if zone is None:
@@ -42,13 +113,13 @@ def least_value(
         else:
             rest = np.delete(free, zone, axis=0)
             nodes += [(bound, taken, rest), (bound, taken + free[zone], rest)]
-    return min([low, best, *(bound for bound, _, _ in nodes)]), best
+    return min([low, best.value, *(bound for bound, _, _ in nodes)]), best
 
 
 def _relax(
-    taken: Floats, free: Floats, factors: tuple[float, float, float], best: float
-) -> tuple[float, float, int | None]:
-    """A bound on a node, the best value so far, and a zone to branch on unless the two meet.
+    taken: Floats, free: Floats, factors: tuple[float, float, float], best: _Found
+) -> tuple[float, _Found, int | None]:
+    """A bound on a node, the best set so far, and a zone to branch on unless the two meet.
 
     For any angle, √(a² + c²) ≥ a·cos + c·sin, which leaves two plain roots. The two sides are
     equal at a set's own angle, and that tells on which side the best angle lies.
@@ -63,8 +134,9 @@ def _relax(
         shear = np.array([[1, 0, 0], [linear, 1, 0], [0, 0, 1]])
         value, chosen = _two_roots(taken @ shear, free @ shear, cycle, demand * math.cos(angle))
         b, m, v = taken + free[chosen].sum(axis=0)
-        bound, best = max(bound, value), min(best, float(b + stock_cost(factors, m, v)))
-        if bound >= best + _ROUNDING * (taken[B] + free[:, B].sum()):
+        bound = max(bound, value)
+        best = min(best, _Found(float(b + stock_cost(factors, m, v)), m))
+        if bound >= best.value + _ROUNDING * (taken[B] + free[:, B].sum()):
             return bound, best, None
         own = math.atan2(lead * m, demand * math.sqrt(v))
         side = int(own < angle)
