@@ -124,7 +124,9 @@ def _median(rng: Generator, instance: Instance) -> Changes:
 def _no_dear_lanes(rng: Generator, instance: Instance) -> Changes:
     """A lane far dearer than its zone's cheapest does not exist, which makes a true covering."""
     cost = instance.delivery_cost
-    dear = cost - cost.min(axis=1, keepdims=True) > cost.max(where=cost < np.inf, initial=0) / 2
+    with np.errstate(invalid="ignore"):  # A zone may have no lane at all.
+        extra = cost - cost.min(axis=1, keepdims=True)
+    dear = extra > cost.max(where=cost < np.inf, initial=0) / 2
     return {"outbound_cost": np.where(dear, np.inf, instance.outbound_cost)}
 
 

@@ -10,7 +10,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.generators import FAMILIES, MODELS, generate
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from validation.campaigns import degenerate, perturbations
+from validation.campaigns import capacities, degenerate, perturbations
 
 #: The share of instances that are built to leave a gap at the root, so that `auto` must branch.
 _TANGLED = 0.45
@@ -30,7 +30,10 @@ class Variation(NamedTuple):
 
 
 #: By keyword, which is also that of `campaign`, and the flag of `netdesign validate`.
-VARIATIONS = {"degenerate": Variation(1, 0.5, degenerate.NUMBERS, degenerate.SIDE_RULES)}
+VARIATIONS = {
+    "degenerate": Variation(1, 0.5, degenerate.NUMBERS, degenerate.SIDE_RULES),
+    "capacities": Variation(2, 0.6, capacities.NUMBERS, capacities.SIDE_RULES),
+}
 
 
 def random_instance(
@@ -39,6 +42,7 @@ def random_instance(
     models: str | Sequence[str] = (),
     side_rules: bool = True,
     degenerate: bool = False,
+    capacities: bool = False,
 ) -> Instance:
     """The campaign's instance for a seed: at most 8 zones, with its scenarios explicit.
 
@@ -52,6 +56,10 @@ def random_instance(
     degenerate
         Whether half of the seeds also get some of: whole-number costs without stock, equal and
         dominated sites and zones, set covering, zero fixed costs and `distance_rounding`.
+    capacities
+        Whether three seeds in five also get some of: capacities of sites and suppliers, unit sizes,
+        handling costs and split demand. Groups, and capacities too tight for any design, count as
+        side rules.
     """
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed: {seed!r} is not allowed; give a whole number from 0")
@@ -79,7 +87,7 @@ def random_instance(
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
         instance = instance.replace(**perturbations.outages(rng, instance, *fallible))
     instance = with_scenarios(instance, int(rng.integers(1, 5)), seed)
-    for keyword, wanted in {"degenerate": degenerate}.items():
+    for keyword, wanted in {"degenerate": degenerate, "capacities": capacities}.items():
         if wanted:
             instance = _varied(instance, VARIATIONS[keyword], seed, side_rules)
     return instance

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from netdesign.problem.fields import Bools
-from netdesign.problem.instance import Instance
+from netdesign.problem.instance import FIELDS, Instance
 
 Changes = dict[str, Any]
 Twist = Callable[[Generator, Instance], Changes]
@@ -23,13 +23,39 @@ MONEY = (
     "outbound_rate",
     "inbound_rate",
     "unserved_cost",
+    "handling_cost",
 )
 AMOUNTS = ("demand_mean", "demand_std", "lead_time_mean", "lead_time_std", *MONEY[:6])
+CAPACITIES = ("site_capacity", "supplier_capacity")
 
 
 def scaled_money(instance: Instance, factor: float) -> Changes:
     """The same instance in another currency."""
     return {name: getattr(instance, name) * factor for name in MONEY}
+
+
+def without(instance: Instance, axis: str, position: int) -> Changes:
+    """The same instance with one zone, site, supplier or product fewer."""
+    changes: Changes = {
+        name: np.delete(getattr(instance, name), position, field.axes.index(axis))
+        for name, field in FIELDS.items()
+        if axis in field.axes
+    }
+    names = changes[f"{axis}s"] = list(getattr(instance, f"{axis}s"))
+    gone = names.pop(position)
+    if axis in ("site", "supplier"):
+        down = f"{axis}s_down"
+        changes["scenarios"] = [
+            dataclasses.replace(s, **{down: tuple(n for n in getattr(s, down) if n != gone)})  # type: ignore[arg-type]
+            for s in instance.scenarios
+        ]
+    if axis == "site":
+        changes["status"] = np.delete(np.array(instance.status), position).tolist()
+        groups = instance.site_group
+        changes["site_group"] = [*groups[:position], *groups[position + 1 :]]
+        if instance.min_sites:
+            changes["min_sites"] = instance.min_sites - 1
+    return changes
 
 
 def odd_cycle(rng: Generator, instance: Instance) -> Bools:
@@ -152,7 +178,7 @@ def _missing_inbound(rng: Generator, instance: Instance) -> Changes:
     return {"inbound_cost": np.where(rng.random(cost.shape) < 0.25, np.inf, cost)}
 
 
-def _unserved(rng: Generator, instance: Instance) -> Changes:
+def unserved_prices(rng: Generator, instance: Instance) -> Changes:
     """Prices about those of serving, so that some zones are worth leaving and some not."""
     shape = instance.demand_mean.shape
     lanes = np.where(np.isinf(instance.delivery_cost), 0, instance.delivery_cost).mean(axis=1)
@@ -196,7 +222,7 @@ SIDE_RULES: dict[Twist, float] = {
     _status: 0.2,
     _min_sites: 0.15,
     _max_sites: 0.25,
-    _unserved: 0.2,
+    unserved_prices: 0.2,
     _max_distance: 0.12,
     _missing_outbound: 0.2,
     _missing_inbound: 0.12,

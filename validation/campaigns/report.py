@@ -56,7 +56,7 @@ class Campaign(Checked):
         if self.failure:
             return "failed"
         silent = any(tally.missed and not tally.designs for tally in self.tallies.values())
-        return "inconclusive" if silent else "passed"
+        return "inconclusive" if silent or not self.tallies else "passed"
 
     def __str__(self) -> str:
         return as_text(campaign_summary(self))

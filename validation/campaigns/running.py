@@ -31,6 +31,7 @@ def campaign(
     models: str | Sequence[str] = (),
     side_rules: bool = True,
     degenerate: bool | None = None,
+    capacities: bool | None = None,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
     threads: int = DEFAULT.threads,
@@ -48,8 +49,8 @@ def campaign(
         As for `cross_check`. By default all of netdesign's own, the exact models where cheap.
     seed, models, side_rules
         The instances are those of `random_instance`, for the seeds from `seed` upwards.
-    degenerate
-        Goes to `random_instance` too. By default it is on if only netdesign's own methods run,
+    degenerate, capacities
+        Go to `random_instance` too. By default each is on if only netdesign's own methods run,
         and a campaign that resumes keeps it as it was.
     failures
         A folder in which to save the shrunk instance, and the commands that repeat its failure.
@@ -69,7 +70,7 @@ def campaign(
             "or check one Instance with cross_check"
         )
     trial = Trial(methods, chosen_models(models), side_rules, gap, time_limit, threads)
-    trial = _with_variations(trial, {"degenerate": degenerate}, file)
+    trial = _with_variations(trial, {"degenerate": degenerate, "capacities": capacities}, file)
     folder = None if failures is None else Path(failures)
     if folder:
         check_writable(folder / "failure.json")

@@ -12,7 +12,7 @@ import numpy as np
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
-from validation.campaigns.perturbations import AMOUNTS, MONEY, Changes
+from validation.campaigns.perturbations import AMOUNTS, CAPACITIES, MONEY, Changes, without
 from validation.jobs import fingerprint
 
 _GEOGRAPHY = [name for name in FIELDS if name.endswith(("_rate", "_distance", "_coordinates"))]
@@ -22,6 +22,8 @@ _SETTINGS: Changes = {
     "max_sites": None,
     "max_distance": None,
     "distance_rounding": "none",
+    "site_group": (),
+    "split_demand": False,
     "sampled": False,
     "days_per_year": 250,
     "outage_days_per_year": 150,
@@ -65,7 +67,9 @@ def _smaller(instance: Instance) -> Iterator[Changes]:
     for axis in ("product", "supplier", "zone", "site"):
         count = len(getattr(instance, f"{axis}s"))
         for position in reversed(range(count if count > 1 else 0)):
-            yield _without(instance, axis, position)
+            yield (changes := without(instance, axis, position))
+            if instance.has_capacities and axis in ("product", "zone"):
+                yield _in_proportion(instance, changes)
     for gone in scenarios:
         kept = [scenario for scenario in scenarios if scenario is not gone]
         if total := sum(scenario.probability for scenario in kept):
@@ -73,25 +77,12 @@ def _smaller(instance: Instance) -> Iterator[Changes]:
             yield {"scenarios": shares}
 
 
-def _without(instance: Instance, axis: str, position: int) -> Changes:
-    changes: Changes = {
-        name: np.delete(getattr(instance, name), position, field.axes.index(axis))
-        for name, field in FIELDS.items()
-        if axis in field.axes
-    }
-    names = changes[f"{axis}s"] = list(getattr(instance, f"{axis}s"))
-    gone = names.pop(position)
-    if axis in ("site", "supplier"):
-        down = f"{axis}s_down"
-        changes["scenarios"] = [
-            dataclasses.replace(s, **{down: tuple(n for n in getattr(s, down) if n != gone)})  # type: ignore[arg-type]
-            for s in instance.scenarios
-        ]
-    if axis == "site":
-        changes["status"] = np.delete(np.array(instance.status), position).tolist()
-        if instance.min_sites:
-            changes["min_sites"] = instance.min_sites - 1
-    return changes
+def _in_proportion(instance: Instance, changes: Changes) -> Changes:
+    """With the capacities cut as the load is, since they might no longer bind."""
+    sizes = changes.get("unit_size", instance.unit_size)
+    before = (instance.unit_size @ instance.demand_mean).sum()
+    share = (sizes @ changes.get("demand_mean", instance.demand_mean)).sum() / (before or 1)
+    return changes | {name: getattr(instance, name) * (share or 1) for name in CAPACITIES}
 
 
 def _plainer(instance: Instance) -> Iterator[Changes]:
@@ -103,6 +94,8 @@ def _plainer(instance: Instance) -> Iterator[Changes]:
     yield dict.fromkeys(_GEOGRAPHY) | priced | plain
     for name, default in _SETTINGS.items():
         yield {name: default}
+    if instance.has_capacities:
+        yield _in_proportion(instance, {"unit_size": np.ones(len(instance.products))})
     for name, field in FIELDS.items():
         # With a sample, an availability is what makes its scenarios possible.
         if name.endswith("availability") and instance.sampled:
@@ -112,7 +105,7 @@ def _plainer(instance: Instance) -> Iterator[Changes]:
             yield {name: 0 if name in ("fixed_cost", "outbound_cost") else field.default}
         if np.isfinite(values).any() and not name.endswith("coordinates"):
             yield {name: values[np.isfinite(values)].max()}
-        if name in (*MONEY, *AMOUNTS):
+        if name in (*MONEY, *AMOUNTS, *CAPACITIES):
             yield {name: np.where(np.isfinite(values) & (values > 0), 1, values)}
 
 

@@ -14,8 +14,9 @@ from validation.campaigns.instances import random_instance
 from validation.checks.crashes import lacks_module
 from validation.checks.crosscheck import cross_check
 from validation.checks.findings import Finding, excess
-from validation.checks.references import fitting_models
+from validation.checks.references import fitting_models, refuses
 from validation.checks.solvers import Method, is_lagrangian, method_name
+from validation.independent.exhaustive import exhaust
 from validation.jobs import Job, Outcome
 from validation.jobs.job import SetupError
 
@@ -65,9 +66,16 @@ class Trial:
 
     def _check(self, seed: int, instance: Instance | None) -> dict[str, Any]:
         instance = instance or self.instance(seed)
+        methods = self.methods or [*LAGRANGIAN_METHODS, *fitting_models(instance, _CHEAP)]
+        if not (methods := [method for method in methods if not refuses(method, instance)]):
+            return {
+                "infeasible": exhaust(instance).status == "infeasible",
+                "runs": {},
+                "faults": [],
+            }
         check = cross_check(
             instance,
-            self.methods or [*LAGRANGIAN_METHODS, *fitting_models(instance, _CHEAP)],
+            methods,
             references="exhaustive",
             gap=self.gap,
             time_limit=self.time_limit,

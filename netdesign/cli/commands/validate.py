@@ -57,13 +57,20 @@ def command(
     no_side_rules: bool = flag(
         False,
         "--no-side-rules",
-        "Draw no status, site count, longest or missing lane, or unserved cost.",
+        "Draw no status, site count, group, longest or missing lane, or unserved cost.",
         _RANDOM,
     ),
     degenerate: bool | None = flag(
         None,
         "--degenerate/--no-degenerate",
         "Also draw whole-number costs, ties, dominance, free sites and rounded distances. "
+        "Default: on if only built-in methods run.",
+        _RANDOM,
+    ),
+    capacities: bool | None = flag(
+        None,
+        "--capacities/--no-capacities",
+        "Also draw capacities, unit sizes, groups, handling costs and split demand. "
         "Default: on if only built-in methods run.",
         _RANDOM,
     ),
@@ -93,7 +100,7 @@ def command(
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:
         raise InputError("nothing to check; give an INSTANCE, as in france-10, or --random 200")
-    variations = {"degenerate": degenerate}
+    variations = {"degenerate": degenerate, "capacities": capacities}
     if random is None:
         given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
         given |= {name if on else f"no-{name}": on is not None for name, on in variations.items()}
