@@ -173,7 +173,7 @@ def _sites_to_add(instance: Instance, is_open: Bools, solve: Solve) -> str | Non
     added = ", ".join(
         f'"{name}"' for name in compress(instance.sites, wider.design.is_open & ~is_open)
     )
-    return f"Opening {added} as well would make room, at {_cost(wider):,.2f} a year in all."
+    return f"To make room, open {added} as well; the network then costs {_cost(wider):,.2f} a year."
 
 
 def _sites_first(instance: Instance, solve: Solve) -> Result | None:

@@ -81,6 +81,8 @@ def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
     first, cure = dict[object, int](), "a zone has one site, so keep one row"
     if instance.split_demand:
         cure = "keep one row for each of its sites, with its part in a column named share"
+    elif any(plain(str(cell)) in _SHARE for cell in grid.rows[header]):
+        cure += ", or give --set split_demand=true to read the shares"
     problems.add_each(
         [n for n, key in enumerate(keys) if first.setdefault(key, n) != n],
         lambda n: (

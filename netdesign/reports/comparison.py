@@ -24,7 +24,13 @@ def rivals(evaluation: Evaluation) -> dict[str, Result]:
         "Reassigned": evaluation.reassigned,
         "Sites first": evaluation.sites_first,
     }
-    return {name: result for name, result in named.items() if result}
+    # Which limits bind depends on which sites may close, so all are judged by the same rules.
+    instance = evaluation.optimum.instance
+    return {
+        name: replace(result, design=result.design and replace(result.design, instance=instance))
+        for name, result in named.items()
+        if result
+    }
 
 
 def comparison(evaluation: Evaluation) -> list[Section]:
@@ -41,7 +47,7 @@ def comparison(evaluation: Evaluation) -> list[Section]:
     sections += [_savings(evaluation, others), _side_by_side(others, optimum)]
     if given and given.design:
         sections.append(_changes(given.design, optimum.design))
-        if use := given.utilisation:
+        if use := others["Given"].utilisation:
             limits = capacities(given.instance, use)
             sections.append(replace(limits, title=f"{limits.title}: given"))
     return sections

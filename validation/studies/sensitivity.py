@@ -131,7 +131,9 @@ def _solve_point(
     if row["cost"] is not None and result.design and result.breakdown:
         row |= components(instance, result.breakdown)
         if instance.has_capacities:
-            row["binding"] = list(dict.fromkeys(u.name for u in result.utilisation if u.binds))
+            row["binding"] = list(
+                dict.fromkeys(f"{u.kind} {u.name}" for u in result.utilisation if u.binds)
+            )
         if warm and point == centre and result.multipliers is not None:
             row["start"] = {name: getattr(result.design, name) for name in _DECISIONS}
             row["start"] |= {name: getattr(result, name) for name in _MULTIPLIERS}

@@ -47,9 +47,9 @@ def study(rows: list[Row], sites: Sequence[str], runner: Runner, proves: bool) -
         Column("change", "against the row above"),
     ]
     if any("binding" in row for row in solved):
-        columns.append(Column("binds", "limits that bind"))
+        columns.append(Column("binds", "limits that bind", "d"))
         for row in solved:
-            row["binds"] = _some(row.get("binding", []))
+            row["binds"] = len(row.get("binding", ()))
     named = [name for name in _COMPONENTS if name != "handling" or any(name in r for r in solved)]
     for row in solved:
         row |= {name: row.get(name, 0.0) for name in named}

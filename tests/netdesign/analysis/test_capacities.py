@@ -57,7 +57,7 @@ def test_sites_that_cannot_hold_the_demand_get_cause_and_cure():
     given = evaluate(small(), ["S"]).given
     assert given.status == "infeasible"
     assert "site_capacity" in given.explanation
-    assert 'Opening "T" as well would make room, at 380.00 a year' in given.explanation
+    assert 'open "T" as well; the network then costs 380.00 a year' in given.explanation
 
 
 def test_shares_are_priced_as_given_and_the_outage_at_its_best():
@@ -67,6 +67,14 @@ def test_shares_are_priced_as_given_and_the_outage_at_its_best():
     assert evaluation.given.cost == pytest.approx(200 + 10 * 24 + 5 * 16)
     assert evaluation.reassigned.cost == pytest.approx(200 + 15 * 16)
     assert "Capacities: given" in str(evaluation)
+
+
+def test_the_same_design_has_the_same_limits_in_each_column():
+    """T is open only because S lacks room for b, which T serves more cheaply."""
+    instance = small(outbound_cost=[[1, 2], [9, 1]])
+    lines = str(evaluate(instance, ["S", "T"])).splitlines()
+    [row] = [line for line in lines if "Limits that bind" in line]
+    assert row.count("1 of 2") == 2
 
 
 def three_sites(**changes):
