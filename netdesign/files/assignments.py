@@ -77,7 +77,12 @@ def _rows(grid: Grid, instance: Instance) -> list[Assignment]:
 
     columns: list[Any] = [found.get(key, [None] * len(numbers)) for key in Assignment._fields]
     rows = [Assignment(*names, share=share) for *names, share in zip(*columns, shares, strict=True)]
-    keys = [(r.zone, r.product, r.scenario, r.share == 1 or r.site) for r in rows]
+    zones = [(row.zone, row.product, row.scenario) for row in rows]
+    whole = {zone for zone, row in zip(zones, rows, strict=True) if row.share == 1}
+    keys = [
+        (zone, (zone in whole and row.share > 0) or row.site)
+        for zone, row in zip(zones, rows, strict=True)
+    ]
     first, cure = dict[object, int](), "a zone has one site, so keep one row"
     if instance.split_demand:
         cure = "keep one row for each of its sites, with its part in a column named share"

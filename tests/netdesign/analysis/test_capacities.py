@@ -121,6 +121,7 @@ def test_a_table_gives_shares_as_people_write_them(tmp_path, text):
     ("text", "message"),
     [
         ("zone,site,share\na,S,25\na,T,75\n", 'row 2, share: "?25"? is not allowed.*95%'),
+        ("zone,site,share\na,S,\na,T,0.75\n", "row 3.*already assigned in row 2"),
         ("zone,site\na,S\na,T\n", "row 3.*already assigned in row 2.*column named share"),
     ],
 )
