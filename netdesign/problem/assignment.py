@@ -1,10 +1,11 @@
 """Who serves a zone: by name for people, and by position for arithmetic."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.fields import Bools, Floats, Ints
 
 #: In `site_of`, a zone that is unserved or has no demand; in `supplier_of`, an idle site.
 NONE = -1
@@ -56,6 +57,20 @@ class Assignment(_Names):
         return super().__repr__()[:-1] + f", share={self.share!r}" * (self.share != 1) + ")"
 
 
+#: Rows, or a mapping from each zone to its site or to the shares of its sites.
+Assignments = Mapping[str, str | Mapping[str | None, float] | None] | Iterable[Assignment]
+
+
+def as_rows(assignments: Assignments) -> Iterator[Assignment]:
+    """The rows that a mapping stands for, or the rows as they are."""
+    if not isinstance(assignments, Mapping):
+        yield from assignments
+        return
+    for zone, sites in assignments.items():
+        shares = sites if isinstance(sites, Mapping) else {sites: 1.0}
+        yield from (Assignment(zone, site, share=share) for site, share in shares.items())
+
+
 class Flows(NamedTuple):
     """A period's assignments, with an entry for each part of each zone that has demand."""
 
@@ -67,5 +82,8 @@ class Flows(NamedTuple):
     @property
     def served(self) -> "Flows":
         """Those that have a site."""
-        kept = self.site != NONE
+        return self.only(self.site != NONE)
+
+    def only(self, kept: Bools) -> "Flows":
+        """Those that are marked."""
         return Flows(self.product[kept], self.zone[kept], self.site[kept], self.share[kept])

@@ -40,6 +40,9 @@ class Cheapest:
 def design_findings(result: Result, checked: DesignCheck) -> Iterator[Finding]:
     """The design is feasible, and costs what was claimed."""
     name, claimed, cost = result.method, result.cost, checked.cost
+    if checked.unsettled:
+        yield Finding(name, "feasibility", "inconclusive", f"it is not settled {checked.unsettled}")
+        return
     if cost is None:
         more = len(checked.violations) - _SHOWN
         broken = "; ".join(checked.violations[:_SHOWN]) + f"; and {more} more" * (more > 0)
@@ -127,7 +130,13 @@ def multiplier_finding(result: Result, time_limit: float) -> tuple[Finding, floa
         return None
     name, instance, root = result.method, result.instance, result.root_bound
     try:
-        low, high = dual_value(instance, result.multipliers, time_limit)
+        low, high = dual_value(
+            instance,
+            result.multipliers,
+            time_limit,
+            site_multipliers=result.site_multipliers,
+            supplier_multipliers=result.supplier_multipliers,
+        )
     except InputError as error:
         return Finding(name, "multipliers", "failed", str(error)), 0.0
     verdict: Verdict = "passed"
