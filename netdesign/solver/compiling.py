@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+import numba
 import numpy as np
 
 from netdesign.problem.instance import Instance
@@ -21,7 +22,9 @@ from netdesign.solver.tree.search import Means, Search
 def load_kernels(limited: bool, also: Callable[[Network], object]) -> None:
     """Run each kernel once, on a tiny network with or without limits. `also` runs the caller's."""
     folder, ready = cache_folder(), "ready-limited" if limited else "ready"
-    if folder is None:
+    if numba.config.DISABLE_JIT:
+        notice = ""
+    elif folder is None:
         notice = "no folder can hold them, so set NUMBA_CACHE_DIR to a writable one"
     else:
         notice = "" if (folder / ready).exists() else "later runs will reuse them"

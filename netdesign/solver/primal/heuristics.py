@@ -55,7 +55,7 @@ class PrimalHeuristics:
         wished = design.is_open.copy()
         cost = math.inf
         if not (self.splits and self.incumbent and improve):
-            cost = repair(stages, design, improve and not self.splits)
+            cost = repair(stages, design, improve and not self.splits, design.packing)
         if design.packing:
             self.work += int(design.packing.run["work"][0])
         if cost < self.cost * CHEAPER:

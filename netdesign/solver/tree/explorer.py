@@ -63,7 +63,7 @@ class Found(NamedTuple):
     supplier_of: Ints
 
 
-class Outcome(NamedTuple):
+class Explored(NamedTuple):
     """What came of searching a subtree."""
 
     left: list[Node]
@@ -100,7 +100,7 @@ class Explorer:
             main_amount=np.empty(stages.demand.shape),
         )
 
-    def search(self, stages: Stages, node: Node, pseudo_costs: Records, budget: int) -> Outcome:
+    def search(self, stages: Stages, node: Node, pseudo_costs: Records, budget: int) -> Explored:
         """Search below a node, against the search's present incumbent."""
         search, relaxation, tree = self._search, self._relaxation, self._tree
         state, walk, root = relaxation.state, tree.walk[0], search.relaxation.dual.rows
@@ -136,4 +136,4 @@ class Explorer:
         if walk["cost"] < search.primal.cost:
             design = Found(walk["cost"], *map(np.copy, best))
         counts = walk["nodes"], state["iterations"], state["work"]
-        return Outcome(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))
+        return Explored(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))

@@ -69,7 +69,8 @@ def explore(
                 if leaf:
                     _wish_for_last_design(dual, design)
                 _aim(design.packing, walk)
-                _keep_if_cheaper(repair(stages, design, as_bool(True)), dual, design, tree)
+                cost = repair(stages, design, as_bool(True), design.packing)
+                _keep_if_cheaper(cost, dual, design, tree)
             if leaf:  # The repair has found its one design, or a better one.
                 continue
         _prune_or_branch(dual, tree)
