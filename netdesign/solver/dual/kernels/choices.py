@@ -133,7 +133,8 @@ def _trade(sides: Sides, stages: Stages, dual: Dual, free: Ints, into: int, out:
     count_step, slope, curvature, more = price_count(stages, state), 0.0, 0.0, 0
     for j in free:
         choices = sides.offers[j].choices
-        if sign := ((choices >> into) & 1) - ((choices >> out) & 1):
+        sign = ((choices >> into) & 1) - ((choices >> out) & 1)
+        if sign != 0:
             slope, more = slope + sign * _slope(sides, dual, j), more + sign
             curvature += opening_terms(sides, j)[1]
             for entry in dual.spare[dual.cells[j, 0].begin : dual.cells[j, -1].end]:
@@ -147,7 +148,8 @@ def _trade(sides: Sides, stages: Stages, dual: Dual, free: Ints, into: int, out:
     state.count += shift * more
     for j in free:
         choices = sides.offers[j].choices
-        if sign := ((choices >> into) & 1) - ((choices >> out) & 1):
+        sign = ((choices >> into) & 1) - ((choices >> out) & 1)
+        if sign != 0:
             dual.sites[j].openness += sign * shift
             open_by(sides, j, sign * shift)
             for entry in dual.spare[dual.cells[j, 0].begin : dual.cells[j, -1].end]:
