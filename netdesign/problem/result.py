@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, cast
 
+from netdesign.problem.binding import Utilisation, utilisation
 from netdesign.problem.costs import Costs, StockPolicy, breakdown, stock_policies
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
@@ -61,6 +62,9 @@ class Result:
     multipliers : (period, product, zone)
         The λ that give `root_bound`, in money per year, the period's weight included. A sampled
         instance has one more period at the end, for constraint 5.7.
+    site_multipliers : (period, site); supplier_multipliers : (period, supplier)
+        Those on the capacities that go with them, in money per year for a unit of daily load. None
+        stands for 0.
     explanation
         Why an infeasible instance is so, and what would cure it.
     """
@@ -79,6 +83,8 @@ class Result:
     multipliers: Floats | None = None
     seed: int = 0
     explanation: str | None = None
+    site_multipliers: Floats | None = None
+    supplier_multipliers: Floats | None = None
 
     @property
     def gap(self) -> float | None:
@@ -106,6 +112,11 @@ class Result:
     def stock_policies(self) -> list[StockPolicy]:
         """Each site's zones, order quantity, safety stock and reorder point."""
         return stock_policies(self.design) if self.design else []
+
+    @property
+    def utilisation(self) -> list[Utilisation]:
+        """The load of each site and supplier that has a capacity, and whether that binds."""
+        return utilisation(self.design) if self.design else []
 
     def summary(self) -> str:
         """The status, costs, sites and stock in a planner's words, as `netdesign solve` prints."""

@@ -10,7 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from netdesign.problem.fields import Floats
+from netdesign.problem.fields import Floats, Ints
+from netdesign.solver.jit import inline
 
 #: An array of records, and one of them. The `np.dtype` beside each use names the fields.
 Records = NDArray[Any]
@@ -50,6 +51,22 @@ SOURCE = record(
 )
 
 
+class Limits(NamedTuple):
+    """Capacities and groups. p is a period, whose stages follow each other: one for each product."""
+
+    size: Floats  # [s] the load of a unit of mean
+    products: int
+    site_capacity: Floats  # [p, j] with its tolerance; 0 while the site is down
+    supplier_capacity: Floats  # [p, k]
+    need: Floats  # [p] the load that must be served
+    group: Ints  # [j] `groups` for a site that has none
+    groups: int
+    split: bool  # Several sites may share a zone.
+    shared: bool  # Some supplier has a capacity.
+    linear: bool  # None has, and no stock costs anything.
+    by_choices: bool  # The ascent mixes whole choices of sites: see `dual.kernels.choices`.
+
+
 class Stages(NamedTuple):
     """The problem as a list of stages. Those of one product share its lanes.
 
@@ -70,4 +87,39 @@ class Stages(NamedTuple):
     lane_cost: Floats  # [lane] per day: delivery, and supply by the site's cheapest supplier
     min_sites: int
     max_sites: int
-    additive: bool  # No stock costs anything, so a site's cost is a sum over its zones.
+    additive: bool  # Without stock and limits, a site's cost is a sum over the zones it likes.
+    # numba compiles each kernel once for None, leaving out all that is about limits, and once more
+    # when it first meets some.
+    limits: Limits | None = None
+
+
+@inline
+def is_split(limits: Limits | None) -> bool:
+    """Whether several sites may share a zone."""
+    if limits is None:
+        return False
+    return limits.split
+
+
+@inline
+def is_shared(limits: Limits | None) -> bool:
+    """Whether some supplier has a capacity, so that a site cannot just take its best one."""
+    if limits is None:
+        return False
+    return limits.shared
+
+
+@inline
+def unit_load(limits: Limits | None, s: int) -> float:
+    """How much capacity a unit of mean takes in a stage."""
+    if limits is None:
+        return 0.0
+    return float(limits.size[s])
+
+
+@inline
+def tied_stages(limits: Limits | None) -> int:
+    """How many stages depend on each other once the sites are decided."""
+    if limits is None:
+        return 1
+    return limits.products

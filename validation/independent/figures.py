@@ -1,4 +1,4 @@
-"""A feasible design's cost by component, and its stock policies, worked out afresh."""
+"""A feasible design's cost by component, its stock policies and its loads, worked out afresh."""
 
 import math
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.problem.design import Design
-from validation.independent.checker import groups
-from validation.independent.stages import ReferenceStage, stages_of
+from validation.independent.checker import Delivery, deliveries, loads
+from validation.independent.stages import ReferenceStage, by_period, stages_of
 
 #: A policy's scenario (None in the normal period), product and site.
 PolicyKey = tuple[str | None, str, str]
@@ -19,18 +19,20 @@ _OPERATING = ("outbound", "inbound", "purchase", "ordering", "cycle_stock", "saf
 def components(design: Design) -> dict[str, float]:
     """The yearly costs, by the names of a solution file's `breakdown`."""
     instance = design.instance
-    terms: dict[str, list[float]] = {name: [] for name in (*_OPERATING, "unserved")}
-    for stage, site, supplier, zones in _served(design):
+    terms: dict[str, list[float]] = {name: [] for name in (*_OPERATING, "unserved", "handling")}
+    for stage, delivery in _served(design):
+        site, supplier, zones, shares = delivery
         if site < 0:
-            terms["unserved"] += stage.unserved()[zones].tolist()
+            terms["unserved"].append(delivery.total(stage.unserved()))
             continue
-        units = stage.weight * stage.days * stage.mean[zones]
+        units = stage.weight * stage.days * stage.mean[zones] * shares
         price = instance.unit_price[stage.product, supplier]
-        mean, variance = stage.mean[zones].sum(), stage.variance[zones].sum()
+        mean, variance = delivery.total(stage.mean), delivery.total(stage.variance)
         cycle, demand, lead = stage.stock_factors(site, supplier)
         terms["outbound"].extend(units * stage.outbound[site, zones])
         terms["inbound"].append(units.sum() * (stage.inbound[site, supplier] - price))
         terms["purchase"].append(units.sum() * price)
+        terms["handling"].append(units.sum() * instance.handling_cost[stage.product, site])
         for half in ("ordering", "cycle_stock"):  # Equal at the economic order quantity.
             terms[half].append(cycle * math.sqrt(mean) / 2)
         terms["safety_stock"].append(math.hypot(demand * math.sqrt(variance), lead * mean))
@@ -42,11 +44,12 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
     """The figures of a solution file's `stock_policies`. Where holding is free, any Q will do."""
     instance, found = design.instance, dict[PolicyKey, Policy]()
     scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
-    for stage, site, supplier, zones in _served(design):
+    for stage, delivery in _served(design):
+        site, supplier, zones, _ = delivery
         if site < 0:
             continue
         lane = stage.product, site, supplier
-        mean, variance = float(stage.mean[zones].sum()), float(stage.variance[zones].sum())
+        mean, variance = delivery.total(stage.mean), delivery.total(stage.variance)
         lead, holding = instance.lead_time_mean[lane], instance.holding_cost[stage.product, site]
         safety = stage.z * np.hypot(np.sqrt(lead * variance), instance.lead_time_std[lane] * mean)
         ordering = 2 * instance.order_cost[lane] * stage.days * mean
@@ -61,7 +64,24 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
     return found
 
 
-def _served(design: Design) -> Iterator[tuple[ReferenceStage, int, int, list[int]]]:
+def daily_loads(design: Design) -> dict[tuple[str | None, str, str], tuple[float, float]]:
+    """The load and the capacity, by scenario, by "site" or "supplier", and by name."""
+    instance = design.instance
+    scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
+    return {
+        (scenario, kind, name): (float(load), float(capacity))
+        for scenario, period in zip(scenarios, by_period(stages_of(instance)), strict=False)
+        for kind, carried in loads(design, period).items()
+        for name, load, capacity in zip(
+            getattr(instance, f"{kind}s"),
+            carried,
+            getattr(instance, f"{kind}_capacity"),
+            strict=True,
+        )
+    }
+
+
+def _served(design: Design) -> Iterator[tuple[ReferenceStage, Delivery]]:
     for stage in stages_of(design.instance):
         if not stage.is_worst_case:
-            yield from ((stage, *group) for group in groups(design, stage))
+            yield from ((stage, delivery) for delivery in deliveries(design, stage))

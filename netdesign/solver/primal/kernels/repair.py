@@ -5,8 +5,9 @@ from math import inf
 from netdesign.problem.fields import Bools, Ints
 from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, OPEN, Stages
 from netdesign.solver.jit import as_bool, as_int, inline, inner, kernel
-from netdesign.solver.primal.arrays import WorkingDesign
+from netdesign.solver.primal.arrays import Packing, WorkingDesign
 from netdesign.solver.primal.kernels.moves import assign, cheapest_site, present_cost, tally
+from netdesign.solver.primal.kernels.packing import pack
 
 #: Moves seldom take more than a few passes. The limit ends any that rounding errors keep going.
 _MAX_PASSES = 20
@@ -17,12 +18,15 @@ _MAX_DROPS = 20
 
 
 @kernel
-def repair(stages: Stages, design: WorkingDesign, improve: bool) -> float:
+def repair(stages: Stages, design: WorkingDesign, improve: bool, packing: Packing | None) -> float:
     """Repair the design and return its cost, or infinity where the repair fails.
 
     To `improve` it is to move single zones and close single sites while that pays. Each site always
     has its best supplier. A feasible design never comes back dearer, which the tree relies on.
+    Under limits, the design's `packing` takes over.
     """
+    if packing is not None:
+        return pack(stages, design, packing, improve)
     rules, is_open, drops, before = design.rules, design.is_open, 0, inf
     for j in range(len(is_open)):
         is_open[j] = rules[j] == OPEN or (is_open[j] and rules[j] == FREE)
