@@ -56,6 +56,7 @@ def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
     dear = [n for n in dear if not variables[n].fixed and spans[n].upper > 0]
     if not extension.uses_stock:  # Another unit would change what the added rows mean.
         formulation.rescale(estimate)
+    limits = [limit.for_solver(whole=not formulation.shares) for limit in formulation.limits]
     try:
         for n in timed(dear, monitor.check_time):
             variables[n].fix(0)
@@ -64,8 +65,8 @@ def scaled(extension: Extension, estimate: float, monitor: Monitor) -> Scaled:
             variables + extension.variables,
             monitor.check_time,
             quadratic=formulation.method == "conic",
-            without=extension.constraints,
-            more=[row for row in extension.rows if row.binding],
+            without=[*extension.constraints, *(limit.constraint for limit in formulation.limits)],
+            more=[*limits, *(row for row in extension.rows if row.binding)],
         )
     finally:
         for n in dear:

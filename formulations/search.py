@@ -76,6 +76,7 @@ class ModelSearch:
                 self._threads,
                 formulation.rounded,
                 monitor.check_time,
+                separate=self._stock_rows if formulation.limits else None,
             )
             if (program.lower > program.upper).any():
                 monitor.report(math.inf)
@@ -245,6 +246,12 @@ class ModelSearch:
             return [], 0.0
         self._usual = (1 - _SMOOTHING) * self._usual + _SMOOTHING * point
         return separate(self.formulation, point, self._usual)
+
+    def _stock_rows(self, point: Floats) -> list[Row]:
+        """The cuts for a point in a solver's own tree. This runs on the solver's thread."""
+        if not isinstance(self.formulation, AssignmentModel):
+            return []
+        return self._rows(separate(self.formulation, point, point)[0])
 
     def _add(self, solver: Solver, cuts: list[Cut]) -> None:
         solver.add(self._rows(cuts))

@@ -27,6 +27,8 @@ _ROUNDING = 1e-13
 _NOISE = 1e-6
 #: The overload that a correction may use, with room left for its own rounding.
 _SLACK = 0.999 * OVERLOAD
+#: A correction may raise the cost by this share, rather than use that overload or keep noise.
+_HARMLESS = 1e-7
 #: Raising a share counts for up to so many times more where the share is dear.
 _DEAREST = 1e6
 
@@ -55,12 +57,17 @@ def refined(
     noise = [n for n in formulation.shares if point[n] < _NOISE]
     quiet = upper.copy()
     quiet[noise] = lower[noise]
+    best, least = None, math.inf
     for most, slack in (quiet, 0.0), (quiet, _SLACK), (upper, _SLACK):
         rows = [*_own_rows(formulation, slack), *added]
         found = _nearest(formulation, rows, (lower, most), point, solve).point
         if found is not None:
-            return formulation.rounded(found)
-    return None
+            found = formulation.rounded(found)
+            if (cost := _cost(formulation, found)) < least * (1 - _HARMLESS):
+                best, least = found, cost
+            if least <= _cost(formulation, point) * (1 + _HARMLESS):
+                break
+    return best
 
 
 def more_capacity(formulation: AssignmentModel, point: Floats, solve: Solve) -> list[Cut]:
@@ -95,8 +102,20 @@ def _reach(formulation: AssignmentModel, point: Floats) -> Floats:
 
 def _own_rows(formulation: AssignmentModel, slack: float) -> list[Row]:
     whole = [Row(1, 1, ways, [1.0] * len(ways)) for row, ways in formulation.demands if row.active]
-    limits = formulation.limits
-    return whole + [Row(-math.inf, 1 + slack, at.tolist(), parts.tolist()) for at, parts in limits]
+    return whole + [
+        Row(-math.inf, 1 + slack, each.positions.tolist(), (each.loads / each.capacity).tolist())
+        for each in formulation.limits
+    ]
+
+
+def _cost(formulation: AssignmentModel, point: Floats) -> float:
+    """The true cost at a rounded point, whether its shares are exact or not."""
+    sites = len(formulation.instance.sites)
+    linear = [*range(sites), *formulation.unserved.values()]
+    serving = (
+        block.source.cost(point[block.lanes]) for block in formulation.blocks if point[block.supply]
+    )
+    return float(sum(formulation.prices[n] * point[n] for n in linear) + sum(serving))
 
 
 def _nearest(

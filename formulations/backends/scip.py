@@ -1,7 +1,7 @@
 """SCIP, through PySCIPOpt."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,17 @@ class Scip:
         timing = pyscipopt.SCIP_HEURTIMING.DURINGLPLOOP | pyscipopt.SCIP_HEURTIMING.AFTERLPNODE
         rounding = _Rounding(self._columns, program, settings)
         scip.includeHeur(rounding, "design", "rounds the LP to a design", "D", timingmask=timing)
+        if settings.separate:
+            separator = _Separator(self._columns, settings.separate)
+            scip.includeSepa(separator, "stock", "the model's own cuts", priority=100, freq=1)
+            scip.setParams(
+                {
+                    "separating/stock/expbackoff": 1,  # At every depth.
+                    # These cuts are deeper than SCIP's tangents, which still enforce the cones.
+                    "constraints/nonlinear/sepafreq": -1,
+                    "heuristics/design/freq": 10,  # A rounded LP seldom fits the capacities.
+                }
+            )
         events = [_EVENT.BESTSOLFOUND, _EVENT.LPSOLVED, _EVENT.NODESOLVED, _EVENT.PRESOLVEROUND]
         scip.attachEventHandlerCallback(self._watch, events)
 
@@ -107,6 +118,30 @@ class Scip:
         bound = scip.getDualbound()
         known = abs(bound) < scip.infinity()
         return Report(bound * self._money if known else None, point, scip.getNTotalNodes())
+
+
+class _Separator(pyscipopt.Sepa):  # type: ignore[misc]
+    """Cuts each LP with the rows that `separate` gives, which have no lower side."""
+
+    def __init__(self, columns: list[Any], separate: Callable[[Floats], Sequence[Row]]) -> None:
+        self._columns, self._separate = columns, separate
+
+    def sepaexeclp(self) -> dict[str, Any]:
+        scip, result = self.model, pyscipopt.SCIP_RESULT.DIDNOTFIND
+        for row in self._separate(np.array([scip.getSolVal(None, x) for x in self._columns])):
+            cut = scip.createEmptyRowSepa(self, "stock", lhs=None, rhs=row.upper, local=False)
+            scip.cacheRowExtensions(cut)
+            for column, weight in zip(row.columns, row.weights, strict=True):
+                scip.addVarToRow(cut, scip.getTransformedVar(self._columns[column]), weight)
+            scip.flushRowExtensions(cut)
+            if scip.isCutEfficacious(cut):
+                scip.addPoolCut(cut)
+                if scip.addCut(cut):
+                    result = pyscipopt.SCIP_RESULT.CUTOFF
+                elif result != pyscipopt.SCIP_RESULT.CUTOFF:
+                    result = pyscipopt.SCIP_RESULT.SEPARATED
+            scip.releaseRow(cut)
+        return {"result": result}
 
 
 class _Rounding(pyscipopt.Heur):  # type: ignore[misc]

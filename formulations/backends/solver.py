@@ -34,6 +34,7 @@ class Settings(NamedTuple):
 
     `rounded` gives a whole point near an LP's, which need not be feasible. `check_time` is for
     the long loops that hand a program over. `tolerance` replaces the solver's own on rows.
+    `separate` gives valid rows that an LP's point breaks, for a solver that can take them.
     """
 
     money: float
@@ -43,6 +44,7 @@ class Settings(NamedTuple):
     rounded: Callable[[Floats], Floats] = np.round
     check_time: Clock = no_clock
     tolerance: float | None = None
+    separate: Callable[[Floats], Sequence[Row]] | None = None
 
 
 class Solver(Protocol):

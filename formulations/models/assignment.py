@@ -48,6 +48,7 @@ class AssignmentModel(Formulation):
         serves[t,j,i]  =  Σ_k assign[t,j,k,i]
                           assign[s,i] ≤ supply[s]                                 supplied[s,i]
                           Σ_k supply[t,j,k] ≤ open[j]                             one_supplier[t,j]
+                          Σ load_si·assign[s,i] / capacity_s ≤ supply[s]          source_capacity[s]
                           Σ lead_si·assign[s,i] / unit ≤ lead[s]                  lead_time[s]
 
     and leaves it to a subclass to hold the stock variables up:
@@ -61,6 +62,7 @@ class AssignmentModel(Formulation):
     the stock variables near 1, whatever the currency.
 
     `assign` is a binary, or with split demand a share. It is 0 where the zone does not fit.
+    `source_capacity` only tightens the LP, where a site has a choice of suppliers.
     """
 
     def _declare(self) -> None:
@@ -74,6 +76,8 @@ class AssignmentModel(Formulation):
             model.add_component(name, stock)
         model.supplied = pyo.Constraint(pyo.Any)
         model.one_supplier = pyo.Constraint(pyo.Any)
+        if self.instance.has_capacities:
+            model.source_capacity = pyo.Constraint(pyo.Any)
         model.lead_time = pyo.Constraint(pyo.Any)
         self.blocks: list[Block] = []
         self._paid: list[Any] = []
@@ -83,6 +87,13 @@ class AssignmentModel(Formulation):
         lanes = [self._add_source(stage, source) for source in sources]
         supplies = [self.variables[block.supply] for block in self.blocks[-len(sources) :]]
         model.one_supplier[*stage.key, site] = total(supplies) <= model.open[site]
+        if self.instance.has_capacities and len(sources) > 1:
+            for block, supply in zip(self.blocks[-len(sources) :], supplies, strict=True):
+                source = block.source
+                terms = [(block.lanes, source.load * source.fits)]
+                self._add_limit(
+                    model.source_capacity, supply.index(), terms, source.capacity, block.supply
+                )
         return [list(serving) for serving in zip(*lanes, strict=True)]
 
     def _add_source(self, stage: Stage, source: Source) -> list[Any]:
@@ -155,7 +166,7 @@ class AssignmentModel(Formulation):
 
     def _keep_shares(self, point: Floats, whole: Floats) -> None:
         """Open each site that has shares, and give each open site its likeliest supplier."""
-        shares, unserved = point.clip(0, 1), list(self._unserved.values())
+        shares, unserved = point.clip(0, 1), list(self.unserved.values())
         whole[unserved] = shares[unserved]
         for block in self.blocks:
             if point[block.supply] > _INTEGRALITY and shares[block.lanes].any():

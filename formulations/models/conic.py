@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from formulations.models.assignment import AssignmentModel, Block
-from formulations.models.cuts import chords, first_cuts, largest_sum, state
+from formulations.models.cuts import first_cuts, largest_sum, state
 from formulations.models.network import weighted
 
 
@@ -23,7 +23,8 @@ class Conic(AssignmentModel):
 
         unit·root[s] ≤ sqrt(the largest sum that fits under the root)     most_stock[root,s]
 
-    The first cuts of the linearized model hold for shares too, and tighten the relaxation.
+    The cones alone are too weak for capacities and for split demand. The model then also holds
+    the first cuts of the linearized model, which are valid for shares too.
     """
 
     method = "conic"
@@ -46,8 +47,9 @@ class Conic(AssignmentModel):
             else:
                 under = sum(w * y**2 for w, y in zip(weights.tolist(), lanes, strict=True) if w)
             model.cone[index] = under / model.unit**2 <= root**2
-        for cut in (first_cuts if split else chords)(block):
-            state(self, cut)
+        if split or self.instance.has_capacities:
+            for cut in first_cuts(block):
+                state(self, cut)
         if block.cone:
             safety, spread, lead = (self.variables[position] for position in block.cone)
             model.cone["safety", *key] = spread**2 + lead**2 <= safety**2

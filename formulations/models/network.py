@@ -13,7 +13,7 @@ from pyomo.core.expr import LinearExpression
 
 from formulations.backends.program import Clock, no_clock, timed
 from formulations.models.limits import Limit
-from formulations.stages import OVERLOAD, Source, Stage, assigned_stages, worst_stages
+from formulations.stages import Source, Stage, assigned_stages, worst_stages
 from netdesign.problem.assignment import NONE, SPLIT
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
@@ -23,9 +23,8 @@ from netdesign.problem.monitor import Monitor
 
 #: The planner's rules. A design is a design without them, so a user may change or drop them.
 _RULES = ("min_sites", "max_sites", "site_group", "worst_case")
-#: The row `enough_capacity` counts each site for at least this share, as solvers drop tiny terms,
-#: and asks for this share less than the load, so that it never decides a close fit.
-_COARSE = 1e-4
+#: The row `enough_capacity` counts the load as so many parts, and rounds each capacity up.
+_PARTS = 10_000
 
 
 class Formulation(ABC):
@@ -64,6 +63,8 @@ class Formulation(ABC):
         The positions of the continuous variables: for stock, and for the parts of split zones.
     limits
         The capacities that have a row.
+    unserved
+        By period, product and zone, the position of its variable.
     demands
         With split demand, the row of each zone in each stage, and the positions of its shares.
     parts, stated
@@ -87,7 +88,7 @@ class Formulation(ABC):
         self._check_time: Clock = monitor.check_time
         self._serving: dict[tuple[Any, ...], list[Any]] = {}
         self._loads: list[tuple[Source, Ints, Floats]] = []
-        self._unserved: dict[tuple[int, int, int], int] = {}
+        self.unserved: dict[tuple[int, int, int], int] = {}
         self._domain = pyo.UnitInterval if instance.split_demand else pyo.Binary
         self.model = model = pyo.ConcreteModel(self.method)
         model.formulation = self
@@ -160,7 +161,7 @@ class Formulation(ABC):
             supplier_of[stage.at][source.site] = source.supplier
             for n in np.flatnonzero(shares > 0) if instance.split_demand else ():
                 parts[*stage.at, source.zones[n]][source.site] = shares[n]
-        for at, position in self._unserved.items():
+        for at, position in self.unserved.items():
             if at in parts and point[position] > 0:
                 parts[at][NONE] = point[position]
         splits = [(*at, *part) for at, of in parts.items() if len(of) > 1 for part in of.items()]
@@ -237,7 +238,7 @@ class Formulation(ABC):
             self._check_time()
             index = (*key, instance.zones[zone])
             if np.isfinite(penalty[zone]):
-                self._unserved[*stage.at, zone] = len(self.variables)
+                self.unserved[*stage.at, zone] = len(self.variables)
                 serving += self._add(model.unserved, [index], [float(penalty[zone])])
             rule, at = (
                 (model.worst_case, index[1:]) if stage.is_worst_case else (model.one_site, index)
@@ -256,33 +257,40 @@ class Formulation(ABC):
             shipped[source.site].append((positions, loads))
             supplied[source.supplier].append((positions, loads))
         for site, terms in shipped.items():
-            row = self._limit(terms, instance.site_capacity[site], self.variables[site])
-            if row is not None:
-                model.site_capacity[scenario, instance.sites[site]] = row
+            index = scenario, instance.sites[site]
+            self._add_limit(model.site_capacity, index, terms, instance.site_capacity[site], site)
         for supplier, terms in supplied.items():
-            row = self._limit(terms, instance.supplier_capacity[supplier], 1)
-            if row is not None:
-                model.supplier_capacity[scenario, instance.suppliers[supplier]] = row
+            index, most = (
+                (scenario, instance.suppliers[supplier]),
+                instance.supplier_capacity[supplier],
+            )
+            self._add_limit(model.supplier_capacity, index, terms, most, None)
 
-    def _limit(self, terms: list[tuple[Ints, Floats]], capacity: float, available: Any) -> Any:
-        """The row of a capacity, or None if all the loads together fit in it."""
+    def _add_limit(
+        self,
+        rows: Any,
+        index: tuple[Any, ...],
+        terms: list[tuple[Ints, Floats]],
+        capacity: float,
+        switch: int | None,
+    ) -> None:
+        """Add the row of a `Limit`, unless all the loads together fit."""
         self._check_time()
         positions, loads = map(np.concatenate, zip(*terms, strict=True))
-        if loads.sum() <= capacity:
-            return None
-        self.limits.append(limit := Limit(positions[loads > 0], loads[loads > 0] / capacity))
-        used = weighted(limit.parts.tolist(), [self.variables[n] for n in limit.positions.tolist()])
-        # Shares would always fill the allowance, which is there for rounding alone.
-        return used <= (1 if self.instance.split_demand else 1 + OVERLOAD) * available
+        if loads.sum() > capacity:
+            positions, loads = positions[loads > 0], loads[loads > 0]
+            used = weighted((loads / capacity).tolist(), [self.variables[n] for n in positions])
+            row = rows.add(index, used <= (1 if switch is None else self.variables[switch]))
+            self.limits.append(Limit(positions, loads, float(capacity), switch, row))
 
     def _add_enough_capacity(self, stages: list[Stage]) -> None:
         load = sum(stage.load[np.isinf(stage.unserved())].sum() for stage in stages)
         sites = sorted({source.site for source, _, _ in self._loads})
         capacity = self.instance.site_capacity[sites]
         if (capacity < load).any():
-            parts = np.maximum(np.minimum(capacity, load) / load, _COARSE).tolist()
+            parts = np.ceil(_PARTS * np.minimum(capacity, load) / load).tolist()
             held = weighted(parts, [self.variables[site] for site in sites])
-            self.model.enough_capacity.add(stages[0].key[:1], held >= 1 - _COARSE)
+            self.model.enough_capacity.add(stages[0].key[:1], held >= _PARTS)
 
     def _add_worst_case(self) -> None:
         instance, model = self.instance, self.model

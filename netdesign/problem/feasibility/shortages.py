@@ -20,10 +20,8 @@ from netdesign.problem.messages import counted
 from netdesign.problem.outages import Period, required_periods
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE
 
-#: The significant digits of a load in a message.
-_DIGITS = 6
-#: A sum of loads is exact to about this share of it.
-_ROUNDING = 1e-13
+#: The significant digits of a load in a message: as a rule, and at most.
+_DIGITS, _MOST_DIGITS = 6, 12
 _UNSERVED = "give some zones an unserved_cost"
 
 
@@ -42,16 +40,23 @@ class _Balance(NamedTuple):
     def missing(self) -> str:
         return _missing(self.load, self.capacity)
 
+    @property
+    def needed(self) -> str:
+        return _amount(self.load, self.capacity)
+
+    def held(self, instance: Instance) -> str:
+        amount = _amount(self.capacity, self.load)
+        return f"{amount}{when(instance, self.period)}, which is {self.missing} too little"
+
 
 def total_shortages(instance: Instance) -> list[str]:
     """Too little capacity in all: in the normal period, and in the scenario that lacks most."""
     sites = _worst(_site_balances(instance)) if np.isfinite(instance.site_capacity).any() else []
     suppliers = _worst(_supplier_balances(instance))
     return [_few_sites(instance, each) for each in sites] + [
-        f"suppliers, supplier_capacity: the zones need {_amount(each.load)} a day, but"
-        f"{when(instance, each.period)} the working suppliers can supply "
-        f"{_amount(each.capacity)}, which is {each.missing} too little. Raise supplier_capacity "
-        f"by {each.missing} in all, add a supplier, or {_UNSERVED}."
+        f"suppliers, supplier_capacity: the zones need {each.needed} a day, but the working "
+        f"suppliers can supply {each.held(instance)}. Raise supplier_capacity by {each.missing} "
+        f"in all, add a supplier, or {_UNSERVED}."
         for each in suppliers
     ]
 
@@ -77,27 +82,24 @@ def too_large(instance: Instance, period: Period, product: int, zone: int) -> st
     reach &= np.isfinite(instance.delivery_cost[product, :, zone])
     site = int(np.where(reach, room, -1).argmax())
     what = f' of product "{instance.products[product]}"' * (len(instance.products) > 1)
-    together = room[reach].sum()
+    together, then = room[reach].sum(), when(instance, period)
+    most = together if instance.split_demand else room[site]
     if instance.split_demand:
         own = (room == instance.site_capacity)[reach].all()
         field = "site_capacity" if own else "the capacities of these sites and their suppliers"
-        cause = (
-            f"the sites that reach it ({named(instance.sites, reach)}) can ship "
-            f"{_amount(together)} in all. Raise {field} by {_missing(load, together)}"
-        )
+        who = f"the sites that reach it ({named(instance.sites, reach)})"
+        cure = f"Raise {field} by {_missing(load, together)} in all"
     else:
         supply = _supply(instance, period, product)[site]
         short = ["its site_capacity"] * bool(_passes(load, instance.site_capacity[site]))
         short += ["its supplier's supplier_capacity"] * bool(_passes(load, supply))
-        cause = (
-            f'the largest site that reaches it, "{instance.sites[site]}", can ship '
-            f"{_amount(room[site])}. Raise {' and '.join(short)} to {_missing(load, 0)}"
-        )
+        who = f'the largest site that reaches it, "{instance.sites[site]}",'
+        cure = f"Raise {' and '.join(short)} to {_missing(load, 0)}"
         if not _passes(load, together):
-            cause += ", set split_demand to let sites share the zone"
+            cure += ", set split_demand to let sites share the zone"
     return (
-        f'zones: zone "{instance.zones[zone]}" needs {_amount(load)} a day{what}, but'
-        f"{when(instance, period)} {cause}, or give the zone an unserved_cost."
+        f'zones: zone "{instance.zones[zone]}" needs {_amount(load, most)} a day{what}, but {who} '
+        f"can ship {_amount(most, load)}{then}. {cure}, or give the zone an unserved_cost."
     )
 
 
@@ -124,11 +126,10 @@ def regional_shortage(instance: Instance) -> str | None:
             zones = np.isin(np.arange(len(instance.zones)), zone[stuck])
             return (
                 f"sites, site_capacity: {counted(zones.sum(), 'zone')} "
-                f"({named(instance.zones, zones)}) must be sent {_amount(region.load)} a day, but"
-                f"{when(instance, period)} the sites within reach "
-                f"({named(instance.sites, sites)}) can ship {_amount(region.capacity)}, which is "
-                f"{region.missing} too little. Raise their site_capacity by {region.missing} in "
-                f"all, allow more lanes, or {_UNSERVED}."
+                f"({named(instance.zones, zones)}) must be sent {region.needed} a day, but the "
+                f"sites within reach ({named(instance.sites, sites)}) can ship "
+                f"{region.held(instance)}. Raise their site_capacity by {region.missing} in all, "
+                f"allow more lanes, or {_UNSERVED}."
             )
     return None
 
@@ -183,10 +184,9 @@ def _few_sites(instance: Instance, balance: _Balance) -> str:
     else:
         cure = "add a site, "
     return (
-        f"sites, site_capacity: the zones need {_amount(balance.load)} a day, but"
-        f"{when(instance, period)} {which} can ship {_amount(balance.capacity)}, which is "
-        f"{balance.missing} too little. Raise site_capacity by {balance.missing} in all, "
-        f"{cure}or {_UNSERVED}."
+        f"sites, site_capacity: the zones need {balance.needed} a day, but {which} can ship "
+        f"{balance.held(instance)}. Raise site_capacity by {balance.missing} in all, {cure}or "
+        f"{_UNSERVED}."
     )
 
 
@@ -252,11 +252,20 @@ def _passes(load: Floats | float, capacity: Floats | float) -> Bools:
     return np.asarray(load > capacity * (1 + CAPACITY_TOLERANCE))
 
 
-def _amount(load: float) -> str:
-    return f"{Context(_DIGITS).create_decimal(float(load)).normalize():,f}"
+def _amount(load: float, beside: float = np.inf) -> str:
+    """A load in a few digits, or in as many as tell it from the one `beside` it."""
+    for digits in range(_DIGITS, _MOST_DIGITS):
+        shown, other = (Context(digits).create_decimal(float(each)) for each in (load, beside))
+        if shown != other:
+            break
+    return f"{shown.normalize():,f}"
 
 
 def _missing(load: float, capacity: float) -> str:
-    """The difference, rounded up so that adding it is enough."""
-    lack = float(load * (1 - _ROUNDING) - capacity)
-    return f"{Context(_DIGITS, ROUND_CEILING).create_decimal(lack).normalize():,f}"
+    """The difference in a few digits, rounded so that adding it is enough."""
+    lack, spare = float(load - capacity), float(load * CAPACITY_TOLERANCE / 2)
+    for digits in range(1, _DIGITS + 1):
+        shown = Context(digits, ROUND_CEILING).create_decimal(lack - spare)
+        if shown <= lack + spare:
+            break
+    return f"{shown.normalize():,f}"
