@@ -1,7 +1,7 @@
 """A network to design."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from statistics import NormalDist
@@ -215,7 +215,20 @@ class Instance:
         for name, value in changes.items():
             if isinstance(value, Mapping) and (name in FIELDS or name in ("status", "site_group")):
                 changes[name] = ByName(value, getattr(self, name))
-        return dataclasses.replace(self, **changes)
+        changed = [name for name in changes if name in FIELDS]
+        kept = [text for text in self.warnings if not any(name in text for name in changed)]
+        return dataclasses.replace(self, **changes).with_warnings(kept)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What `load` warned of. `replace` keeps those that name none of the changed fields."""
+        return tuple(self.__dict__.get("_warnings", ()))
+
+    def with_warnings(self, warnings: Iterable[str]) -> "Instance":
+        """The same network, with these warnings in place of its own."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, _warnings=tuple(warnings))
+        return twin
 
     def _distance(self, roads: Floats, places: Floats) -> Floats:
         if not np.isnan(compact(roads)).any() or np.isnan(places).all():
@@ -240,6 +253,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        given |= {"_warnings": self.warnings} if self.warnings else {}
         return given | {name: compact(given[name]) for name in FIELDS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 
 #: How alike a known word must be to be suggested, and how many are tried.
 _SIMILAR, _TRIED = 0.7, 20_000
+#: Starts a line about something in the input that the user should check.
+WARNING = "warning: "
 
 
 def quoted(value: object) -> str:
