@@ -29,7 +29,8 @@ def bottleneck(loads: Floats, capacity: Floats, reach: Bools) -> Bools:
             if end is None:  # No later path leads through these sites either.
                 stuck[list(moved_from)], full[list(came_from)] = True, True
                 break
-            steps, site = [], end
+            steps: list[tuple[int, int, int | None]] = []
+            site: int | None = end
             while site is not None:
                 steps.append((came_from[site], site, moved_from[came_from[site]]))
                 site = steps[-1][-1]

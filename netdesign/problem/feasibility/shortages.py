@@ -118,7 +118,7 @@ def regional_shortage(instance: Instance) -> str | None:
         supplied = [supplied_sites(instance, period, each) for each in range(len(loads))]
         reach = lanes & (np.array(supplied) & may_open(instance))[product]
         stuck = bottleneck(loads[product, zone], instance.site_capacity, reach)
-        sites = reach[stuck].any(axis=0)
+        sites = np.asarray(reach[stuck].any(axis=0))
         region = _Balance(
             period, loads[product, zone][stuck].sum(), instance.site_capacity[sites].sum()
         )
@@ -210,7 +210,7 @@ def _capacity_by_count(instance: Instance, period: Period) -> Floats:
 
 def _supplier_balances(instance: Instance) -> Iterator[_Balance]:
     loads = _loads(instance)
-    linked = np.isfinite(instance.supply_cost[loads.any(axis=1)]).any(axis=0)
+    linked = np.asarray(np.isfinite(instance.supply_cost[loads.any(axis=1)]).any(axis=0))
     for period in required_periods(instance):
         working = period.suppliers_up & linked[_shipping(instance, period)].any(axis=0)
         yield _Balance(period, loads.sum(), instance.supplier_capacity[working].sum())
