@@ -55,7 +55,8 @@ class Trial:
         """The job that checks the seed's instance, or another one in its place."""
         compiled = not self.methods or any(map(is_lagrangian, self.methods))
         deadline = (len(self.methods) or len(METHODS) + 1) * self.time_limit + _GRACE_SECONDS
-        return Job(key, partial(self._check, seed, instance), deadline, _warm if compiled else None)
+        prepare = partial(self._warm_up, seed, instance) if compiled else None
+        return Job(key, partial(self._check, seed, instance), deadline, prepare)
 
     def faults(self, outcome: Outcome) -> list[Finding]:
         """A job's failed checks. A process that died or never answered is one."""
@@ -63,6 +64,11 @@ class Trial:
             return [Finding(**fault) for fault in outcome.value["faults"]]
         names = ", ".join(map(method_name, self.methods)) or "netdesign"
         return [Finding(names, "run", "failed", outcome.message)]
+
+    def _warm_up(self, seed: int, instance: Instance | None) -> None:
+        from netdesign.methods import warm_up
+
+        warm_up(instance or self.instance(seed))
 
     def _check(self, seed: int, instance: Instance | None) -> dict[str, Any]:
         instance = instance or self.instance(seed)
@@ -113,9 +119,3 @@ def saved_excess(run: Mapping[str, Any]) -> float | None:
     if (of_cost := run.get("excess")) is not None:
         return excess(1, 1 - of_cost)
     return run.get("over_optimum")
-
-
-def _warm() -> None:
-    from netdesign.methods import warm_up
-
-    warm_up()

@@ -62,7 +62,7 @@ class Evidence:
         if is_open() and not can_exhaust(self.instance):
             from netdesign.methods import warm_up
 
-            warm_up()
+            warm_up(self.instance)
             deadline = time.monotonic() + seconds
             for method in _SEARCHES:
                 if is_open():

@@ -18,7 +18,7 @@ from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
 from validation.studies import comparison_report
 from validation.studies.accuracy import confirms, measured, proof
-from validation.studies.solves import outcome_row, solve_job, solve_row
+from validation.studies.solves import Solved, outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 
 #: An instance, its path, or a function that draws one when called with `seed=`.
@@ -28,7 +28,7 @@ Source = Instance | str | os.PathLike[str] | Callable[..., Instance]
 class _Case(NamedTuple):
     name: str
     seed: int
-    source: Instance | Callable[[], Instance]
+    source: Solved
     zones: int
     digest: str
 
@@ -94,7 +94,7 @@ def compare(
         method = "auto" if name is None else named[name]
         given = options | {"seed": case.seed} | ({"gap": OPTIMAL_GAP} if name is None else {})
         call = partial(solve_row, case.source, method, given)
-        return solve_job(repr((case.name, case.seed, name)), call, method, time_limit)
+        return solve_job(repr((case.name, case.seed, name)), call, method, time_limit, case.source)
 
     with open_runner(settings | options, out, plots, jobs, scheduler, progress, named) as runner:
         outcomes = iter(runner.run([job(case, name) for case in cases for name in named]))

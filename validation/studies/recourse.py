@@ -96,6 +96,7 @@ class Recourse:
                 partial(_operating_costs, self._instance, batch, self._options),
                 "auto",
                 len(batch) * self._options["time_limit"],
+                self._instance,
             )
             for batch in batches
         ]

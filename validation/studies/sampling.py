@@ -98,9 +98,8 @@ def saa(
     level = (1 + confidence) / 2
 
     def job(key: str, problem: Instance, by: Method, drawn: int) -> Job:
-        return solve_job(
-            key, partial(solve_row, problem, by, options | {"seed": drawn}), by, time_limit
-        )
+        call = partial(solve_row, problem, by, options | {"seed": drawn})
+        return solve_job(key, call, by, time_limit, problem)
 
     # Ignoring outages is planning for the same two periods, with nothing ever down.
     carefree = instance.replace(scenarios=[Scenario("none", 1)])

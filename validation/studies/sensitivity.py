@@ -84,7 +84,7 @@ def sweep(
     def job(point: float, start: Row | None) -> Job:
         changed = partial(change, instance, field)
         call = partial(_solve_point, changed, point, centre, start, method, options)
-        return solve_job(f"{field} {point!r}", call, method, time_limit)
+        return solve_job(f"{field} {point!r}", call, method, time_limit, partial(changed, point))
 
     named = solvers.named_methods([method])
     with open_runner(settings, out, plots, jobs, scheduler, progress, named) as runner:

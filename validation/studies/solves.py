@@ -1,7 +1,7 @@
 """One solve as a job, and its result as a row that a study file can hold."""
 
-import functools
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from validation.independent.checker import check_design
 from validation.jobs import Job, Outcome
 from validation.studies.tables import Row
 
+#: An instance, or a function that makes it in the job's own process.
+Solved = Instance | Callable[[], Instance]
 #: The statuses of a run whose job failed, or whose claims were refuted.
 FAILURES = ("error", "died", "overran", "invalid")
 #: Said by a study that solves by a heuristic alone.
@@ -36,26 +38,34 @@ _BLANK = dict.fromkeys(
 )
 
 
-def solve_job(key: str, call: Callable[[], Any], method: Method, time_limit: float) -> Job:
-    """A job that solves by `method`."""
+def solve_job(
+    key: str,
+    call: Callable[[], Any],
+    method: Method,
+    time_limit: float,
+    source: Solved | None = None,
+) -> Job:
+    """A job that solves `source` by `method`. With no `source`, it has no capacities."""
     exact = method if isinstance(method, str) and method in EXACT_METHODS else None
-    return Job(key, call, 2 * time_limit + GRACE_SECONDS, functools.partial(_warm_up, exact))
+    return Job(key, call, 2 * time_limit + GRACE_SECONDS, partial(_warm_up, exact, source))
 
 
-@functools.cache
-def _warm_up(exact: str | None) -> None:
+def _warm_up(exact: str | None, source: Solved | None) -> None:
     """Keep compilation and imports out of the times. A user's solver may call the kernels too."""
     if exact:
-        solvers.run(generate(zones=2), exact)
+        _import_model(exact)
     else:
         from netdesign.methods import warm_up
 
-        warm_up()
+        warm_up(source() if callable(source) else source)
 
 
-def solve_row(
-    source: Instance | Callable[[], Instance], method: Method, options: Mapping[str, Any]
-) -> Row:
+@cache
+def _import_model(method: str) -> None:
+    solvers.run(generate(zones=2), method)
+
+
+def solve_row(source: Solved, method: Method, options: Mapping[str, Any]) -> Row:
     """Solve an instance, or the one that `source` makes."""
     instance = source if isinstance(source, Instance) else source()
     return result_row(solvers.run(instance, method, **options))

@@ -48,7 +48,7 @@ def command(
     read = [source, assignments, *inputs.files.values()]
     _, page = check_targets(instance, read, "evaluate", force, report=report)
     given = load_assignments(assignments, instance, inputs.encoding) if assignments else None
-    warm_up()  # First, so that its notice is not drawn over.
+    warm_up(instance)  # First, so that its notice is not drawn over.
     with live_progress() as progress:
         evaluation = evaluate(instance, sites, assignments=given, progress=progress, **options)
     try:

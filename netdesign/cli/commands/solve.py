@@ -121,7 +121,7 @@ def _solve(instance: "Instance", method: str, options: dict[str, Any]) -> "Resul
             return formulations.solve(instance, method, progress=progress, **options)
     from netdesign import methods
 
-    methods.warm_up()  # First, so that its notice is not drawn over.
+    methods.warm_up(instance)  # First, so that its notice is not drawn over.
     with live_progress() as progress:
         return methods.solve(instance, method, progress=progress, **options)
 

@@ -55,7 +55,7 @@ def test_a_users_solver_is_measured_against_an_optimum_that_it_did_not_give():
 
 def test_every_kind_of_failure_is_a_row_and_the_rest_goes_on(tmp_path, monkeypatch):
     monkeypatch.setattr("validation.studies.solves.GRACE_SECONDS", 0.5)
-    monkeypatch.setattr("validation.studies.solves._warm_up", lambda _: None)
+    monkeypatch.setattr("validation.studies.solves._warm_up", lambda *_: None)
     methods = {
         "dies": lambda _: os._exit(9),
         "overruns": lambda _: time.sleep(600),

@@ -28,6 +28,14 @@ _GENERATED = (
     ("random-lead", "gap", 28),
     ("products", "gap", 16),
 )
+#: Of the pooling family: the model, the zones, the sites, and all capacity over all demand.
+_CAPACITATED = (
+    ("constant-lead", 50, 15, 3),
+    ("random-lead", 40, 12, 1.5),
+    ("products", 20, 8, 3),
+    ("suppliers", 30, 10, 3),
+    ("site-outages", 20, 8, 4),
+)
 
 
 def race(
@@ -69,7 +77,13 @@ def _suite() -> dict[str, Source]:
         f"{model} {family} {zones}": partial(generate, model, family, zones=zones)
         for model, family, zones in _GENERATED
     }
-    return suite | {"france-100": "france-100", "set covering 60": _covering(60)}
+    suite |= {"france-100": "france-100", "set covering 60": _covering(60)}
+    return suite | {
+        f"{model} pooling {zones}, capacity {ratio}": partial(
+            generate, model, "pooling", zones=zones, sites=sites, capacity=ratio
+        )
+        for model, zones, sites, ratio in _CAPACITATED
+    }
 
 
 def _covering(zones: int) -> Instance:
