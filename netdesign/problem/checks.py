@@ -24,6 +24,8 @@ PROBABILITY_TOLERANCE = 1e-6
 _ELSEWHERE = {
     "availability": "give site_availability or supplier_availability",
     "annual_capacity": "give site_capacity or supplier_capacity, per working day",
+    "capacity": "give site_capacity or supplier_capacity",
+    "demand": "give demand_mean, per working day, or annual_demand",
     "distance": "give outbound_distance or inbound_distance",
     **dict.fromkeys(
         ("lat", "lon", "x", "y"),

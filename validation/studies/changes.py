@@ -8,6 +8,7 @@ import numpy as np
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.messages import quoted
 
 #: Fields that are swept together. The first two are γ_T and u in section 3.2.4.2 of the thesis.
 GROUPS = {
@@ -54,8 +55,9 @@ def set_to(instance: Instance, field: str, value: float) -> Instance:
 
 def _members(instance: Instance, field: str) -> tuple[str, ...]:
     if field not in _KNOWN:
-        near = get_close_matches(str(field), _KNOWN, 1)
-        cure = f'did you mean "{near[0]}"?' if near else f"give one of {', '.join(_KNOWN)}"
+        longer = [name for name in _KNOWN if name.startswith(f"{field}_")]
+        near = " or ".join(map(quoted, longer or get_close_matches(str(field), _KNOWN, 1)))
+        cure = f"did you mean {near}?" if near else f"give one of {', '.join(_KNOWN)}"
         raise InputError(f'field: "{field}" cannot be swept; {cure}')
     if field.endswith("availability") and instance.scenarios:
         raise InputError(f"{field}: the instance's scenarios overrule it; remove them to sweep it")

@@ -30,6 +30,7 @@ BASE = {"demand_mean": [10, 20, 30], "fixed_cost": [500, 900], "outbound_cost": 
         ({"zone_coordinates": [[95, 0]], "geographic": True}, "not on the globe"),
         ({"servicelevel": 0.9}, 'did you mean "service_level"'),
         ({"availability": 0.9}, "give site_availability or supplier_availability"),
+        ({"demand": 3}, "give demand_mean, per working day, or annual_demand"),
         ({"lat": [1, 2, 3]}, "give zone_coordinates"),
         ({"annual_demand": 1, "demand_mean": 1}, "demand_mean is given too"),
         ({"distance_rounding": "up"}, '"up" is unknown; give none or down'),

@@ -111,6 +111,8 @@ def test_a_missing_lane_stays_missing_at_a_cost_of_zero(how):
     ("field", "given", "message"),
     [
         ("holding", {"scale": [1]}, 'did you mean "holding_cost"'),
+        ("holdingcost", {"scale": [1]}, 'did you mean "holding_cost"'),
+        ("demand", {"scale": [1]}, 'did you mean "demand_mean" or "demand_std"'),
         ("holding_cost", {"scale": [2]}, "has none to scale"),
         ("transport", {"values": [1]}, "scale it, or set one"),
         ("service_level", {"scale": [1]}, "cannot be scaled"),
