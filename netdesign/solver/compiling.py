@@ -13,6 +13,7 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.jit import cache_folder
 from netdesign.solver.primal.kernels.opening import open_enough
+from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.tabu import TabuSearch
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto
@@ -52,6 +53,7 @@ def _run_kernels(limited: bool) -> Network:
     design = search.primal.design
     if design.packing:
         open_enough(stages, design, design.packing)
+        wish_by_prices(stages, design)
     else:
         TabuSearch(stages, rules, design.is_open, np.ones(3), design.loads).advance(1, 1, rng)
     return network

@@ -104,6 +104,8 @@ OFFER = record(
     group=np.int32,
     choices=np.int64,  # A bit for each choice that holds it.
 )
+#: The work of the knapsacks that is not yet counted, and what it was as a subproblem began.
+EFFORT = record(work=np.int64, before=np.int64)
 STATE = record(
     # What the caller sets.
     cutoff=np.float64,  # The ascent ends at a bound this high,
@@ -126,6 +128,7 @@ STATE = record(
     constant=np.float64,  # and without the sites.
     slack=np.float64,  # How far below its minimum a subproblem with a capacity may be valued.
     bound=np.float64,  # The best L.
+    promise=np.float64,  # How far from that the latest step has predicted L to be.
     pruned=np.float64,  # The least bound of what has been pruned or fixed away.
     recent_gain=np.float64,  # A running mean of what a round adds to the bound.
     converged=np.bool_,
@@ -156,7 +159,7 @@ class Sides(NamedTuple):
     change: Floats  # [r] zeros, as room for a move
     items: Records  # of knapsack.ITEM
     partials: Records  # [2, set] of knapsack.PARTIAL
-    work: Ints  # [1] that of the knapsacks, not yet counted
+    effort: Records  # [1] of EFFORT
     products: int
     per_load: float  # 1 / all the load
 

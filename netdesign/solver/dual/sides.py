@@ -4,7 +4,7 @@ import numpy as np
 
 from netdesign.problem.fields import Floats
 from netdesign.solver.arrays import Limits, Stages
-from netdesign.solver.dual.arrays import MAX_CHOICES, OFFER, SIDE, Sides
+from netdesign.solver.dual.arrays import EFFORT, MAX_CHOICES, OFFER, SIDE, Sides
 from netdesign.solver.dual.kernels.knapsack import ITEM, MAX_PARTIALS, PARTIAL
 from netdesign.solver.stages import part_width
 
@@ -17,7 +17,7 @@ def side_rows(stages: Stages) -> Sides | None:
     usual = loads.sum() / max(np.count_nonzero(loads), 1) or 1.0
     rows = np.zeros(count_sides(limits), SIDE)
     sites, suppliers, groups = split_sides(limits, rows)
-    works = (stages.premium.T < np.inf).reshape(-1, limits.products, sites.shape[1]).any(axis=1)
+    works = (np.inf > stages.premium.T).reshape(-1, limits.products, sites.shape[1]).any(axis=1)
     for part, capacity, priced in (
         (sites, limits.site_capacity, works & (limits.split or limits.products > 1)),
         (suppliers, limits.supplier_capacity, True),
@@ -39,7 +39,7 @@ def side_rows(stages: Stages) -> Sides | None:
         change=np.zeros(loads.size),
         items=np.empty(max(loads.shape[1], len(offers)) + 1, ITEM),
         partials=np.empty((2, MAX_PARTIALS), PARTIAL),
-        work=np.zeros(1, np.int64),
+        effort=np.zeros(1, EFFORT),
         products=limits.products,
         per_load=1 / float(loads.sum() or 1),
     )

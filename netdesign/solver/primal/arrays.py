@@ -15,8 +15,8 @@ WORK_PER_REPAIRED_ROW = 100
 _OPTIONS = 12
 #: an overload counts for this share of a usual zone's load more than it is,
 _TOLL = 0.3
-#: and a repair ends after this much work.
-_MOST_WORK = 300_000_000
+#: and a repair ends after this much work, or this much for each row if that is more.
+_MOST_WORK, _MOST_WORK_PER_ROW = 30_000_000, 8_000
 #: Ends a list of rows.
 END = -1
 
@@ -44,19 +44,20 @@ PIECE = record(
     after=np.int64,
     options=np.int64,  # How many it has.
     seen=np.int64,  # The clock when its moves were last tried.
+    settled=np.bool_,  # It is not tried elsewhere.
 )
 OPTION = record(site=np.int64, cost=np.float64)
 #: A site or a supplier in a period.
 BIN = record(
     load=np.float64,
     capacity=np.float64,
-    weight=np.float64,  # The penalty for each unit of overload.
+    price=np.float64,  # Of a unit of capacity, where that is known.
+    weight=np.float64,  # The penalty for each unit of overload, on top of the price.
     first=np.int64,
     changed=np.int64,  # The clock at its last change.
 )
 RUN = record(
-    goal=np.float64,  # The search gives up on designs that cost more than this,
-    margin=np.float64,  # by more than this.
+    goal=np.float64,  # The search gives up on designs that cost more than this.
     most_work=np.int64,
     work=np.int64,
     least=np.float64,  # The cost of the best design that fits.
@@ -91,6 +92,13 @@ class Packing(NamedTuple):
     sites: Records  # [j] of PACKED_SITE
 
 
+class Before(NamedTuple):
+    """The design before a site was closed on trial."""
+
+    is_open: Bools
+    site_of: Ints
+
+
 class WorkingDesign(NamedTuple):
     """A design by stages, with the running sums that make a move cheap to price."""
 
@@ -100,14 +108,15 @@ class WorkingDesign(NamedTuple):
     delivery: Floats  # [s, i] the cost of the zone's lane
     loads: Records  # [j, s] of LOAD
     tallies: Records  # [j] of SITE_TALLY
-    was_open: Bools  # [j] the design before a site was closed on trial,
-    was_site_of: Ints  # [s, i] and its assignments
+    # Just one of these is None, so that numba compiles one of the two repairs.
+    before: Before | None
     packing: Packing | None
 
 
 def working_design(stages: Stages, rules: Statuses) -> WorkingDesign:
     """Room for a design."""
     loads = np.zeros(stages.premium.shape, LOAD)
+    before = Before(np.empty(len(rules), bool), np.empty(stages.demand.shape, np.int64))
     return WorkingDesign(
         rules=rules,
         is_open=np.zeros(len(rules), bool),
@@ -115,8 +124,7 @@ def working_design(stages: Stages, rules: Statuses) -> WorkingDesign:
         delivery=np.zeros(stages.demand.shape),
         loads=loads,
         tallies=np.zeros(len(rules), SITE_TALLY),
-        was_open=np.empty(len(rules), bool),
-        was_site_of=np.empty(stages.demand.shape, np.int64),
+        before=None if stages.limits else before,
         packing=_packing(stages, loads),
     )
 
@@ -132,7 +140,8 @@ def _packing(stages: Stages, loads: Records) -> Packing | None:
     rows["period"], total = rows["stage"] // limits.products, float(rows["load"].sum()) or 1.0
     capacities = np.hstack([limits.site_capacity, limits.supplier_capacity])
     bins = np.zeros(capacities.shape, BIN)
-    bins["capacity"], run["goal"], run["most_work"] = capacities, np.inf, _MOST_WORK
+    bins["capacity"], run["goal"] = capacities, np.inf
+    run["most_work"] = max(_MOST_WORK, _MOST_WORK_PER_ROW * rows.size)
     run["toll"] = _TOLL * total / max(int(np.count_nonzero(rows["load"])), 1)
     run["per_load"], run["linear"], run["shared"] = 1 / total, limits.linear, limits.shared
     cells, sites = np.zeros(loads.shape, PACKED_CELL), np.zeros(len(loads), PACKED_SITE)

@@ -37,7 +37,7 @@ class Flows:
 
     def __init__(self, stages: Stages, is_open: Bools, monitor: Monitor, most: int | None) -> None:
         """Each row has arcs from its `most` nearest open sites, or with None from all."""
-        import highspy  # noqa: PLC0415
+        import highspy
 
         assert (limits := stages.limits)
         self.stages, self._monitor, self._statuses = stages, monitor, highspy.HighsModelStatus

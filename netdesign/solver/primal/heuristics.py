@@ -9,10 +9,20 @@ import numpy as np
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.arrays import NO_SITE, Records, Stages, Statuses
-from netdesign.solver.primal.arrays import CHEAPER, LOAD, WORK_PER_REPAIRED_ROW, working_design
+from netdesign.solver.primal.arrays import (
+    CHEAPER,
+    LOAD,
+    WORK_PER_REPAIRED_ROW,
+    Packing,
+    working_design,
+)
 from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.kernels.repair import repair
+from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.splitting import split_design
+
+#: Prices guide the packing from so many zones on, if there are so many for each open site.
+_MANY_ZONES, _MANY_EACH = 500, 25
 
 
 class Incumbent(NamedTuple):
@@ -37,7 +47,7 @@ class PrimalHeuristics:
         self.design = working_design(stages, rules)
         #: That of the latest offer.
         self.work = 0
-        self._split_before: set[bytes] = set()
+        self._offered: set[bytes] = set()
 
     def offer(
         self,
@@ -51,22 +61,59 @@ class PrimalHeuristics:
         design.is_open[:], design.site_of[:] = is_open, site_of
         self.work = WORK_PER_REPAIRED_ROW * stages.demand.size
         if design.packing:
-            design.loads["supplier"], design.packing.run["goal"] = supplier_of, self.cost
-        wished = design.is_open.copy()
-        cost = math.inf
-        if not (self.splits and self.incumbent and improve):
-            cost = repair(stages, design, improve and not self.splits, design.packing)
+            design.loads["supplier"] = supplier_of
+        wished, cost = design.is_open.copy(), math.inf
+        if self.splits:
+            if not (self.incumbent and improve):
+                cost = self._repair(improve=False)
+            return min(cost, self._split(wished)) if improve or cost == math.inf else cost
+        zones = stages.demand.shape[1]
+        if improve and design.packing and zones >= max(_MANY_ZONES, _MANY_EACH * wished.sum()):
+            return self._repair_by_prices(design.packing, self._repair_as_wished(site_of))
+        return self._repair(improve)
+
+    def _repair(self, improve: bool) -> float:
+        design = self.design
+        if design.packing:
+            design.packing.run["goal"] = self.cost
+        cost = repair(self.stages, design, improve, design.before, design.packing)
         if design.packing:
             self.work += int(design.packing.run["work"][0])
         if cost < self.cost * CHEAPER:
             self._keep(
                 Incumbent(cost, design.is_open.copy(), design.site_of.copy(), design.loads.copy())
             )
-        return (
-            min(cost, self._split(wished))
-            if self.splits and (improve or cost == math.inf)
-            else cost
-        )
+        return cost
+
+    def _repair_as_wished(self, site_of: Ints | int) -> float:
+        """Keep the wishes if they are a design as they stand, before prices replace them."""
+        design = self.design
+        assert design.packing
+        run, is_open = design.packing.run, design.is_open.copy()
+        most, run["most_work"] = run["most_work"].copy(), 0
+        try:
+            return math.inf if isinstance(site_of, int) else self._repair(improve=False)
+        finally:
+            run["most_work"], design.is_open[:] = most, is_open
+
+    def _repair_by_prices(self, packing: Packing, cost: float) -> float:
+        if not open_enough(self.stages, self.design, packing) or not self._is_new():
+            return cost
+        self._monitor.check_time()
+        try:
+            self.work += wish_by_prices(self.stages, self.design)
+            packed = self._repair(improve=True)
+        finally:
+            packing.rows["settled"], packing.bins["price"] = False, 0
+        if packed == math.inf:  # Any site with room takes what is left of the overloads.
+            packed = self._repair(improve=False)
+        return min(cost, packed)
+
+    def _is_new(self) -> bool:
+        """Whether these sites are offered for the first time."""
+        before = len(self._offered)
+        self._offered.add(self.design.is_open.tobytes())
+        return len(self._offered) > before
 
     @property
     def splits(self) -> bool:
@@ -90,11 +137,8 @@ class PrimalHeuristics:
         stages, design = self.stages, self.design
         assert design.packing
         design.is_open[:] = wished
-        if not open_enough(stages, design, design.packing):
+        if not open_enough(stages, design, design.packing) or not self._is_new():
             return math.inf
-        if (key := design.is_open.tobytes()) in self._split_before:
-            return math.inf
-        self._split_before.add(key)
         cost, parts, work = split_design(stages, design.is_open, self._monitor)
         self.work += work
         self.keep_parts(cost, design.is_open, parts)

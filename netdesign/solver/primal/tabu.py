@@ -7,6 +7,7 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.solver.arrays import CLOSED, OPEN, Records, Stages, Statuses
 from netdesign.solver.primal.kernels.tabu import MOVE, RUN, SERVICE, TANGENT, Tabu, tabu_search
+from netdesign.solver.primal.tangents import tangents
 
 #: The most moves in one call of the kernel.
 _MOVES_PER_CALL = 1000
@@ -43,7 +44,7 @@ class TabuSearch:
             tabu.moves["fixed"], tabu.tangents["per_mean"] = stages.fixed, stages.premium.T
             tabu.service["penalty"] = penalties
             return
-        constant, per_mean, per_variance = _tangents(stages, loads)
+        constant, per_mean, per_variance = tangents(stages, loads)
         tabu.moves["fixed"] = stages.fixed + constant.sum(axis=1)
         # What all sites charge alike changes no choice, and would only lengthen the scans.
         works = per_mean < np.inf
@@ -63,38 +64,3 @@ class TabuSearch:
         work = tabu_search(self._stages, self._rules, self._tabu, chances, patience, budget)
         better = self._tabu.best.copy() if run["least"] < least else None
         return Advance(better, work, run["turn"] - run["improved_at"] > patience)
-
-
-def _tangents(stages: Stages, loads: Records) -> tuple[Floats, Floats, Floats]:
-    """By site and stage: the constant and the slopes in m and v of its best supplier's tangent.
-
-    The tangent touches at the site's load or, if it has none, at the mean load of those that do.
-    """
-    busy, sources = loads["zones"] > 0, stages.sources
-    mean, variance = (
-        np.where(busy, loads[name], loads[name].sum(axis=0) / np.maximum(busy.sum(axis=0), 1))[
-            ..., None
-        ]
-        for name in ("mean", "variance")
-    )
-    cycle = sources["cycle"] * np.sqrt(mean)
-    safety = np.sqrt(sources["demand_risk"] * variance + sources["lead_risk"] * mean**2)
-    works = sources["supply"] < np.inf
-    supply, by_mean, by_safety = (
-        np.where(works, sources["supply"], 0),
-        _inverse(mean),
-        _inverse(safety),
-    )
-    best = np.where(works, supply * mean + cycle + safety, np.inf).argmin(axis=2, keepdims=True)
-    per_mean = supply + cycle * by_mean / 2 + sources["lead_risk"] * mean * by_safety
-    per_variance = sources["demand_risk"] * by_safety / 2
-    constant = np.where(works, cycle / 2 + per_variance * variance, 0)
-    first, second, third = (
-        np.take_along_axis(values, best, 2)[..., 0]
-        for values in (constant, np.where(works, per_mean, np.inf), per_variance)
-    )
-    return first, second, third
-
-
-def _inverse(values: Floats) -> Floats:
-    return 1 / np.where(values > 0, values, np.inf)

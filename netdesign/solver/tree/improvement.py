@@ -1,13 +1,15 @@
-"""When to run the tabu search, and from where: it gets work in proportion to its success."""
+"""When to search for better sites, and from where: that gets work in proportion to its success."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from netdesign.problem.fields import Bools
-from netdesign.solver.arrays import Stages, Statuses
+from netdesign.solver.arrays import CLOSED, Stages, Statuses
+from netdesign.solver.dual.arrays import PRICED
 from netdesign.solver.dual.relaxation import WORK_PER_PAUSE
-from netdesign.solver.primal.arrays import WORK_PER_REPAIRED_ROW
+from netdesign.solver.primal.arrays import LOAD, WORK_PER_REPAIRED_ROW
+from netdesign.solver.primal.regions import RegionSearch
 from netdesign.solver.primal.tabu import TabuSearch
 from netdesign.solver.tree.search import Search
 
@@ -21,6 +23,12 @@ _LEAST_WORK = 1_000_000
 _FIRST_PATIENCE, _MOST_PATIENCE = 5, 1000
 #: A call of the kernel takes about this much work in Python.
 _WORK_PER_CALL = 100_000
+#: Under limits, the tree finds designs sooner by itself unless there are this many zones.
+_MANY_ZONES = 500
+#: Nor can it settle a root whose sites' fractionality sums to more than this.
+_UNDECIDED = 6
+#: The search then has so many candidates for each open site, and at least so many in all.
+_CANDIDATES, _LEAST_CANDIDATES = 2.6, 50
 
 
 class Improvement:
@@ -28,18 +36,33 @@ class Improvement:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._tabu: TabuSearch | None = None
+        self._run: TabuSearch | RegionSearch | None = None
         self._proposals: list[Bools] = []
+        self._proposed_by = 0
         self._work = self._counted = self._improved_at = self._runs = 0
 
     def owed(self, coming: int = 0) -> int:
         """The work that it will lack of its share after so much more; 0 if that is little."""
-        if self._search.stages.limits:
+        search = self._search
+        if search.stages.limits and (search.within or search.stages.demand.shape[1] < _MANY_ZONES):
             return 0
-        work = self._search.work + coming
+        work = search.work + coming
         share = _MOST_SHARE * (_GRACE + _TRUST * self._improved_at) / max(work, 1)
         owed = min(max(share, _LEAST_SHARE), _MOST_SHARE) * work - self._work
         return int(owed) if owed > _LEAST_WORK else 0
+
+    def run_at_root(self) -> None:
+        """Take what is owed. With very many sites to decide, the first run goes on to its end."""
+        search, budget = self._search, self.owed()
+        openness = search.relaxation.dual.sites["openness"]
+        undecided = np.minimum(openness, 1 - openness).sum()
+        while budget and not search.finished:
+            try:
+                self.propose(search.stages, search.rules, budget, search.means.monitor.check_time)
+            finally:
+                self.take()
+            goes_on = search.stages.limits and self._run and self._runs == 1
+            budget = int(_MOST_SHARE * search.work) if goes_on and undecided > _UNDECIDED else 0
 
     def propose(
         self, stages: Stages, rules: Statuses, budget: int, pause: Callable[[], object]
@@ -48,13 +71,16 @@ class Improvement:
         end, rng = self._work + budget, self._search.means.rng
         while self._work < end:
             pause()
-            tabu = self._tabu or self._start(stages, rules)
+            run = self._run or self._start(stages, rules)
             patience = min(_FIRST_PATIENCE * self._runs**2, _MOST_PATIENCE)
-            advance = tabu.advance(patience, min(end - self._work, WORK_PER_PAUSE), rng)
-            self._tabu = None if advance.ended else tabu
+            advance = run.advance(patience, min(end - self._work, WORK_PER_PAUSE), rng)
+            self._run = None if advance.ended else run
             self._work += advance.work + _WORK_PER_CALL
             if advance.sites is not None:
+                if stages.limits and self._proposed_by == self._runs:  # Packing each is too dear.
+                    del self._proposals[-1:]
                 self._proposals.append(advance.sites)
+                self._proposed_by = self._runs
                 self._work += WORK_PER_REPAIRED_ROW * stages.demand.size
 
     def take(self) -> None:
@@ -63,11 +89,12 @@ class Improvement:
         search.work, self._counted = search.work + self._work - self._counted, self._work
         while self._proposals:
             search.primal.offer(self._proposals.pop())
+            search.work += search.primal.work if search.stages.limits else 0
             search.means.monitor.check_time()
         if search.primal.cost < cost:
             self._improved_at = search.work
 
-    def _start(self, stages: Stages, rules: Statuses) -> TabuSearch:
+    def _start(self, stages: Stages, rules: Statuses) -> TabuSearch | RegionSearch:
         """Runs start in turn from the incumbent, and from a random rounding of the root."""
         search, dual = self._search, self._search.relaxation.dual
         incumbent = search.primal.incumbent
@@ -77,7 +104,29 @@ class Improvement:
             reached = np.floor(dual.sites["openness"].cumsum() + search.means.rng.random())
             is_open = np.diff(reached, prepend=0) > 0
         self._runs += 1
+        if stages.limits:
+            return self._by_regions(stages, rules, is_open)
         # No lane that costs more than this is in a design better than the incumbent.
         penalties = dual.rows["best"] + (search.cutoff - search.relaxation.bound)
         loads = incumbent.loads if incumbent else search.primal.design.loads
         return TabuSearch(stages, rules, is_open, penalties, loads)
+
+    def _by_regions(self, stages: Stages, rules: Statuses, is_open: Bools) -> RegionSearch:
+        """The candidates are the sites that the root values most, at the loads that it gives them."""
+        dual = self._search.relaxation.dual
+        openness = dual.sites["openness"].copy()
+        values = np.where(rules == CLOSED, np.inf, dual.sites["value"])
+        count = max(int(_CANDIDATES * np.count_nonzero(is_open)), _LEAST_CANDIDATES)
+        candidates = (values.argsort().argsort() < count) | (openness > 0)
+        cells, lanes = dual.cells.ravel(), dual.lanes[: dual.cells["last"].max()]
+        priced = lanes["columns"] & PRICED > 0
+        cell = np.arange(len(cells)).repeat(cells["last"] - cells["first"])[priced]
+        zones, loads = stages.demand.ravel()[lanes["row"][priced]], np.zeros(len(cells), LOAD)
+        for name, amounts in (
+            ("zones", None),
+            ("mean", zones["mean"]),
+            ("variance", zones["variance"]),
+        ):
+            loads[name] = np.bincount(cell, amounts, len(cells))
+        loads = loads.reshape(dual.cells.shape)
+        return RegionSearch(stages, rules, is_open, candidates & (rules != CLOSED), openness, loads)

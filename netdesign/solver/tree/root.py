@@ -25,12 +25,7 @@ def solve_root(search: Search, guess: Floats | None, patience: float) -> Improve
     improvement = Improvement(search)
     _ascend_and_round(search, patience)
     cost = search.primal.cost
-    if not search.finished:
-        try:
-            pause = search.means.monitor.check_time
-            improvement.propose(search.stages, search.rules, improvement.owed(), pause)
-        finally:
-            improvement.take()
+    improvement.run_at_root()
     if not search.finished and search.primal.cost < cost:
         _ascend_and_round(search, patience)
     return improvement

@@ -24,8 +24,8 @@ _HELD_BACK = 0.1
 #: Lanes are listed again once that share, times the square of the rounds since, passes this
 #: (without stock, and with it), and after so many rounds in any case, to shorten the lists.
 _RELIST_ADDITIVE, _RELIST_POOLING, _RELIST_ROUNDS = 5.0, 0.5, 40
-#: Knapsacks may together cost the bound this share of the gain that the ascent would wait for, and
-#: take it that the bound lacks at most the second share of itself.
+#: Knapsacks may together cost the bound this share of the gain that the ascent expects or would wait
+#: for, and take it that the bound lacks at most the second share of itself.
 _SLACK_SHARE, _SLACK_LACKING = 0.1, 0.01
 #: The work of a round for each row and site, beside that for its lanes.
 _WORK_PER_ROW, _WORK_PER_SITE = 4, 2
@@ -92,12 +92,13 @@ def _budget_knapsacks(limited: Sides | None, dual: Dual) -> None:
     if limited is None:
         return
     state, count = dual.state[0], 0
-    state.work, limited.work[0] = state.work + limited.work[0], 0
+    state.work, limited.effort[0].work = state.work + limited.effort[0].work, 0
     for offer in limited.offers:
         count += offer.best
     lacking = min(state.cutoff - state.bound, _SLACK_LACKING * abs(state.bound))
     if 0 < lacking < inf and not state.held:
-        state.slack = _SLACK_SHARE * state.patience * lacking / max(count * dual.cells.shape[1], 1)
+        awaited = max(state.patience * lacking, min(state.promise, lacking) * (state.round > 0))
+        state.slack = _SLACK_SHARE * awaited / max(count * dual.cells.shape[1], 1)
 
 
 @inline
@@ -141,6 +142,7 @@ def _move_centre(stages: Stages, dual: Dual, gain: float) -> float:
     state.work += _WORK_PER_ROW * len(prices) + _WORK_PER_SITE * len(dual.sites)
 
     ascent, since = abs(predicted - state.bound), state.round - state.listed_at
+    state.promise = ascent
     if stages.additive:
         earlier = gain if state.round == 1 else state.recent_gain
         state.recent_gain = earlier + _LATEST_PART * (gain - earlier)

@@ -17,6 +17,9 @@ from netdesign.solver.jit import as_int, inner
 
 #: After this many knapsacks, the search settles for a lower bound.
 _MAX_KNAPSACKS = 200
+#: Near the best multipliers, a site with many zones has countless sets of about one value. So by
+#: this much work on a subproblem, its slack has grown by this share of what its zones pay.
+_TIRING_WORK, _TIRED_SLACK = 200_000, 2e-4
 
 
 @inner
@@ -40,11 +43,13 @@ def least_within(
     a, b, extra = given.a, given.b * sqrt(1 - tilt * tilt), given.extra + tilt * given.e
     if taken.m > given.room:
         return best, inf, taken
-    slack = given.slack + ROUNDING * (abs(taken.b) + taken.b - total.b)
+    effort, size = sides.effort[0], abs(taken.b) + taken.b - total.b
     box, bound, sums, waiting, solved = stack[0], inf, taken, 1, 0
     box.low_m, box.high_m, box.low_v, box.high_v = taken.m, given.room, taken.v, total.v
     while waiting:
         waiting, solved = waiting - 1, solved + 1
+        tired = min((effort.work - effort.before) / _TIRING_WORK, 1.0)
+        slack = given.slack + (ROUNDING + _TIRED_SLACK * tired**3) * size
         box = stack[waiting]
         low_m, high_m = sqrt(box.low_m), sqrt(box.high_m)
         low_v, high_v = sqrt(box.low_v), sqrt(box.high_v)
@@ -57,7 +62,7 @@ def least_within(
         base = taken.b + p * (taken.m + low_m * high_m) + q * (taken.v + low_v * high_v)
         room = min(given.room, box.high_m * (1 + ROUNDING)) - taken.m
         packed = knapsack(items[:count], sides.partials, room, base - best, slack / 2)
-        sides.work[0] += packed.work + free
+        effort.work += packed.work + free
         in_b, m, v = taken
         for item in items[:count]:
             if item.taken:

@@ -15,7 +15,7 @@ from netdesign.solver.arrays import CLOSED, FREE, OPEN, Limits, Stages
 from netdesign.solver.dual.arrays import Dual, Sides
 from netdesign.solver.dual.kernels.cover import cheapest_cover
 from netdesign.solver.dual.kernels.sides import in_step, open_by, opening_terms, price_count
-from netdesign.solver.jit import inline, inner
+from netdesign.solver.jit import as_int, inline, inner
 
 #: Stands in for a curvature of 0.
 FLAT = 1e-300
@@ -89,7 +89,7 @@ def shift_choices(sides: Sides | None, stages: Stages, dual: Dual) -> None:
     if not len(shares):
         return
     price_count(stages, state)
-    free, used, main = 0, 0, 0
+    free, used, main = 0, 0, as_int(0)
     for j in range(len(offers)):
         site, offer = dual.sites[j], offers[j]
         offer.status, offer.value = site.status if in_step(site) else CLOSED, 0.0
@@ -99,7 +99,7 @@ def shift_choices(sides: Sides | None, stages: Stages, dual: Dual) -> None:
         used, main = used | np.int64(shares[c] > 0) << c, c if shares[c] > shares[main] else main
     if free == 0:
         return
-    place, limits = bits.lowest_bit(~used), stages.limits
+    place, limits = as_int(bits.lowest_bit(~used)), stages.limits
     if place < len(shares) and cheapest_cover(sides, limits, inf)[0] < inf:  # type: ignore[arg-type]
         same, bit = used, np.int64(1) << place
         for offer in offers:

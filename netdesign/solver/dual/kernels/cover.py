@@ -40,7 +40,7 @@ def cheapest_cover(sides: Sides, limits: Limits, below: float) -> tuple[float, f
             return inf, 0.0, 0.0
         if lacking > most:
             period, most = p, lacking
-    sides.work[0] += len(offers) * (1 + len(limits.need))
+    sides.effort[0].work += len(offers) * (1 + len(limits.need))
     if most == 0:
         return total - 10 * ROUNDING * size, 0.0, 0.0
     # All the others are chosen, and the knapsack holds those that can be done without.
@@ -55,7 +55,7 @@ def cheapest_cover(sides: Sides, limits: Limits, below: float) -> tuple[float, f
     packed = knapsack(items[:count], sides.partials, room, total - below, 0.0)
     for item in items[:count]:
         offers[item.index].chosen = not item.taken
-    sides.work[0] += packed.work
+    sides.effort[0].work += packed.work
     return total - packed.bound - 10 * ROUNDING * size, packed.rate, packed.relaxed - packed.gain
 
 

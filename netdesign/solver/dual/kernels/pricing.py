@@ -13,6 +13,8 @@ from netdesign.solver.jit import as_int, inline, inner
 
 #: A subproblem with stock takes about as long as visiting each of its candidates this often.
 _WORK_PER_CANDIDATE = 12
+#: An idle site with knapsacks is priced exactly only if it earns this share of what it must to open.
+_SPARE_SHARE = 0.8
 
 
 @inner
@@ -39,7 +41,11 @@ def price_sites(stages: Stages, dual: Dual, scratch: Scratch) -> None:
                 continue
         site.value = stages.fixed[j] + charge
         for s in range(len(cells)):
-            work += _WORK_PER_CANDIDATE * _price_cell(stages, dual, scratch, j, s)
+            spare = site.value + state.count_multiplier - site.hurdle
+            idle = state.round > 0 and site.status == FREE and site.openness == 0
+            rough = idle and s == len(cells) - 1 and sides.has_knapsacks(dual.sides)
+            ceiling = -_SPARE_SHARE * max(spare, 0.0) if rough else 0.0
+            work += _WORK_PER_CANDIDATE * _price_cell(stages, dual, scratch, j, s, ceiling)
             site.value += cells[s].value
     dual.state[0].work += work
 
@@ -67,8 +73,13 @@ def _most_gained(lanes: Records, prices: Records) -> float:
 
 
 @inline
-def _price_cell(stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int) -> int:
-    """Find a site's best supplier and zones in a stage. Return how many zones were candidates."""
+def _price_cell(
+    stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int, ceiling: float
+) -> int:
+    """Find a site's best supplier and zones in a stage. Return how many zones were candidates.
+
+    If no set is below `ceiling`, that stands for the value.
+    """
     cell, candidates, demand = dual.cells[j, s], scratch.candidates, stages.demand[s]
     lanes, count = dual.lanes[cell.first : cell.last], as_int(0)
     for n in range(len(lanes)):  # Only a zone with b < 0 is ever worth serving (Property 2.2).
@@ -84,7 +95,9 @@ def _price_cell(stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int) ->
         zone = demand[lanes[candidate.lane].row - s * len(demand)]
         candidate.m, candidate.v = zone.mean, zone.variance
     suppliers, words = stages.sources.shape[2], bits.words(len(lanes))
-    best, last = 0.0, cell.supplier  # That one is likely to win again, and then prunes the others.
+    best = cell.value = ceiling
+    last = cell.supplier  # That one is likely to win again, and then prunes the others.
+    sides.begin_subproblem(dual.sides)
     for turn in range(suppliers):
         k = last + turn - suppliers * (last + turn >= suppliers)
         source, supply = stages.sources[j, s, k], dual.supplies[j, s, k]
@@ -106,7 +119,7 @@ def _price_cell(stages: Stages, dual: Dual, scratch: Scratch, j: int, s: int) ->
         if value < best:
             best, cell.supplier = value, k
         cell.value = min(cell.value, lower)
-    for candidate in candidates[: count * (best < 0)]:
+    for candidate in candidates[: count * (best < ceiling)]:
         lanes[candidate.lane].columns |= PRICED * bits.holds(scratch.sets[BEST_SET], candidate.lane)
     return count
 

@@ -67,6 +67,21 @@ def cell_terms(sides: Sides | None, stages: Stages, j: int, s: int, k: int) -> t
 
 
 @inline
+def has_knapsacks(sides: Sides | None) -> bool:
+    """Whether any subproblem of this round has needed one."""
+    if sides is None:
+        return False
+    return bool(sides.effort[0].work > 0)
+
+
+@inline
+def begin_subproblem(sides: Sides | None) -> None:
+    """Count a subproblem's work from here."""
+    if sides is not None:
+        sides.effort[0].before = sides.effort[0].work
+
+
+@inline
 def site_charge(sides: Sides | None, j: int) -> tuple[float, bool]:
     """What the side rows add to a site's fixed cost, and whether its stages' prices have moved."""
     if sides is None:

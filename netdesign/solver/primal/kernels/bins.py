@@ -15,7 +15,8 @@ def penalty_rise(packing: Packing, held: Record, load: float, more: float) -> fl
     before, after = load - held.capacity, load + more - held.capacity
     if after <= 0:
         return 0.0
-    return float(held.weight * (more if before > 0 else after + packing.run[0].toll))
+    over = more if before > 0 else after
+    return float(held.price * over + held.weight * (over + (before <= 0) * packing.run[0].toll))
 
 
 @inline

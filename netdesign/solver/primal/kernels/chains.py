@@ -27,7 +27,7 @@ def descend(packing: Packing) -> None:
         for r in range(len(packing.rows)):
             if _may_gain(packing, r) and run.work < run.most_work:
                 packing.rows[r].seen = run.clock
-                _move_row(packing, r)
+                _move_row(packing, as_int(r))
         if packing.run[0].shared:
             _change_suppliers(packing)
         run.work += 2 * len(packing.rows)
@@ -39,6 +39,8 @@ def descend(packing: Packing) -> None:
 def _may_gain(packing: Packing, r: int) -> bool:
     """Whether its own site, a cheaper one or, if it is overloaded, any has changed of late."""
     row, bins = packing.rows[r], packing.bins[packing.rows[r].period]
+    if row.settled:
+        return False
     if packing.run[0].shared or row.site == NO_SITE or bins[row.site].changed > row.seen:
         return bool(row.options > 0)
     for option in packing.options[r, : row.options]:
@@ -79,6 +81,9 @@ def _move_row(packing: Packing, r: int) -> None:
         n = row.after
         while n != END:
             ejected = rows[n]
+            if ejected.settled:
+                n, run.work = ejected.after, run.work + 1
+                continue
             freed = gain - penalty + leaving(packing, ejected)
             if freed - ejected.unserved > best:
                 best, site, delivery = freed - ejected.unserved, j, option.cost
@@ -100,7 +105,7 @@ def _move_row(packing: Packing, r: int) -> None:
         place(packing, r, as_int(NO_SITE), 0.0)
     place(packing, r, site, delivery)
     if other != END:
-        place(packing, other, other_site, other_delivery)
+        place(packing, as_int(other), other_site, other_delivery)
     if site != own:
         run.clock += 1
         for j in (own, site, other_site if other != END else own):

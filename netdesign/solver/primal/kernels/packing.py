@@ -13,12 +13,15 @@ from netdesign.solver.primal.kernels.bins import joining, penalty_rise, place, r
 from netdesign.solver.primal.kernels.chains import descend
 from netdesign.solver.primal.kernels.opening import open_enough, open_site
 
-#: At first, a unit of overload costs this share of what a unit of load costs on average.
-_FIRST_WEIGHT = 0.1
+#: At first, a unit of overload costs this share of what a unit of load costs on average, or the
+#: second share on top of a price.
+_FIRST_WEIGHT, _PRICED_WEIGHT = 0.1, 0.01
 #: What a penalty is multiplied by while its bin is overloaded, and what all are once none is.
 _RISE, _FALL = 1.5, 0.4
-#: After so many rises in a row, the sites are taken to be too few.
-_STUCK = 24
+#: After so many rises in a row, all the rows of an overloaded site may move.
+_UNSETTLING = 8
+#: After so many, or up to twice that at one more for each so many rows, the sites are taken to be too few.
+_STUCK, _ROWS_PER_RISE = 24, 250
 #: The search ends after so many feasible designs in a row that are no better.
 _TRIES = 3
 
@@ -36,24 +39,26 @@ def pack(stages: Stages, design: WorkingDesign, packing: Packing, improve: bool)
         return inf
     _keep_if_best(stages, design, packing, as_bool(True))
     rises = tries = 0
-    ready = run.least == inf or improve
+    ready = (run.least == inf or improve) and run.most_work > 0
     ready = ready and _start(stages, design, packing, improve)
-    while ready and tries < _TRIES and run.work < run.most_work:
+    if ready:
+        _keep_if_best(stages, design, packing, as_bool(False))
+    while ready and tries < _TRIES and run.work < run.most_work and (improve or run.least == inf):
         descend(packing)
-        before, worst = run.least, _reweigh(packing)
+        before, worst = run.least, _reweigh(packing, rises >= _UNSETTLING)
         if worst != END and (rises + 1) % 4:
             rises += 1
             continue
         cost = _keep_if_best(stages, design, packing, as_bool(False))
         if worst == END:
             rises, tries = 0, 0 if run.least < before else tries + 1
-            if not improve or cost > run.goal + run.margin:
+            if cost > run.goal:
                 break
             continue
         rises += 1
-        if cost > min(run.goal, run.least) + run.margin:  # Less overload would only cost more.
+        if cost > min(run.goal, run.least):  # Less overload would only cost more.
             break
-        if rises >= _STUCK:
+        if rises >= _STUCK + min(len(packing.rows) // _ROWS_PER_RISE, _STUCK):
             rises, ready = 0, run.least == inf and _relieve(stages, design, packing, worst)
             ready = ready and _start(stages, design, packing, as_bool(True))
     return _restore(stages, design, packing) if run.least < inf else inf
@@ -76,8 +81,9 @@ def _start(stages: Stages, design: WorkingDesign, packing: Packing, improve: boo
     run.clock += 1
     for p in range(len(bins)):
         for held in bins[p]:
-            held.weight, held.changed = _FIRST_WEIGHT * (total or 1.0) * run.per_load, run.clock
-    r = 0
+            share = _PRICED_WEIGHT if held.price else _FIRST_WEIGHT
+            held.weight, held.changed = share * (total or 1.0) * run.per_load, run.clock
+    r = as_int(0)
     while r < len(rows):
         row = rows[r]
         if not improve and row.site != NO_SITE:
@@ -94,7 +100,7 @@ def _start(stages: Stages, design: WorkingDesign, packing: Packing, improve: boo
             r += 1
         elif _count_open(design) == open_before:  # It has taken another's place.
             recount(stages, design, packing, as_bool(False))
-            r = 0
+            r = as_int(0)
     for r in range(len(rows)):
         row, demand = rows[r], stages.demand[divmod(r, design.site_of.shape[1])]
         row.options, row.seen = 0, 0
@@ -137,7 +143,7 @@ def _serve(stages: Stages, design: WorkingDesign, packing: Packing, r: int, fit:
 
 
 @inline
-def _reweigh(packing: Packing) -> int:
+def _reweigh(packing: Packing, unsettle: bool) -> int:
     """Adapt the penalties. Return a row of the most overloaded site, or of any site, or END."""
     run, bins, worst, most, fits = packing.run[0], packing.bins, 0, 0.0, True
     run.clock += 1
@@ -145,12 +151,15 @@ def _reweigh(packing: Packing) -> int:
         for held in bins[p]:
             if held.load > held.capacity:
                 held.weight, held.changed, fits = held.weight * _RISE, run.clock, False
+                n = held.first if unsettle else END
+                while n != END:
+                    packing.rows[n].settled, n = False, packing.rows[n].after
                 if held.first != END and held.load - held.capacity > most:
                     worst, most = held.first, held.load - held.capacity
     for p in range(len(bins) * fits):
         for held in bins[p]:
             held.weight, held.changed = held.weight * _FALL, run.clock
-    return END if fits else worst
+    return as_int(END if fits else worst)
 
 
 @inline
@@ -160,7 +169,7 @@ def _relieve(stages: Stages, design: WorkingDesign, packing: Packing, r: int) ->
     if open_site(stages, design, packing, row.period, r, row.load) == NO_SITE:
         return False
     cost = recount(stages, design, packing, as_bool(False))[0]
-    return bool(cost == inf or cost <= run.goal + run.margin)
+    return bool(cost == inf or cost <= run.goal)
 
 
 @inner

@@ -5,7 +5,7 @@ from math import inf
 from netdesign.problem.fields import Bools, Ints
 from netdesign.solver.arrays import CLOSED, FREE, NO_SITE, OPEN, Stages
 from netdesign.solver.jit import as_bool, as_int, inline, inner, kernel
-from netdesign.solver.primal.arrays import Packing, WorkingDesign
+from netdesign.solver.primal.arrays import Before, Packing, WorkingDesign
 from netdesign.solver.primal.kernels.moves import assign, cheapest_site, present_cost, tally
 from netdesign.solver.primal.kernels.packing import pack
 
@@ -18,15 +18,23 @@ _MAX_DROPS = 20
 
 
 @kernel
-def repair(stages: Stages, design: WorkingDesign, improve: bool, packing: Packing | None) -> float:
+def repair(
+    stages: Stages,
+    design: WorkingDesign,
+    improve: bool,
+    was: Before | None,
+    packing: Packing | None,
+) -> float:
     """Repair the design and return its cost, or infinity where the repair fails.
 
     To `improve` it is to move single zones and close single sites while that pays. Each site always
     has its best supplier. A feasible design never comes back dearer, which the tree relies on.
-    Under limits, the design's `packing` takes over.
+    `was` and `packing` are the design's own. Under limits, the packing takes over.
     """
     if packing is not None:
         return pack(stages, design, packing, improve)
+    if was is None:
+        return inf
     rules, is_open, drops, before = design.rules, design.is_open, 0, inf
     for j in range(len(is_open)):
         is_open[j] = rules[j] == OPEN or (is_open[j] and rules[j] == FREE)
@@ -38,7 +46,7 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool, packing: Packin
             if not _move_zones(stages, design):
                 break
         if before < inf and tally(stages, design, as_bool(False)) > before:
-            _copy(design.was_open, design.was_site_of, is_open, design.site_of)
+            _copy(was.is_open, was.site_of, is_open, design.site_of)
             return tally(stages, design, as_bool(True))
         count = 0
         for j in range(len(is_open)):
@@ -56,7 +64,7 @@ def repair(stages: Stages, design: WorkingDesign, improve: bool, packing: Packin
         # than the sum of what each would add alone. The site is then closed on trial.
         if not (too_many or stages.additive):
             before = tally(stages, design, as_bool(False))
-            _copy(is_open, design.site_of, design.was_open, design.was_site_of)
+            _copy(is_open, design.site_of, was.is_open, was.site_of)
         is_open[site], drops = False, drops + 1
     for _ in range(stages.min_sites - count):
         cheapest = NO_SITE

@@ -69,7 +69,7 @@ def explore(
                 if leaf:
                     _wish_for_last_design(dual, design)
                 _aim(design.packing, walk)
-                cost = repair(stages, design, as_bool(True), design.packing)
+                cost = repair(stages, design, as_bool(True), design.before, design.packing)
                 _keep_if_cheaper(cost, dual, design, tree)
             if leaf:  # The repair has found its one design, or a better one.
                 continue
