@@ -120,7 +120,7 @@ def test_the_clock_is_heard_while_scip_is_loaded(network, monkeypatch):
 
 
 def test_ctrl_c_before_the_model_is_built(network, monkeypatch):
-    monkeypatch.setattr("formulations.api.check_size", lambda *_: signal.raise_signal(2))
+    monkeypatch.setattr("formulations.solving.check_size", lambda *_: signal.raise_signal(2))
     with pytest.raises(Interrupted) as caught:
         formulations.solve(network)
     assert caught.value.result.status == "unknown"

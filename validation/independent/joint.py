@@ -4,8 +4,13 @@ It is a dynamic programme in which each site in turn takes a set of each product
 holds the zones that are left and the loads so far. `SetCosts`, which ignores what is shared,
 bounds the cost of finishing it. Only the most promising states are kept, and their number is
 raised until none that was dropped could have been better (iterative beam search).
+
+Those bounds are weak where a few large loads compete for a capacity. So narrow searches first
+branch on where the largest loads go, and the wide ones run only if that does not settle it.
 """
 
+import heapq
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,6 +22,8 @@ from validation.independent.stages import subset_sums, with_allowance
 from validation.independent.subsets import Part, Service, SetCosts
 
 _FIRST_WIDTH, _WIDENING = 64, 8
+#: The most narrow searches.
+_MOST_NODES = 300
 #: The search gives up where one step would weigh more pairs of a state and a set than this.
 _MOST_PAIRS = 100_000_000
 #: Of a sum, relative to it.
@@ -38,19 +45,84 @@ class _States(NamedTuple):
         return _States._make(column[kept] for column in self)
 
 
+class _Placed(NamedTuple):
+    """A demand that a branch gives to a site and a supplier. `bit` marks it in its table's sets."""
+
+    product: int
+    bit: int
+    site: int
+    supplier: int
+
+
 def serve_jointly(tables: Sequence[SetCosts], sites: list[int], cutoff: float) -> Service:
     """The cheapest way to serve a period, a table for each product, from these working sites."""
-    search, best = _JointSearch(tables, sites), Service(math.inf, 0.0, [])
-    width, pairs = _FIRST_WIDTH, max(table.costs[0].size for table in tables)
-    while True:
+    best, search = _branch(tables, sites, cutoff), _JointSearch(tables, sites)
+    width, pairs = _FIRST_WIDTH * _WIDENING, max(table.costs[0].size for table in tables)
+    while best.bound < (cutoff := min(cutoff, best.cost)) and width * pairs <= _MOST_PAIRS:
         cost, parts, dropped = search.run(width, cutoff)
         if cost < cutoff:
-            best, cutoff = Service(cost, 0.0, parts), cost
+            best, cutoff = Service(cost, best.bound, parts), cost
+        best = best._replace(bound=_capped(max(best.bound, dropped), cutoff))
         width *= _WIDENING
-        if dropped >= cutoff * (1 - _ROUNDING):
-            return best._replace(bound=cutoff)
-        if width * pairs > _MOST_PAIRS:
-            return best._replace(bound=dropped)
+    return best
+
+
+def _branch(tables: Sequence[SetCosts], sites: list[int], cutoff: float) -> Service:
+    """Run narrow searches, best bound first. Where one falls short, place the next largest load."""
+    stages, order = [table.stage for table in tables], itertools.count()
+    demands = [
+        (product, 1 << member)
+        for product, table in enumerate(tables)
+        for member in np.flatnonzero(stages[product].required[table.zones]).tolist()
+    ]
+    demands.sort(key=lambda demand: -tables[demand[0]].load[demand[1]])
+    nodes: list[tuple[float, int, list[_Placed]]] = [(0.0, next(order), [])]
+    best, unsettled = Service(math.inf, 0.0, []), math.inf
+    for _ in range(_MOST_NODES):
+        if not nodes or _capped(nodes[0][0], cutoff) == cutoff:
+            break
+        inherited, _, placed = heapq.heappop(nodes)
+        search = _JointSearch(_narrowed(tables, placed) if placed else tables, sites)
+        cost, parts, dropped = search.run(_FIRST_WIDTH, cutoff)
+        if cost < cutoff:
+            best, cutoff = Service(cost, 0.0, parts), cost
+        if (bound := _capped(max(inherited, dropped), cutoff)) == cutoff:
+            continue
+        if len(placed) == len(demands):
+            unsettled = min(unsettled, bound)
+            continue
+        product, bit = demands[len(placed)]
+        for site in sites:
+            for supplier in stages[product].sources(site):
+                child = [*placed, _Placed(product, bit, site, supplier)]
+                heapq.heappush(nodes, (bound, next(order), child))
+    return best._replace(bound=_capped(min([unsettled, *(n[0] for n in nodes[:1])]), cutoff))
+
+
+def _capped(bound: float, cutoff: float) -> float:
+    return cutoff if bound >= cutoff * (1 - _ROUNDING) else bound
+
+
+def _narrowed(tables: Sequence[SetCosts], placed: list[_Placed]) -> list[SetCosts]:
+    """The tables without the sets that move a placed demand, or do not fit beside those."""
+    instance = tables[0].stage.instance
+    site_room = with_allowance(instance.site_capacity) * (1 + _ROUNDING)
+    supplier_room = with_allowance(instance.supplier_capacity) * (1 + _ROUNDING)
+    for each in placed:
+        site_room[each.site] -= tables[each.product].load[each.bit]
+        supplier_room[each.supplier] -= tables[each.product].load[each.bit]
+    room, narrowed = np.minimum.outer(site_room, supplier_room), []
+    for product, table in enumerate(tables):
+        own = [each for each in placed if each.product == product]
+        sets, here = np.arange(len(table.load)), np.zeros(room.shape, int)
+        for each in own:
+            here[each.site, each.supplier] |= each.bit
+        taken = sum(each.bit for each in own)
+        allowed = table.load[sets & ~taken] <= room[..., None]
+        allowed &= sets & taken & ~here[..., None] == 0
+        allowed[..., 0] = True
+        narrowed.append(table.only(allowed))
+    return narrowed
 
 
 class _JointSearch:

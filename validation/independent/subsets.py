@@ -1,11 +1,12 @@
 """One stage solved by dynamic programming over the sets of its zones."""
 
+import copy
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.fields import Bools, Floats, Ints
 from validation.independent.stages import ReferenceStage, stock_cost, subset_sums
 
 
@@ -56,6 +57,13 @@ class SetCosts:
                 costs[site, supplier] = np.where(fits, cost, np.inf)
         costs[..., 0] = 0  # A site that serves no one needs no supplier, and need not work.
         self.served, self.supplier = costs.min(axis=1), costs.argmin(axis=1)
+
+    def only(self, allowed: Bools) -> "SetCosts":
+        """The table with only these choices, by site, supplier and set."""
+        table = copy.copy(self)
+        table.costs = costs = np.where(allowed, self.costs, np.inf)
+        table.served, table.supplier = costs.min(axis=1), costs.argmin(axis=1)
+        return table
 
     def with_site(self, before: Floats, site: int) -> Floats:
         """The least cost of each set of zones, once `site` may take any part of it."""

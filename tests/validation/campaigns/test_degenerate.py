@@ -90,7 +90,8 @@ def test_they_cover_every_feature(drawn):
 
 def test_auto_branches_without_stock(drawn):
     """Or that part of the tree would go untested."""
-    results = [netdesign.solve(i) for i in drawn if not i.holding_cost.any()]
+    more = [random_instance(seed, degenerate=True) for seed in range(len(drawn), 550)]
+    results = [netdesign.solve(i) for i in drawn + more if not i.holding_cost.any()]
     assert sum(result.nodes > 0 for result in results) >= 15
 
 

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pytest
 
+import formulations
 import netdesign
 from netdesign import Design, InputError, Instance
 from validation import check_design, exhaust, random_instance
@@ -45,12 +46,21 @@ def listed_optimum(instance):
 
 
 def test_it_equals_a_listing_of_every_design(monkeypatch):
-    """Also when its first pass keeps a single state."""
+    """Also when its first pass keeps a single state, and then it branches or only widens."""
     monkeypatch.setattr("validation.independent.joint._FIRST_WIDTH", 1)
     instances = [tiny(seed) for seed in range(14)]
     optima = list(map(listed_optimum, instances))
-    assert [exhaust(i).cost or math.inf for i in instances] == pytest.approx(optima, rel=1e-12)
+    for nodes in 300, 2, 0:
+        monkeypatch.setattr("validation.independent.joint._MOST_NODES", nodes)
+        assert [exhaust(i).cost or math.inf for i in instances] == pytest.approx(optima, rel=1e-12)
     assert 0 < optima.count(math.inf) < 10
+
+
+def test_a_few_large_loads_among_tiny_ones_are_settled_by_branching(monkeypatch):
+    monkeypatch.setattr("validation.independent.joint._MOST_PAIRS", 0)
+    instance = random_instance(80, degenerate=True, capacities=True).replace(scenarios=())
+    result, optimum = exhaust(instance), formulations.solve(instance, "enumerated").cost
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
 
 
 @pytest.mark.parametrize("folder", ["capacity", "split"])
