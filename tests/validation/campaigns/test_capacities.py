@@ -119,7 +119,10 @@ MISREADINGS = {
     "site_group ignored": ("feasibility", lambda i: {"site_group": ()}),
     "handling_cost ignored": ("cost", lambda i: {"handling_cost": 0}),
     "never split": ("bound", lambda i: {"split_demand": False}),
-    "split unasked": ("feasibility", lambda i: {"split_demand": not i.holding_cost.any()}),
+    "split unasked": (
+        "feasibility",
+        lambda i: {"split_demand": i.split_demand or i.demand_mean.size <= 4},
+    ),
 }
 
 
