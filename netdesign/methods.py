@@ -132,7 +132,7 @@ def warm_up(instance: Instance | None = None) -> None:
     limited = instance is not None and needs_limits(instance)
     if limited:
         _load(limited=True)
-    if not (instance and limited) or instance.max_sites is not None:  # See `_first_design`.
+    if not (instance and limited) or instance.max_sites is not None:  # For `covering`.
         _load(limited=False)
 
 
@@ -195,7 +195,8 @@ def _finish(
     best, instance = engine.primal.incumbent, result.instance
     root_bound, prices = engine.root or (None, None)
     needed = engine.sites_needed if isinstance(engine, Search) else None
-    if needed or (not best and stop == "gap"):  # The bound has passed the cost of any design.
+    # A gap that closes without a design means that the bound has passed the cost of any.
+    if needed or (not best and stop in ("gap", "infeasible")):
         return _without_design(result, "infeasible", monitor, too_few_sites(instance, needed))
     design = translation.to_design(instance, network, best) if best else None
     now = monitor.close(best.cost if best else np.inf)

@@ -52,7 +52,7 @@ SOURCE = record(
 
 
 class Limits(NamedTuple):
-    """Capacities and groups. p is a period, whose stages follow each other: one for each product."""
+    """Capacities and groups. p is a period. Its stages, one for each product, are adjacent."""
 
     size: Floats  # [s] the load of a unit of mean
     products: int

@@ -16,7 +16,7 @@ _FEW_SITES = 40
 
 
 def needs_limits(instance: Instance) -> bool:
-    """Whether anything ties a site's zones to each other, or sites to each other, beside a count."""
+    """Whether there are capacities, groups, or zones that it may pay to split."""
     return instance.has_capacities or bool(instance.groups) or may_split(instance)
 
 

@@ -22,8 +22,8 @@ class ThesisAscent:
     """Moves π = (λ, β) along subgradients of L, and repairs each relaxed solution.
 
     λ prices "each zone gets one site". β prices "D is at least the site's demand" (3.17), for
-    each site and stage, and is capped by the site's steadiest supplier (4.27). Under limits, π also holds
-    the multipliers of the side rows, each row divided by a zone's usual load.
+    each site and stage, and is capped by the site's steadiest supplier (4.27). Under limits, π
+    also holds the multipliers of the side rows, each row divided by a zone's usual load.
     """
 
     def __init__(self, stages: Stages, rules: Statuses, rule: StepRule, monitor: Monitor) -> None:

@@ -62,6 +62,7 @@ CELL = record(
     count=np.int64,  # and how many new ones there are.
     value=np.float64,  # The subproblem's minimum, or a bound below it.
     supplier=np.int64,  # Of the latest pricing solution.
+    forced=np.float64,  # The load that branching has given it.
     columns=np.int64,  # How many are in use.
     begin=np.int64,  # Its entries in `spare` during a step: up to `middle` those in which the
     middle=np.int64,  # columns differ, then up to `end` those that all but column 0 hold.
@@ -83,7 +84,8 @@ ENTRY = record(
     stage=np.uint32,
 )
 COLUMN = record(cost=np.float64, share=np.float64, load=np.float64, supplier=np.int32, age=np.int32)
-SUPPLY = record(allowed=np.bool_, tilt=np.float64)
+#: A supplier of a site in a stage. `room` is the most mean that the two can carry.
+SUPPLY = record(allowed=np.bool_, tilt=np.float64, room=np.float64)
 #: A side row. One that the instance does not have has no capacity and no scale.
 SIDE = record(
     capacity=np.float64,
@@ -92,6 +94,7 @@ SIDE = record(
     step=np.float64,
     scale=np.float64,  # About 1 / capacity.
     moved=np.bool_,  # Whether the multiplier differs from that of the pricing before.
+    forced=np.float64,  # The load that branching has put on it.
     members=np.int32,  # Of a group: how many are fixed open.
     **dict.fromkeys(("centre", "best", "boost", "priced", "anchor"), np.float64),  # As in ROW.
 )

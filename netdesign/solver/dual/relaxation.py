@@ -71,6 +71,7 @@ class Relaxation:
         self.state = self.dual.state[0]
         self.state["at_root"], self.state["stale"], self.state["pruned"] = True, True, math.inf
         self.dual.sites["status"], self.dual.sites["openness"] = status, status == OPEN
+        self.dual.supplies["room"] = math.inf
         self.dual.rows["boost"], self.dual.rows["scale"], self.state["step_scale"] = 1, _NO_SCALE, 1
         self.forget()
 

@@ -53,7 +53,7 @@ def count_sides(limits: Limits | None) -> int:
 
 
 def split_sides(limits: Limits, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Views of an array over the side rows: by period and site, by period and supplier, by group."""
+    """Views of an array over the side rows: by period and site, period and supplier, and group."""
     sites, suppliers = limits.site_capacity, limits.supplier_capacity
     middle, end = sites.size, sites.size + suppliers.size
     return (
@@ -69,6 +69,6 @@ def part_multipliers(stages: Stages, multipliers: Floats, part: int) -> Floats:
         -1, part_width(stages) * stages.demand.shape[1]
     )
     if not stages.limits:
-        return rows[part]
+        return np.array(rows[part])
     sites, suppliers, groups = split_sides(stages.limits, multipliers[stages.demand.size :])
     return np.concatenate([rows[part], sites[part], suppliers[part], 0 * groups])

@@ -1,7 +1,7 @@
 """Split demand: with the sites decided, a period's shares are a linear programme, solved by HiGHS.
 
-A *post* is a site in a stage with one of its suppliers. Stock is not linear in a post's load, so the
-caller prices it by a plane: a tangent to find designs, or one below it to find bounds.
+A *post* is a site in a stage with one of its suppliers. Stock is not linear in a post's load, so
+the caller prices it by a plane: a tangent to find designs, or one below it to find bounds.
 """
 
 import math
@@ -22,6 +22,8 @@ _LEAST_SHARE, _FEASIBLE = 1e-12, 1e-10
 #: The columns of a post's load, and of its box.
 MEAN, VARIANCE = range(2)
 LOW, HIGH = range(2)
+#: The work of a solve, and for each of its arcs.
+_WORK_PER_SOLVE, _WORK_PER_ARC = 300_000, 1000
 
 
 class Solved(NamedTuple):
@@ -32,14 +34,15 @@ class Solved(NamedTuple):
     loads: Floats = np.empty((0, 2))
 
 
-class Flows:
+class FlowProgramme:
     """The programme of one period. An *arc* leads from a post, or from nowhere, to a row."""
 
     def __init__(self, stages: Stages, is_open: Bools, monitor: Monitor, most: int | None) -> None:
         """Each row has arcs from its `most` nearest open sites, or with None from all."""
         import highspy
 
-        assert (limits := stages.limits)
+        limits = stages.limits
+        assert limits
         self.stages, self._monitor, self._statuses = stages, monitor, highspy.HighsModelStatus
         sources, demand = stages.sources, stages.demand.ravel()
         self.site, self.stage, self.supplier = np.nonzero(_usable(stages) & is_open[:, None, None])
@@ -235,10 +238,6 @@ class Flows:
         used = np.flatnonzero(loads.any(axis=1))
         twice = used[np.bincount(self.cell[used])[self.cell[used]] > 1]
         return int(twice[loads[twice, MEAN].argmax()]) if len(twice) else None
-
-
-#: The work of a solve, and for each of its arcs.
-_WORK_PER_SOLVE, _WORK_PER_ARC = 300_000, 1000
 
 
 def _usable(stages: Stages) -> Bools:

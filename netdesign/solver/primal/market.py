@@ -64,7 +64,7 @@ class Market:
             before, best = best, self.clear_part(rows, is_open, sellers, limit, _PASSES)
             if best > limit or best < before + self._tolerance:
                 break
-            self._tolerance = _TOLERANCE * abs(best) / max(np.count_nonzero(is_open), 1)
+            self._tolerance = _TOLERANCE * abs(best) / max(int(is_open.sum()), 1)
         return best
 
     def clear_part(

@@ -54,7 +54,7 @@ class RegionSearch:
     def advance(self, patience: int, budget: int, rng: np.random.Generator) -> Advance:
         """Go on for about this much work, or until each site has had `patience` regions in vain."""
         market, before = self._market, self._is_open
-        most = patience * max(np.count_nonzero(before), 1)
+        most = patience * max(int(before.sum()), 1)
         while market.work < self._counted + budget and self._in_vain < most:
             quotes = market.book.quotes[rng.integers(len(self._buyers))]
             near = quotes["site"][quotes["cost"] < np.inf]
@@ -67,7 +67,7 @@ class RegionSearch:
     def _improve(self, near: Ints, rng: np.random.Generator) -> bool:
         """Try moves among these sites. Return whether the design has changed."""
         market, is_open = self._market, self._is_open
-        saving = _LEAST_SAVING * self._cost / max(np.count_nonzero(is_open), 1)
+        saving = _LEAST_SAVING * self._cost / max(int(is_open.sum()), 1)
         rows, sellers = self._region(near)
         cost = market.clear_part(rows, is_open, sellers, np.inf, _PASSES)
         for closed, opened in self._moves(near[self._free[near]][:_MOVABLE], rng):

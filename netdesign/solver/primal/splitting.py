@@ -7,7 +7,7 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.arrays import Records, Stages
-from netdesign.solver.primal.flows import MEAN, VARIANCE, Flows, Solved
+from netdesign.solver.primal.flows import MEAN, VARIANCE, FlowProgramme, Solved
 from netdesign.solver.stages import single_part
 
 #: A row first has arcs from so many of its nearest open sites, and from all if those will not do.
@@ -24,7 +24,7 @@ def split_design(stages: Stages, is_open: Bools, monitor: Monitor) -> tuple[floa
     total, parts, work = float(stages.fixed[is_open].sum()), [], 0
     for period in range(len(stages.limits.need)):
         for most in (_NEAREST, None) if is_open.sum() > _NEAREST else (None,):
-            flows = Flows(single_part(stages, period), is_open, monitor, most)
+            flows = FlowProgramme(single_part(stages, period), is_open, monitor, most)
             cost, best = descend(flows, np.ones(len(flows.site), bool), 0 * flows.totals)
             work += flows.work
             if best.shares is not None:
@@ -37,7 +37,7 @@ def split_design(stages: Stages, is_open: Bools, monitor: Monitor) -> tuple[floa
     return total, np.concatenate(parts), work
 
 
-def descend(flows: Flows, allowed: Bools, loads: Floats) -> tuple[float, Solved]:
+def descend(flows: FlowProgramme, allowed: Bools, loads: Floats) -> tuple[float, Solved]:
     """From these loads, solve on their tangents again and again, with one supplier to a site."""
     least, best, allowed = math.inf, Solved(-math.inf), allowed.copy()
     for _ in range(_TANGENTS if flows.has_stock else 1):
@@ -52,7 +52,7 @@ def descend(flows: Flows, allowed: Bools, loads: Floats) -> tuple[float, Solved]
     return least, best
 
 
-def _tangents(flows: Flows, loads: Floats) -> Floats:
+def _tangents(flows: FlowProgramme, loads: Floats) -> Floats:
     """By post: the slopes of its stock cost in m and v."""
     sources, demand = flows.sources, flows.stages.demand
     usual = np.c_[demand["mean"].sum(axis=1), demand["variance"].sum(axis=1)][flows.stage]

@@ -15,6 +15,7 @@ from netdesign.problem.result import Stop
 from netdesign.solver.arrays import OPEN, Records
 from netdesign.solver.stages import covering
 from netdesign.solver.tree.arrays import PSEUDO_COST
+from netdesign.solver.tree.bin_packing import cannot_pack
 from netdesign.solver.tree.explorer import Explored, Explorer, Node, root_node
 from netdesign.solver.tree.frontier import Frontier
 from netdesign.solver.tree.improvement import Improvement
@@ -63,16 +64,22 @@ def auto(search: Search, guess: Floats | None) -> Stop:
 
 
 def _first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
-    """Have a design from the first moment, if one can be found. Return False if there is none.
-
-    Without limits, only max_sites can defeat the repair. `method` then looks for the fewest sites
-    that reach every zone, which is set covering, and stops at a number that is within the limit.
-    """
+    """Have a design from the first moment, if one can be found. Return False if there is none."""
     if not search.primal.incumbent:
         search.primal.offer(search.rules == OPEN, improve=False)
     search.report()
-    if search.primal.incumbent or search.stages.max_sites == len(search.rules):
+    if search.primal.incumbent:
         return True
+    if search.stages.max_sites < len(search.rules) and not _try_fewest_sites(search, method):
+        return False
+    return bool(search.primal.incumbent) or not cannot_pack(search.stages, search.rules)
+
+
+def _try_fewest_sites(search: Search, method: Callable[[Search, None], Stop]) -> bool:
+    """Look for the fewest sites that reach every zone. Return False if max_sites is too few.
+
+    That is set covering, which `method` solves until it has a number that is within the limit.
+    """
     cover = Search(covering(search.stages), search.rules, _COVER_GAP, search.means, within=True)
     cover.unit, cover.good_enough = 1.0, search.stages.max_sites
     try:

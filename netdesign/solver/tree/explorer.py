@@ -132,8 +132,9 @@ class Explorer:
             )
             for n in range(walk["depth"])
         ]
-        design, best = None, (tree.best_open, tree.best_site_of, tree.best_supplier_of)
+        design = None
         if walk["cost"] < search.primal.cost:
-            design = Found(walk["cost"], *map(np.copy, best))
+            assignments = tree.best_site_of.copy(), tree.best_supplier_of.copy()
+            design = Found(walk["cost"], tree.best_open.copy(), *assignments)
         counts = walk["nodes"], state["iterations"], state["work"]
         return Explored(left, state["pruned"], design, tree.pseudo_costs.copy(), *map(int, counts))

@@ -112,7 +112,7 @@ class Improvement:
         return TabuSearch(stages, rules, is_open, penalties, loads)
 
     def _by_regions(self, stages: Stages, rules: Statuses, is_open: Bools) -> RegionSearch:
-        """The candidates are the sites that the root values most, at the loads that it gives them."""
+        """The candidates are the sites that the root values most, at the loads it gives them."""
         dual = self._search.relaxation.dual
         openness = dual.sites["openness"].copy()
         values = np.where(rules == CLOSED, np.inf, dual.sites["value"])

@@ -1,4 +1,4 @@
-"""Nodes whose sites are all decided. Their stages, or with limits their periods, are independent."""
+"""Nodes whose sites are all decided. They fall apart by stage or, with limits, by period."""
 
 from collections.abc import Callable
 

@@ -1,9 +1,9 @@
 """Split demand with the sites decided: branch and bound on a period's suppliers and loads.
 
-For any tilt t in [0, 1], stock costs at least A·sqrt(m) + sqrt(1 − t²)·B·sqrt(v) + t·E·m, and within
-a box of m and v each root is above its chord. So a linear programme bounds the box. It is split
-where the plane is furthest below the true cost (Falk and Soland, Management Science 15(9), 1969).
-Without stock and with one supplier to a site, the first programme is exact.
+For any tilt t in [0, 1], stock costs at least A·sqrt(m) + sqrt(1 − t²)·B·sqrt(v) + t·E·m, and
+within a box of m and v each root is above its chord. So a linear programme bounds the box. It is
+split where the plane is furthest below the true cost (Falk and Soland, Management Science 15(9),
+1969). Without stock and with one supplier to a site, the first programme is exact.
 """
 
 import heapq
@@ -16,7 +16,7 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.arrays import Records, Stages
-from netdesign.solver.primal.flows import HIGH, LOW, MEAN, VARIANCE, Flows, Solved
+from netdesign.solver.primal.flows import HIGH, LOW, MEAN, VARIANCE, FlowProgramme, Solved
 from netdesign.solver.primal.splitting import descend
 
 #: A box is split no nearer to an end than this share of its width.
@@ -39,8 +39,9 @@ class ShareSearch:
     """Searches the region of least bound first, and can be taken up again."""
 
     def __init__(self, stages: Stages, is_open: Bools, monitor: Monitor, bound: float) -> None:
-        assert (limits := stages.limits)
-        self.flows = flows = Flows(stages, is_open, monitor, None)
+        limits = stages.limits
+        assert limits
+        self.flows = flows = FlowProgramme(stages, is_open, monitor, None)
         self.cost, self.parts = math.inf, flows.parts(np.zeros(0))
         self._numbers, self._closed = itertools.count(1), math.inf
         box = np.stack([0 * flows.totals, flows.totals], axis=2)
@@ -126,7 +127,8 @@ class ShareSearch:
         sources = self.flows.sources
         lead = sources["lead_risk"] * loads[:, MEAN] ** 2
         risk = lead + sources["demand_risk"] * loads[:, VARIANCE]
-        return np.sqrt(np.divide(lead, risk, out=before**2, where=risk > 0))
+        tilts: Floats = np.sqrt(np.divide(lead, risk, out=before**2, where=risk > 0))
+        return tilts
 
 
 def joined(searches: list[ShareSearch]) -> Records:

@@ -24,8 +24,8 @@ _HELD_BACK = 0.1
 #: Lanes are listed again once that share, times the square of the rounds since, passes this
 #: (without stock, and with it), and after so many rounds in any case, to shorten the lists.
 _RELIST_ADDITIVE, _RELIST_POOLING, _RELIST_ROUNDS = 5.0, 0.5, 40
-#: Knapsacks may together cost the bound this share of the gain that the ascent expects or would wait
-#: for, and take it that the bound lacks at most the second share of itself.
+#: Knapsacks may together cost the bound this share of the gain that the ascent expects or would
+#: wait for, and take it that the bound lacks at most the second share of itself.
 _SLACK_SHARE, _SLACK_LACKING = 0.1, 0.01
 #: The work of a round for each row and site, beside that for its lanes.
 _WORK_PER_ROW, _WORK_PER_SITE = 4, 2

@@ -7,8 +7,6 @@ Programming 13, 1977).
 
 from math import inf
 
-import numpy as np
-
 from netdesign.problem.fields import Ints
 from netdesign.solver import bits
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Limits, Stages
@@ -57,7 +55,7 @@ def mend_choices(sides: Sides | None, stages: Stages, dual: Dual) -> None:
     used = 0
     for c in range(len(shares)):
         shares[c] /= total
-        used |= np.int64(shares[c] > 0) << c
+        used |= as_int(shares[c] > 0) << c
     for j in range(len(offers)):
         site, offer = dual.sites[j], offers[j]
         offer.choices = used & (-1 if site.status == OPEN else offer.choices)
@@ -96,12 +94,12 @@ def shift_choices(sides: Sides | None, stages: Stages, dual: Dual) -> None:
         if offer.status == FREE:
             offer.value, dual.usable[free], free = _slope(sides, dual, j), j, free + 1
     for c in range(len(shares)):
-        used, main = used | np.int64(shares[c] > 0) << c, c if shares[c] > shares[main] else main
+        used, main = used | as_int(shares[c] > 0) << c, c if shares[c] > shares[main] else main
     if free == 0:
         return
     place, limits = as_int(bits.lowest_bit(~used)), stages.limits
     if place < len(shares) and cheapest_cover(sides, limits, inf)[0] < inf:  # type: ignore[arg-type]
-        same, bit = used, np.int64(1) << place
+        same, bit = used, as_int(1) << place
         for offer in offers:
             same &= offer.choices if offer.chosen else ~offer.choices
             offer.choices = offer.choices & ~bit | bit * offer.chosen
@@ -113,7 +111,7 @@ def shift_choices(sides: Sides | None, stages: Stages, dual: Dual) -> None:
             _trade(sides, stages, dual, dual.usable[:free], c, main)
             main = c if shares[c] > shares[main] else main
     for c in range(len(shares)):
-        used &= ~(np.int64(shares[c] == 0) << c)
+        used &= ~(as_int(shares[c] == 0) << c)
     for j in dual.usable[:free]:  # Sums of changes would leave a hair of openness.
         dual.sites[j].openness = _openness(sides, offers[j].choices, used)
 

@@ -1,10 +1,10 @@
 """The 0-1 knapsack with real weights, by a dynamic programme on an expanding core.
 
 The linear relaxation gives a rate, and each item a reduced gain: its gain less the rate times its
-weight. Any set gains the relaxation's value, less the reduced gains of the items in which it departs
-from the relaxation, less the rate times the room that it leaves. So items are tried in the order of
-those, on a list of undominated sets, until no further departure can pay (after Pisinger, Operations
-Research 45(5), 1997).
+weight. Any set gains the relaxation's value, less the reduced gains of the items in which it
+departs from the relaxation, less the rate times the room that it leaves. So items are tried in the
+order of those, on a list of undominated sets, until no further departure can pay (after Pisinger,
+Operations Research 45(5), 1997).
 """
 
 from math import inf
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.solver.arrays import Records, record
-from netdesign.solver.jit import inline, inner
+from netdesign.solver.jit import as_int, inline, inner
 
 #: The search settles for a bound once it has this many sets, or has tried this many items.
 MAX_PARTIALS, _MAX_CORE = 4096, 62
@@ -23,7 +23,7 @@ ITEM = record(gain=np.float64, weight=np.float64, key=np.float64, index=np.int32
 PARTIAL = record(weight=np.float64, gain=np.float64, flips=np.int64)
 
 
-class Packed(NamedTuple):
+class Filled(NamedTuple):
     """The gain of the set that is taken, a bound on any, the relaxation, and the work done."""
 
     gain: float
@@ -34,12 +34,12 @@ class Packed(NamedTuple):
 
 
 @inner
-def knapsack(items: Records, partials: Records, room: float, floor: float, slack: float) -> Packed:
+def knapsack(items: Records, partials: Records, room: float, floor: float, slack: float) -> Filled:
     """Mark as `taken` a set that fits. It is the best but for `slack`, if that is above `floor`.
 
     Gains are positive. The items are shuffled.
     """
-    count, weight, gain = 0, 0.0, 0.0
+    count, weight, gain = as_int(0), 0.0, 0.0
     for n in range(len(items)):
         item = items[n]
         item.taken = fits = item.weight <= room
@@ -50,7 +50,7 @@ def knapsack(items: Records, partials: Records, room: float, floor: float, slack
                 _swap(items, n, count)
             count += 1
     if weight <= room:
-        return Packed(gain, gain, gain, 0.0, len(items))
+        return Filled(gain, gain, gain, 0.0, len(items))
     first_out = _break_item(items, count, room)
     rate, weight, gain = items[first_out].key, 0.0, 0.0
     for n in range(count):
@@ -60,7 +60,7 @@ def knapsack(items: Records, partials: Records, room: float, floor: float, slack
     relaxed = gain + rate * (room - weight)
     old, new, sets = partials[0], partials[1], 1
     old[0].weight, old[0].gain, old[0].flips = weight, gain, 0
-    best, best_flips, bound, core, work = gain, 0, gain, 0, 6 * count
+    best, best_flips, bound, core, work = gain, 0, gain, as_int(0), 6 * count
     while sets:
         # The next item has the least reduced gain. Those with too much stay as they are.
         wanted, least, n = max(best + slack, floor), core, core
@@ -82,7 +82,7 @@ def knapsack(items: Records, partials: Records, room: float, floor: float, slack
             old[kept] = old[n]
             kept, bound = kept + (reach > wanted), bound if reach > wanted else max(bound, reach)
         sign = -1.0 if item.taken else 1.0
-        sets = _merge(old[:kept], new, sign * item.weight, sign * item.gain, np.int64(1) << core)
+        sets = _merge(old[:kept], new, sign * item.weight, sign * item.gain, as_int(1) << core)
         old, new, core, work = new, old, core + 1, work + count + 4 * sets
         for partial in old[:sets]:
             if partial.weight > room:
@@ -91,7 +91,7 @@ def knapsack(items: Records, partials: Records, room: float, floor: float, slack
                 best, best_flips = partial.gain, partial.flips
     for n in range(core):
         items[n].taken ^= (best_flips >> n) & 1
-    return Packed(best, max(bound, best), relaxed, rate, work)
+    return Filled(best, max(bound, best), relaxed, rate, work)
 
 
 @inline
@@ -107,7 +107,7 @@ def _swap(items: Records, first: int, second: int) -> None:
 @inline
 def _break_item(items: Records, count: int, room: float) -> int:
     """Put first the items of the highest keys that fit, and return the place of the next."""
-    low, high = 0, count - 1
+    low, high = as_int(0), count - 1
     while low < high:
         pivot, left, right = items[(low + high) // 2].key, low, high
         while True:  # Hoare's partition.

@@ -10,7 +10,7 @@ from math import inf
 
 import numpy as np
 
-from netdesign.solver.arrays import CLOSED, NO_SITE, OPEN, Records, Stages
+from netdesign.solver.arrays import CLOSED, NO_SITE, OPEN, Records, Stages, unit_load
 from netdesign.solver.dual.arrays import (
     ANY_SITE,
     BAN_LANE,
@@ -19,6 +19,7 @@ from netdesign.solver.dual.arrays import (
     ONLY_SUPPLIER,
     Dual,
 )
+from netdesign.solver.dual.kernels.room import has_room, share_out_room
 from netdesign.solver.jit import as_int, inline, inner
 
 #: A list reaches past the centre by this share of the step size plus the centre's mark-up:
@@ -39,6 +40,7 @@ def list_lanes(stages: Stages, dual: Dual) -> bool:
     """
     state, cells, count = dual.state[0], dual.cells, as_int(0)
     _apply_decisions(stages, dual)
+    share_out_room(dual.sides, stages, dual)
     for s in range(stages.demand.shape[0]):
         for i in range(stages.demand.shape[1]):
             found = _scan_row(stages, dual, s, i)
@@ -105,6 +107,8 @@ def _scan_row(stages: Stages, dual: Dual, s: int, i: int) -> int:
         works = premium[j] < inf
         if restricted:
             works &= _allows(row.only, decisions, r, j)
+        if works and state.decisions and row.only != j:
+            works = has_room(dual.sides, dual, j, s, demand.mean, unit_load(stages.limits, s))
         if cost > limit and works and found:
             beyond = cost
             break

@@ -5,7 +5,6 @@ from math import inf
 from netdesign.solver.arrays import Record, Records, Stages, is_shared, unit_load
 from netdesign.solver.costs import source_cost
 from netdesign.solver.dual.arrays import MAX_COLUMNS, PRICED, Dual
-from netdesign.solver.dual.kernels.sides import cell_terms
 from netdesign.solver.jit import as_int, inline, inner
 
 #: A column without a share is kept for this many rounds.
@@ -55,10 +54,10 @@ def renew_columns(stages: Stages, dual: Dual, j: int, s: int, recost: bool) -> N
 def _is_too_large(stages: Stages, dual: Dual, j: int, s: int, lanes: Records) -> bool:
     """Whether column 1 passes the site's capacity."""
     demand, supplier = stages.demand[s], as_int(dual.cells[j, s].supplier)
-    room = cell_terms(dual.sides, stages, j, s, supplier)[1]
+    room = dual.supplies[j, s, supplier].room
     for lane in lanes[: len(lanes) * (room < inf)]:
         room -= ((lane.columns >> 1) & 1) * demand[lane.row - s * len(demand)].mean
-    return room < 0
+    return bool(room < 0)
 
 
 @inline

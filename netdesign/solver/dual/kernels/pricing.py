@@ -4,7 +4,7 @@ from math import inf, sqrt
 
 from netdesign.problem.fields import Floats
 from netdesign.solver import bits
-from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages, is_split
+from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages, is_split, unit_load
 from netdesign.solver.dual.arrays import PRICED, Dual, Scratch
 from netdesign.solver.dual.kernels import sides
 from netdesign.solver.dual.kernels.roots import ROUNDING, Coefficients
@@ -13,7 +13,7 @@ from netdesign.solver.jit import as_int, inline, inner
 
 #: A subproblem with stock takes about as long as visiting each of its candidates this often.
 _WORK_PER_CANDIDATE = 12
-#: An idle site with knapsacks is priced exactly only if it earns this share of what it must to open.
+#: An idle site with knapsacks is priced exactly only if it earns this share of its fixed cost.
 _SPARE_SHARE = 0.8
 
 
@@ -103,13 +103,13 @@ def _price_cell(
         source, supply = stages.sources[j, s, k], dual.supplies[j, s, k]
         if not supply.allowed:
             continue
-        toll, room = sides.cell_terms(dual.sides, stages, j, s, k)
+        toll = sides.toll(dual.sides, unit_load(stages.limits, s), j, s, k)
         coefficients = Coefficients(
             source.supply - dual.premium[s, j] + toll,
             source.cycle,
             sqrt(source.demand_risk),
             sqrt(source.lead_risk),
-            room,
+            supply.room,
             dual.state[0].slack,
             not is_split(stages.limits),
         )

@@ -9,8 +9,6 @@ They take part in the proximal step as inequalities do in the method of multipli
 is None, each function here compiles to nothing.
 """
 
-from math import inf
-
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Limits, Record, Stages
 from netdesign.solver.dual.arrays import Dual, Sides
 from netdesign.solver.jit import inline, inner
@@ -54,16 +52,12 @@ def bend(side: Record, amount: float) -> float:
 
 
 @inline
-def cell_terms(sides: Sides | None, stages: Stages, j: int, s: int, k: int) -> tuple[float, float]:
-    """What a site pays for each unit of mean with a supplier, and the most that it may then take."""
+def toll(sides: Sides | None, size: float, j: int, s: int, k: int) -> float:
+    """What a site pays for each unit of mean, of this size, with a supplier."""
     if sides is None:
-        return 0.0, inf
-    limits: Limits = stages.limits  # type: ignore[assignment]
-    p, size = s // limits.products, limits.size[s]
-    toll = size * (sides.sites[p, j].multiplier + sides.suppliers[p, k].multiplier)
-    if limits.split or size == 0:
-        return toll, inf
-    return toll, min(limits.site_capacity[p, j], limits.supplier_capacity[p, k]) / size
+        return 0.0
+    p = s // sides.products
+    return float(size * (sides.sites[p, j].multiplier + sides.suppliers[p, k].multiplier))
 
 
 @inline

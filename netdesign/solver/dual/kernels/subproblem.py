@@ -164,7 +164,7 @@ def _at_tilt(
         )
     if root_m < 0:
         return best, best, total
-    if sides is not None:
+    if sides is not None:  # noqa: SIM102 - numba leaves out only a branch on None alone.
         if root_m * root_m > given.room:
             return _within(sides, scratch, count, free, given, tilt, taken, total, best, found)
 

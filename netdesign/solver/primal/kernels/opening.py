@@ -10,7 +10,7 @@ from netdesign.solver.primal.arrays import Packing, WorkingDesign
 _ANY_ROW, _ANY_SITE = -1, -2
 #: An appeal below this counts as none.
 _FAINT = 0.02
-#: Periods may take turns in replacing each other's sites, so a repair opens each at most this often.
+#: Periods may take turns in replacing each other's sites, so each opens at most this often.
 _MOST_TURNS = 4
 
 

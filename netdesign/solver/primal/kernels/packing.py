@@ -20,7 +20,8 @@ _FIRST_WEIGHT, _PRICED_WEIGHT = 0.1, 0.01
 _RISE, _FALL = 1.5, 0.4
 #: After so many rises in a row, all the rows of an overloaded site may move.
 _UNSETTLING = 8
-#: After so many, or up to twice that at one more for each so many rows, the sites are taken to be too few.
+#: After so many, the sites are taken to be too few. There is one more for each so many rows, up to
+#: twice as many.
 _STUCK, _ROWS_PER_RISE = 24, 250
 #: The search ends after so many feasible designs in a row that are no better.
 _TRIES = 3
