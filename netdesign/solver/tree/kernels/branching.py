@@ -33,6 +33,8 @@ from netdesign.solver.tree.arrays import DOWN, UP, Subtree
 WHOLE = 0.02
 #: A site branches on its suppliers if it buys this much from others than its main one.
 _MIXED = 0.1
+#: Where suppliers have capacities and each zone is whole, even this much may hide the gap.
+_SLIGHTLY_MIXED = 1e-4
 #: A site's pseudo-costs are reliable after so many branchings each way. With stock, a probe costs
 #: more than it saves, so there is none.
 _RELIABLE = 1
@@ -87,7 +89,8 @@ def choose_branching(stages: Stages, dual: Dual, tree: Subtree, node: Record) ->
                 split |= amount < 1 - WHOLE
         split_stages += split
     if not free or split_stages == 1 or (split_stages and free >= 2 * split_stages):
-        _choose_supplier(stages, dual, node, _MIXED)
+        slightly = is_shared(stages.limits) and not split_stages
+        _choose_supplier(stages, dual, node, _SLIGHTLY_MIXED if slightly else _MIXED)
         if node.kind == NO_DECISION:
             _choose_lane(dual, tree, node)
     if node.kind == NO_DECISION and free:
