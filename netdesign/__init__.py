@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from netdesign.problem.outages import with_scenarios
     from netdesign.problem.result import Interrupted, Progress, Result
     from netdesign.problem.scenario import Scenario
+    from netdesign.reports.inspection import Inspection, inspect
     from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
 __all__ = [
     "Asgm",
     "Design",
     "InputError",
+    "Inspection",
     "Instance",
     "Interrupted",
     "Progress",
@@ -31,6 +33,7 @@ __all__ = [
     "Subgradient",
     "evaluate",
     "generate",
+    "inspect",
     "load",
     "load_result",
     "save",

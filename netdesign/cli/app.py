@@ -4,16 +4,19 @@ import atexit
 import gc
 import logging
 import sys
+from contextlib import suppress
 from importlib import import_module
 
 import typer
 
 from netdesign._version import __version__
+from netdesign.cli.options import BAD_INPUT
 from netdesign.cli.usage import Command, CommandGroup
 from netdesign.problem.errors import InputError
+from netdesign.problem.messages import WARNING
 
 _COMMANDS = {
-    "Design": ("solve", "evaluate", "example", "generate"),
+    "Design": ("inspect", "solve", "evaluate", "example", "generate"),
     "Check": ("validate", "verify", "export"),
     "Study": ("compare", "sweep", "saa", "study", "benchmark"),
 }
@@ -51,17 +54,40 @@ for panel, names in _COMMANDS.items():
             app.command(name, cls=Command, rich_help_panel=panel)(command)
 
 
+class _WarningsLast(logging.StreamHandler):  # type: ignore[type-arg]
+    """Prints notices as they come, and keeps warnings until they are released."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._kept: dict[str, logging.LogRecord] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.getMessage().startswith(WARNING):
+            self._kept.setdefault(record.getMessage(), record)
+        else:
+            super().emit(record)
+
+    def print_warnings(self) -> None:
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+        for record in self._kept.values():
+            super().emit(record)
+
+
 def main() -> None:
-    """Run the command line. Notices and errors go to standard error."""
+    """Run the command line. Notices go to standard error, and at the end warnings and errors."""
     # Importing numba makes so many lasting objects that collecting took a third of a small solve.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     notices = logging.getLogger("netdesign")
-    notices.addHandler(logging.StreamHandler())
+    notices.addHandler(handler := _WarningsLast())
     notices.setLevel(logging.INFO)
     try:
-        app()
+        try:
+            app()
+        finally:
+            handler.print_warnings()
     except InputError as error:
         for problem in error.problems:
             print(f"error: {problem}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)

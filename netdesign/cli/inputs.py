@@ -36,7 +36,10 @@ class Inputs:
         None, "--set NAME=VALUE", "Give a field one value everywhere.", _PANEL
     )
     columns: list[str] | None = flag(
-        None, "--column HEADER=FIELD", "Read a column as this field. HEADER= leaves it out.", _PANEL
+        None,
+        "--column HEADER=FIELD",
+        "Read a column as this field. FIELD*7 multiplies it, and HEADER= leaves it out.",
+        _PANEL,
     )
     zones: str | None = flag(None, "--zones FILE", "The table of zones (customers).", _PANEL)
     sites: str | None = flag(None, "--sites FILE", "The table of candidate sites.", _PANEL)
@@ -59,6 +62,12 @@ class Inputs:
         "delmaire, scp, pmed or tsplib.",
         _PANEL,
     )
+    add_up: bool = flag(
+        False,
+        "--add-up",
+        "Sum the demands of rows that name the same zone, as order lines do.",
+        _PANEL,
+    )
 
     def __post_init__(self) -> None:  # A field that is left out takes its flag's default.
         vars(self).update({name: getattr(v, "default", v) for name, v in vars(self).items()})
@@ -72,19 +81,24 @@ class Inputs:
             raise InputError(f"--table: --{twice[0]} gives the same table; keep one of them")
         return {table: file for table, file in named.items() if file} | files
 
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The flags, as `netdesign.load` takes them."""
+        return {
+            "tables": self.files,
+            "settings": _pairs("--set", self.settings, "holding_cost=2.5"),
+            "columns": _pairs("--column", self.columns, '"Units a year=annual_demand"'),
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+            "layout": self.layout,
+            "add_up": self.add_up,
+        }
+
     def load(self, source: str | None) -> "Instance":
         """Read the instance that the argument and the flags describe."""
         from netdesign.files import load
 
-        return load(
-            source,
-            tables=self.files,
-            settings=_pairs("--set", self.settings, "holding_cost=2.5"),
-            columns=_pairs("--column", self.columns, '"Units a year=annual_demand"'),
-            decimal=self.decimal,
-            encoding=self.encoding,
-            layout=self.layout,
-        )
+        return load(source, **self.keywords)
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:

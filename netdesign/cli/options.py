@@ -9,7 +9,7 @@ from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS
 
 _SOLVER = "Solver"
-FALSE_CLAIM, NO_DESIGN, INTERRUPTED = 1, 3, 130  # Exit statuses.
+FALSE_CLAIM, BAD_INPUT, NO_DESIGN, INTERRUPTED = 1, 2, 3, 130  # Exit statuses.
 
 
 def flag(default: Any, usage: str, text: str, panel: str = "", shown: str | bool = True) -> Any:

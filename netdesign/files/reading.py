@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from netdesign.files.benchmarks.layouts import LAYOUTS
-from netdesign.files.sources import Found, open_source, open_table
+from netdesign.files.sources import open_source, open_table
 from netdesign.files.tables.assembling import assemble
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.problems import Problems
+from netdesign.files.tables.problems import Fault, Problems, keeping_warnings, warn
+from netdesign.files.tables.roles import Member, assign_roles
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import InputTable
@@ -19,6 +21,16 @@ from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How far an input could be read: an `instance`, or else an `error`."""
+
+    instance: Instance | None
+    error: InputError | None
+    index: Index
+    warnings: tuple[str, ...]
 
 
 def load(
@@ -30,8 +42,9 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     layout: str | None = None,
+    add_up: bool = False,
 ) -> Instance:
-    """Read an instance. Guesses and likely mistakes go to the logger "netdesign".
+    """Read an instance. Guesses go to the logger "netdesign", and then its `warnings`.
 
     Parameters
     ----------
@@ -44,7 +57,8 @@ def load(
     settings
         Fields with one value for everything, in place of any that the tables give.
     columns
-        From a header, or "table:header", to its key or field. None leaves the column out.
+        From a header, or "table:header", to its key or field. None leaves the column out, and
+        "lead_time_mean*7" multiplies it, whatever unit the file states.
     decimal
         "." or ",", for files whose numbers do not show which is the decimal mark.
     encoding
@@ -53,6 +67,8 @@ def load(
         That of a benchmark file: "orlib", "orlib-split", "orlib-single", "ufllib", "holmberg",
         "delmaire", "scp", "pmed" or "tsplib". Without it, the file is read only if its content
         leaves no doubt.
+    add_up
+        Whether to sum the demands of rows that name the same zone, as order lines do.
 
     Raises
     ------
@@ -64,21 +80,49 @@ def load(
     >>> load("france-10", settings={"max_sites": 2})
     Instance(10 zones, 10 sites, 1 suppliers, 1 products, 0 scenarios)
     """
+    reading = read(source, tables, settings, columns, decimal, encoding, layout, add_up)
+    for text in reading.warnings:
+        warn(text)
+    if reading.instance is None:
+        raise reading.error or InputError()
+    return reading.instance
+
+
+def read(
+    source: str | os.PathLike[str] | None,
+    tables: Mapping[str, Any] | None,
+    settings: Mapping[str, Any] | None,
+    columns: Mapping[str, str | None] | None,
+    decimal: str | None,
+    encoding: str | None,
+    layout: str | None,
+    add_up: bool,
+) -> Reading:
+    """What `load` does, with the faults of the input returned and no warning logged."""
     _check_arguments(source, tables, decimal, encoding)
     _check_layout(layout, source)
     _check_mappings(tables=tables, settings=settings, columns=columns)
     problems = Problems()
-    found = _gather(source, layout, tables or {}, encoding, problems)
-    overrides = _overrides(settings or {}, problems)
-    headers = Headers(
-        columns or {},
-        problems,
-        zones_are_sites=all(name != "sites" for name, _ in found),
-        demand_is_set=bool({"demand_mean", "annual_demand"} & set(overrides.columns)),
-    )
-    index = Index(overrides, headers, decimal, problems)
-    index.read(found)
-    return assemble(index, problems)
+    with keeping_warnings() as warnings:
+        overrides = _overrides(settings or {}, problems)
+        headers = Headers(columns or {}, overrides.columns, problems)
+        index = Index(overrides, headers, decimal, problems, add_up=add_up)
+        try:
+            members = _gather(source, layout, tables or {}, encoding, problems)
+            found = assign_roles(members, headers, problems)
+            if "zones" not in dict(found):
+                message = (
+                    f"{source or 'the input'}: the table of zones is missing; add a table, sheet "
+                    "or file named zones, or pass --zones FILE"
+                )
+                problems.add(Fault(message, "--zones", "FILE"))
+                problems.stop_if_any()
+            headers.zones_are_sites = "sites" not in dict(found)
+            index.read(found)
+            instance = assemble(index, problems)
+        except InputError as error:
+            return Reading(None, error, index, tuple(warnings))
+    return Reading(instance.with_warnings(warnings), None, index, tuple(warnings))
 
 
 def _check_arguments(
@@ -128,28 +172,22 @@ def _gather(
     tables: Mapping[str, Any],
     encoding: str | None,
     problems: Problems,
-) -> Found:
-    loose: Found = []
+) -> list[Member]:
+    loose: list[Member] = []
     for title, given in tables.items():
         with problems.gathering():
             name, grid = open_table(title, given, encoding)
-            if name in dict(loose) and name not in LANE_COSTS:
+            if name not in LANE_COSTS and any(member.name == name for member in loose):
                 raise InputError(f"{grid.place}: {name} is given twice; keep one")
-            loose.append((name, grid))
-    found: Found | None = [] if source is None else None
+            loose.append(Member(grid.place, grid.place, name, grid, given=True))
+    found: list[Member] | None = [] if source is None else None
     if source is not None:
         with problems.gathering():
-            found = open_source(source, layout, encoding, problems)
+            found = open_source(source, layout, encoding, list(tables.values()), problems)
     if found is None or len(loose) < len(tables):
         problems.stop_if_any()
-    found = [entry for entry in found or () if entry[0] not in dict(loose)] + loose
-    if "zones" not in dict(found):
-        problems.add(
-            f"{source or 'the input'}: the table of zones is missing; add a table, sheet or file "
-            "named zones, or pass --zones FILE"
-        )
-        problems.stop_if_any()
-    return found
+    replaced = {member.name for member in loose}
+    return [member for member in found or () if member.name not in replaced] + loose
 
 
 def _overrides(settings: Mapping[str, Any], problems: Problems) -> InputTable:

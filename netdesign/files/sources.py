@@ -4,7 +4,8 @@ import dataclasses
 import itertools
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -16,24 +17,32 @@ from netdesign.files.containers.document import read_json
 from netdesign.files.containers.frames import is_frame, read_frame
 from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.containers.workbook import Workbook, is_workbook
+from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import KEYS, LANE_COSTS, allowed
-from netdesign.files.tables.table import Grid, InputTable
-from netdesign.files.tables.vocabulary import is_header, meanings, plain, table_named
+from netdesign.files.tables.roles import Member
+from netdesign.files.tables.schema import KEYS
+from netdesign.files.tables.table import Grid
+from netdesign.files.tables.units import unit_in
+from netdesign.files.tables.vocabulary import is_header, plain, table_named
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable, quoted, suggestion
-
-Found = list[tuple[str, Grid | InputTable]]
 
 _TEXT = (".csv", ".tsv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def open_source(
-    source: str | os.PathLike[str], layout: str | None, encoding: str | None, problems: Problems
-) -> Found:
-    """The tables of a file, a folder or a shipped example. `layout` is a benchmark file's."""
+    source: str | os.PathLike[str],
+    layout: str | None,
+    encoding: str | None,
+    loose: Collection[object],
+    problems: Problems,
+) -> list[Member]:
+    """The parts of a file, a folder or a shipped example, less those that are given `loose`.
+
+    `layout` is a benchmark file's.
+    """
     path = Path(source)
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on some odd names.)
         if str(source) not in examples.EXAMPLES:
@@ -54,24 +63,29 @@ def open_source(
 
     if path.is_dir():
         refuse_layout("a folder")
-        files = {f.name: partial(_only_grid, f, None, encoding) for f in table_files(path)}
-        return _recognise(place, files, lambda name: Path(name).stem, problems)
+        paths = [file for file in table_files(path) if not _is_among(file, None, loose)]
+        files = {file.name: partial(_only_grid, file, None, encoding) for file in paths}
+        return _members(place, files, lambda name: Path(name).stem, problems)
     content = read_bytes(path)
     if is_workbook(content):
         refuse_layout("a workbook")
         book = Workbook(content, place)
-        sheets = {title: partial(book.grid, title) for title in book.titles}
-        return _recognise(place, sheets, str, problems)
+        sheets = {
+            title: partial(book.grid, title)
+            for title in book.titles
+            if not _is_among(path, title, loose)
+        }
+        return _members(place, sheets, str, problems)
     text = decode(without_padding(content), place, encoding)
     if not text.strip():
         raise InputError(f"{place}: it is empty; save or export it again")
     if text.lstrip().startswith(("{", "[")) or (path.suffix.lower() == ".json" and not layout):
         refuse_layout("JSON")
-        return [(table.name, table) for table in read_json(text, place, problems)]
+        return [Member(place, t.name, t.name, t) for t in read_json(text, place, problems)]
     if layout or is_benchmark(text):
-        return [(table.name, table) for table in read_benchmark(text, place, layout)]
+        return [Member(place, t.name, t.name, t) for t in read_benchmark(text, place, layout)]
     if path.suffix.lower() in _TEXT[:2]:
-        return [("zones", read_csv(text, place, path.stem))]
+        return [Member(place, path.name, "zones", read_csv(text, place, path.stem), given=True)]
     raise InputError(
         f"{place}: it starts with {quoted(text.lstrip().splitlines()[0])}, unlike JSON, a "
         "workbook or a benchmark file; if it is one table, pass it as --zones FILE, and if it is "
@@ -93,7 +107,15 @@ def open_table(title: str, given: object, encoding: str | None) -> tuple[str, Gr
         raise InputError(f"{title}: a {type(given).__name__} is no table; give a path or DataFrame")
     grid = _only_grid(Path(given), title, encoding)
     # A table passed as "distances" holds distances, whatever its file is called.
-    return name, grid if title == name else dataclasses.replace(grid, title=title)
+    return name, grid if title == name else dataclasses.replace(
+        grid, title=_retitled(grid.title, title)
+    )
+
+
+def _retitled(own: str, given: str) -> str:
+    """The name that a table is passed as, with any unit that its file's name states."""
+    unit = unit_in(own, prose=True)
+    return f"{given}; {own}" if unit and is_priced(own) in (None, is_priced(given)) else given
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -147,56 +169,27 @@ def _is_tabular(grid: Grid) -> bool:
     return False
 
 
-def _recognise(
+def _members(
     place: str,
-    members: Mapping[str, Callable[[], Grid]],
+    readers: Mapping[str, Callable[[], Grid]],
     title: Callable[[str], str],
     problems: Problems,
-) -> Found:
-    """Tell the tables among a folder's files or a workbook's sheets: by name, else by headers."""
-    names = {member: table_named(title(member)) for member in members}
-    if len(members) == 1 and not any(names.values()):
-        names = dict.fromkeys(members, "zones")
-    for member in members:
-        if not names[member] and "outbound" not in names.values() and _has_lanes(members[member]):
-            names[member] = "outbound"
-    found: Found = []
-    unreadable = False
-    for member, name in names.items():
-        if name is None:
-            continue
-        twin = next(other for other in names if names[other] == name)
-        if twin != member and name not in LANE_COSTS:
-            problems.add(
-                f"{place}: {quoted(twin)} and {quoted(member)} both hold {name}; rename one"
-            )
-            continue
-        if title(member) != name:
-            notices.info(f"{place}: reading {quoted(member)} as the table {name}")
-        before = len(found)
-        with problems.gathering():
-            found.append((name, members[member]()))
-        unreadable |= len(found) == before
-    if unused := [quoted(m) + suggestion(title(m), KEYS) for m in names if names[m] is None]:
-        notices.warning(f"{place}: not used, as no table has its name: {', '.join(unused[:20])}")
+) -> list[Member]:
+    """Read a folder's files or a workbook's sheets. One with an unknown name may be no table."""
+    found, unreadable = [], False
+    for label, read in readers.items():
+        name, grid = table_named(title(label)), None
+        needed = name is not None or len(readers) == 1
+        with problems.gathering() if needed else suppress(InputError):
+            grid = read()
+        unreadable |= needed and grid is None
+        found.append(Member(place, label, name, grid))
     if unreadable:
         problems.stop_if_any()
     return found
 
 
-def _has_lanes(read: Callable[[], Grid]) -> bool:
-    """Whether a grid offers some zone a choice of sites. Who serves whom today does not."""
-    try:
-        rows = list(read().rows.values())
-    except InputError:
-        return False
-    known, fields = meanings("outbound"), set(allowed("outbound")) - set(KEYS["outbound"])
-    for number, header in enumerate(rows[:TOP], 1):
-        words = (plain(str(cell)) for cell in header)
-        ranked = sorted((known[w][1], known[w][0], n) for n, w in enumerate(words) if w in known)
-        at = {name: n for _, name, n in reversed(ranked)}
-        if {"site", "zone"} <= set(at) and fields & set(at):
-            site, zone = at["site"], at["zone"]
-            lanes = {(row[site], row[zone]) for row in rows[number:] if len(row) > max(site, zone)}
-            return len(lanes) > len({end for _, end in lanes})
-    return False
+def _is_among(path: Path, sheet: str | None, others: Collection[object]) -> bool:
+    """Whether a file or sheet is one of those that are given as loose tables."""
+    wanted = f"{os.path.realpath(path)}{'' if sheet is None else f'#{sheet}'}"
+    return any(isinstance(o, str | os.PathLike) and os.path.realpath(o) == wanted for o in others)

@@ -39,6 +39,9 @@ def save(instance: Instance, path: str | os.PathLike[str], *, note: str | None =
     if note:
         tables["settings"].append(("note", note))
     if kind == ".json":
+        names = (*instance.zones, *instance.sites, *instance.suppliers, *instance.products)
+        if "" in (*names, *(scenario.name for scenario in instance.scenarios)):
+            raise InputError(f"{path}: a name is empty, which JSON does not allow; give it one")
         text = write_json(tables)
         check_bytes(str(path), len(text.encode()))
         write_text(path, text)

@@ -10,6 +10,7 @@ from netdesign.problem.costs import Costs, StockPolicy, breakdown, stock_policie
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import WARNING, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -104,6 +105,11 @@ class Result:
         return self.instance.sampled
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the user should check in the input, as `load` warned."""
+        return self.instance.warnings
+
+    @property
     def breakdown(self) -> Costs | None:
         """The design's cost by component."""
         return breakdown(self.design) if self.design else None
@@ -122,7 +128,8 @@ class Result:
         """The status, costs, sites and stock in a planner's words, as `netdesign solve` prints."""
         from netdesign.conveniences import as_text, summary
 
-        return as_text(summary(self))
+        warnings = "\n".join(WARNING + printable(text) for text in self.warnings)
+        return "\n\n".join(filter(None, [as_text(summary(self)), warnings]))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the solution file (.json), a workbook (.xlsx), .geojson, or a folder of CSV files.

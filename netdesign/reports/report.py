@@ -50,6 +50,10 @@ def write_report(
         else:
             outcome = summary.doubted_outcome(result, word)
         cards.append(_card(Section(f"Cross-check: {word}", lines), kind=f"verdict {tone}"))
+    if result.warnings:
+        cards.insert(
+            0, _card(Section("Warnings about the input", result.warnings), kind="verdict open")
+        )
     if design and not np.isfinite(breakdown(design).total):
         line = "It uses a lane that does not exist, or leaves out a zone that must be served."
         cards.append(_card(Section("The design cannot be priced", [line])))

@@ -61,6 +61,7 @@ def tables(result: Result) -> dict[str, list[Row]]:
     instance, design = result.instance, result.design
     found: dict[str, list[Row]] = {name: [] for name in table_names(instance)}
     found["summary"] = [(name, _cell(getattr(result, name))) for name in _SUMMARY]
+    found["summary"] += [("warning", text) for text in result.warnings]
     found["history"] = [
         tuple(_cell(getattr(step, name)) for name in HEADERS["history"]) for step in result.history
     ]

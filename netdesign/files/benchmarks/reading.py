@@ -13,7 +13,7 @@ from netdesign.files.benchmarks.benchmark import Benchmark, as_tables
 from netdesign.files.benchmarks.layouts import LAYOUTS
 from netdesign.files.benchmarks.tsplib import is_tsplib, tsplib
 from netdesign.files.benchmarks.words import Words
-from netdesign.files.tables.problems import notices
+from netdesign.files.tables.problems import notices, warn
 from netdesign.files.tables.table import InputTable
 from netdesign.problem.errors import InputError
 
@@ -46,7 +46,7 @@ def read_benchmark(text: str, place: str, layout: str | None) -> list[InputTable
         words = Words(lines, place)
         name, benchmark = (layout, _as_named(words, layout)) if layout else _recognised(words)
     if not layout and name == "orlib":
-        notices.warning(
+        warn(
             f"{place}: read as an OR-Library file; the capacities in it are ignored, as with "
             "--layout orlib; to keep them, give --layout orlib-split or orlib-single"
         )

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from netdesign.files.limits import MAX_BYTES, check_bytes
-from netdesign.files.tables.problems import notices
+from netdesign.files.tables.problems import warn
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import quoted
 
@@ -67,7 +67,7 @@ def _decode(content: bytes, place: str, encoding: str | None) -> str:
         if foreign := _NOT_WESTERN.search(content):
             raise _undecodable(content, foreign.start(), place, "all UTF-8 or all Windows-1252")
         word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
-        notices.warning(
+        warn(
             f"{place}: it is not UTF-8, and is read as Windows-1252; if "
             f"{quoted(word and word[0])} looks wrong, give its code page with --encoding"
         )

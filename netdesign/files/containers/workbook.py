@@ -2,13 +2,15 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from netdesign.files.containers import formats, inspection
+from netdesign.files.containers import formats, formulas, inspection
 from netdesign.files.limits import check_bytes, check_cells
-from netdesign.files.tables.problems import notices
+from netdesign.files.tables.names import is_error
+from netdesign.files.tables.numbers import is_number
+from netdesign.files.tables.schema import NONE
 from netdesign.files.tables.table import Grid
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable
@@ -30,6 +32,7 @@ class Workbook:
         self.place = place
         self._parts: dict[str, str] = {}
         self._styles: dict[int, str] = {}
+        self._computed = True
         self._extras: dict[str, inspection.Extras] = {}
         with self._opening():
             self._archive = zipfile.ZipFile(io.BytesIO(content)) if content[:4] == _ZIP else None
@@ -58,20 +61,21 @@ class Workbook:
         for (row, column), shown in extras.formats.items():
             if row < len(cells) and column < len(cells[row]):
                 cells[row][column] = formats.as_shown(cells[row][column], shown)
-        for (row, column), fault in extras.errors.items():
+        # Only an xlsx file tells whether it was computed. In others, some formula has a value.
+        computed = self._computed if self._parts else "value" in extras.formulas.values()
+        lacking, warnings = formulas.judge(extras.formulas, computed=computed, place=place)
+        for (row, column), fault in (
+            dict.fromkeys(lacking, formulas.UNCOMPUTED) | extras.errors
+        ).items():
+            check_cells(place, row + 1, column + 1)
             cells += [[] for _ in range(row + 1 - len(cells))]
             cells[row] += [None] * (column + 1 - len(cells[row]))
-            if cells[row][column] is None:
-                cells[row][column] = fault
-        for (top, left), (bottom, _) in merged:  # A cell merged downwards speaks for each row.
-            rows = [row for row in cells[top : bottom + 1] if left < len(row)]
-            for below in rows[1:]:
-                if any(cell is not None for cell in below):
-                    below[left] = rows[0][left]
+            cells[row][column] = fault
+        _spread(cells, merged)
         if title in self.hidden:
-            notices.warning(f"{place}: this sheet is hidden, and is read all the same")
+            warnings.append(f"{place}: this sheet is hidden, and is read all the same")
         filled = {n: row for n, row in enumerate(cells, 1) if row.count(None) < len(row)}
-        return Grid(place, title, filled)
+        return Grid(place, title, filled, hidden=title in self.hidden, warnings=tuple(warnings))
 
     @contextmanager
     def _opening(self) -> Iterator[None]:
@@ -91,6 +95,7 @@ class Workbook:
             raise zipfile.BadZipFile("it is damaged")
         if "xl/workbook.xml" in archive.namelist():
             self._parts = inspection.xlsx_parts(archive)
+            self._computed = inspection.xlsx_is_computed(archive)
             self._styles = formats.xlsx_styles(archive)
         elif "content.xml" in archive.namelist():
             with archive.open("content.xml") as xml:
@@ -100,6 +105,22 @@ class Workbook:
                 f"{self.place}: this archive is no xlsx or ods workbook; unpack it, or save it "
                 "as xlsx"
             )
+
+
+def _spread(
+    cells: list[list[Any]], merged: Sequence[tuple[tuple[int, int], tuple[int, int]]]
+) -> None:
+    """A merged cell speaks for each row that is in use, and a merged number for each column."""
+    used = {n for row in cells for n, cell in enumerate(row) if cell is not None} if merged else ()
+    for (top, left), (bottom, right) in merged:
+        rows = [row for row in cells[top : bottom + 1] if left < len(row)]
+        if not rows:
+            continue
+        value = rows[0][left]
+        wide = is_number(value) or is_error(value) or value == NONE
+        for row in (row for row in rows if row.count(None) < len(row)):
+            for column in range(left, min(right + 1, len(row)) if wide else left + 1):
+                row[column] = value if column in used else None
 
 
 def _cell(cell: Any) -> Any:

@@ -76,6 +76,8 @@ def solution(result: Result) -> dict[str, Any]:
         if (values := getattr(result, f"{kind}_multipliers")) is not None:
             names = list(getattr(instance, f"{kind}s"))
             content[f"{kind}_multipliers"] = {f"{kind}s": names, "values": values.tolist()}
+    if result.warnings:
+        content["warnings"] = list(result.warnings)
     if not instance.has_capacities:
         del content["utilisation"]
     if not instance.scenarios:

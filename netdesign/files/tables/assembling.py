@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.files.tables import missing_values, plausibility, schema
+from netdesign.files.tables import missing_values, places, plausibility, schema
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.names import group_in
-from netdesign.files.tables.problems import Problems, notices
+from netdesign.files.tables.names import group_in, is_error
+from netdesign.files.tables.problems import Problems, warn
 from netdesign.files.tables.resolving import Resolved, Rows, resolve
 from netdesign.files.tables.schema import ANNUAL, AXES, DOWN, LANE_COSTS, SPECS
-from netdesign.files.tables.vocabulary import distance_units
 from netdesign.problem.checks import PROBABILITY_TOLERANCE
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
@@ -29,7 +28,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
     given: dict[str, Any] = {f"{axis}s": index.names[axis].names for axis in AXES}
     given |= _plain_settings(index)
     resolved = _resolve_all(index, given.get("days_per_year", Instance.days_per_year), problems)
-    _refuse_other_units(index, given.get("distance_unit", Instance.distance_unit), problems)
+    given["distance_unit"] = index.basis.length
     arrays = {name: field.values for name, field in resolved.items()}
     _choose_safety(resolved, arrays)
     given["geographic"] = _pair_coordinates(index, arrays, problems)
@@ -46,6 +45,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
         given[name] = np.where(np.isnan(values), FIELDS[name].default or 0, values)
     instance = Instance(**given)
     plausibility.warn_of_mistakes(index, instance, set(arrays))
+    places.warn_of_coordinates(index, instance)
     return instance
 
 
@@ -86,16 +86,6 @@ def _resolve_all(index: Index, days: float, problems: Problems) -> dict[str, Res
     return {name: field for name, field in resolved.items() if not np.isnan(field.values).all()}
 
 
-def _refuse_other_units(index: Index, unit: str, problems: Problems) -> None:
-    for rows in index.rows:
-        named = distance_units(rows.table.heading)
-        if len(named) == 1 and unit not in named:
-            problems.add(
-                f"{rows.table.place}: its distances are in {named[0]}, and distance_unit is "
-                f"{unit}; give --set distance_unit={named[0]}, with rates and max_distance to match"
-            )
-
-
 def _axes(name: str) -> tuple[str, ...]:
     if name in FIELDS:
         return FIELDS[name].axes
@@ -108,7 +98,7 @@ def _choose_safety(resolved: dict[str, Resolved], arrays: dict[str, Floats]) -> 
         level, factor = resolved["service_level"], resolved["safety_factor"]
         arrays["safety_factor"] = np.where(level.keys > factor.keys, np.nan, factor.values)
         if ((level.keys == factor.keys) & (level.keys >= 0)).any():
-            notices.warning("service_level and safety_factor are both given; using safety_factor")
+            warn("service_level and safety_factor are both given; using safety_factor")
 
 
 def _pair_coordinates(index: Index, arrays: dict[str, Floats], problems: Problems) -> bool:
@@ -139,11 +129,15 @@ def _pair_coordinates(index: Index, arrays: dict[str, Floats], problems: Problem
 
 
 def _site_groups(index: Index, problems: Problems) -> list[str | None]:
-    (rows,) = index.named("sites")
+    rows = index.named("sites")[0]
     if not (column := rows.table.columns.get("site_group")):
         return []
     problems.add_each(
-        [n for n, cell in enumerate(column.cells) if isinstance(cell, bool | list | dict)],
+        [
+            n
+            for n, cell in enumerate(column.cells)
+            if isinstance(cell, bool | list | dict) or (rows.table.sheet and is_error(cell))
+        ],
         lambda n: f"{column.where(n)}: {quoted(column.cells[n])} is no name; give text, or none",
     )
     return [group_in(cell, rows.table.sheet) for cell in column.cells]

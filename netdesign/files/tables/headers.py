@@ -1,15 +1,20 @@
 """Decide which column is which, and say so wherever that is a guess."""
 
 import difflib
-import re
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from netdesign.files.tables import schema
+from netdesign.files.tables.dimensions import DIMENSIONS, Basis, Doubt, factor
+from netdesign.files.tables.meaning import DERIVED, Meaning, meaning_of, speaks_of_limit
 from netdesign.files.tables.names import name_in
-from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import KEYS, SPECS
-from netdesign.files.tables.vocabulary import is_one_of, meanings, plain
+from netdesign.files.tables.numbers import is_number
+from netdesign.files.tables.problems import Fault, Problems, column_flag, notices, warn
+from netdesign.files.tables.schema import CAPACITIES, KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.table import Heading
+from netdesign.files.tables.units import NO_UNIT, Unit, split_unit, unit_in
+from netdesign.files.tables.vocabulary import is_label, meanings, plain
 from netdesign.problem.messages import quoted, suggestion
 
 #: The meaning of a column that the user has asked to leave out.
@@ -17,26 +22,6 @@ SKIP = ""
 
 #: So many cells tell whether a row is a header; a matrix may have thousands.
 _WIDEST = 100
-_DEMAND = (
-    "demand, demande, volume, quantity, quantite, qty, sales, ventes, mean demand, "
-    "average demand, avg demand, demande moyenne"
-)
-_CAPACITY = "capacity, capacite, max capacity, site capacity"
-_SPREAD = "std, std dev, stdev, standard deviation, ecart type"
-_OTHER_UNIT = re.compile(
-    r"week|month|quarter|hour|semaine|hebdo|mois|mensuel|trimestr|heure|thousand|milli|000"
-    r"|\b[km] ?([$€£]|eur|usd)|[$€£] ?[km]\b",
-    re.IGNORECASE,
-)
-_PER = {
-    "demand_mean": " (per day)",
-    "outbound_cost": " (per unit)",
-    "inbound_cost": " (per unit)",
-    "fixed_cost": " (per year)",
-    "holding_cost": " (per unit and year)",
-    "demand_std": " (per day)",
-    "lead_time_mean": " (days)",
-}
 #: A header is a near miss from this similarity on. So many unused columns are listed.
 _SIMILAR, _LISTED = 0.75, 20
 
@@ -44,162 +29,192 @@ _SIMILAR, _LISTED = 0.75, 20
 class Headers:
     """Reads headers, with the user's own mapping first.
 
-    `mapping` goes from a header, or from "table:header", to a key or field. `demand_is_set` says
-    that the demand does not come from any table.
+    `mapping` goes from a header, or from "table:header", to a key or field, which may be followed
+    by a factor, as in "lead_time_mean*7". `overridden` names the fields that are set for all.
     """
 
     def __init__(
-        self,
-        mapping: Mapping[str, str | None],
-        problems: Problems,
-        *,
-        zones_are_sites: bool,
-        demand_is_set: bool,
+        self, mapping: Mapping[str, str | None], overridden: Collection[str], problems: Problems
     ) -> None:
-        self._problems, self._demand_is_set = problems, demand_is_set
-        self._allowed = {table: schema.allowed(table, zones_are_sites) for table in KEYS}
-        self._mapping: dict[str, str] = {}
+        self._problems = problems
+        self.overridden = {schema.target("settings", field) for field in overridden}
+        #: Until the tables are known, that of zones may hold the fields of sites.
+        self.zones_are_sites = True
+        self._mapping: dict[str, tuple[str, float]] = {}
         self._unmet: dict[str, str] = {}
-        known = {name for names in self._allowed.values() for name in names}
-        for header, field in mapping.items():
-            if field and field not in known:
+        known = {name for table in KEYS for name in schema.allowed(table)}
+        for header, given in mapping.items():
+            field, star, times = (part.strip() for part in str(given or SKIP).partition("*"))
+            if given and field not in known:
                 problems.add(
                     f"--column {quoted(header)}: {quoted(field)} is no key or field"
-                    f"{suggestion(str(field), sorted(known))}; see docs/formats.md for the list"
+                    f"{suggestion(field, sorted(known))}; see docs/formats.md for the list"
+                )
+            elif star and not (field in DIMENSIONS and _factor(times)):
+                problems.add(
+                    f"--column {quoted(header)}: {quoted(given)} is not allowed; give a cost, "
+                    "quantity, distance or time, and a factor above 0, as in lead_time_mean*7"
                 )
             else:
-                self._mapping[_fold(header)] = field or SKIP
+                self._mapping[_fold(header)] = field, _factor(times)
                 self._unmet[_fold(header)] = str(header)
 
-    def meaning(self, table: str, cell: Any, *, use: bool = False) -> tuple[str, int] | None:
-        """A header's key or field, and its rank: -1 if mapped, 0 if exact, more if guessed."""
+    @property
+    def maps(self) -> bool:
+        """Whether the user has mapped any header."""
+        return bool(self._mapping)
+
+    def allowed(self, table: str) -> tuple[str, ...]:
+        """The keys and fields that a table may hold."""
+        return schema.allowed(table, self.zones_are_sites)
+
+    def meaning(
+        self, table: str, cell: Any, *, use: bool = False, beside: Unit = NO_UNIT
+    ) -> Meaning | None:
+        """What a header stands for. `beside` is a unit that the next row or column gives it."""
         header = name_in(cell, sheet=True) or ""
-        for given in (_fold(f"{table}:{header}"), _fold(header)):
-            if self._mapping.get(given) in (SKIP, *self._allowed[table]):
+        for given in (_fold(f"{table}:{header}"), _fold(header)) if self._mapping else ():
+            if given in self._mapping and self._mapping[given][0] in (SKIP, *self.allowed(table)):
                 if use:
                     self._unmet.pop(given, None)
-                return self._mapping[given], -1
-        name, rank = meanings(table).get(plain(header), ("", -1))
-        return (name, rank) if rank == 0 or name in self._allowed[table] else None
+                name, times = self._mapping[given]
+                unit = unit_in(header).beside(beside)
+                return Meaning(name, -1, Heading(header, unit, mapped=True, factor=times))
+        return meaning_of(table, header, beside, self.zones_are_sites)
+
+    def ranks(self, table: str, row: Sequence[Any]) -> dict[str, int]:
+        """The best rank of each key and field that a row would head."""
+        cells = [cell for cell in row if cell is not None][:_WIDEST]
+        found = filter(None, (self.meaning(table, cell) for cell in cells))
+        return {m.name: m.rank for m in sorted(found, key=lambda m: -m.rank) if m.name != SKIP}
 
     def score(self, table: str, row: Sequence[Any]) -> int:
         """How much a row looks like the header of a table."""
-        row = [cell for cell in row if cell is not None][:_WIDEST]
-        found = (self.meaning(table, cell) for cell in row)
-        demand = any(is_one_of(cell, _DEMAND) for cell in row)
-        return len({meaning[0] for meaning in found if meaning} - {SKIP}) + demand
+        return len(self.ranks(table, row))
 
-    def read(self, table: str, place: str, header: Sequence[Any]) -> dict[str, int]:
-        """The column of each key and field."""
-        found = {n: self.meaning(table, cell, use=True) for n, cell in enumerate(header)}
-        ranked = sorted((m[1], n, m[0]) for n, m in found.items() if m and m[0] != SKIP)
-        chosen: dict[str, int] = {}
-        ranks: dict[str, int] = {}
-        for rank, n, field in ranked:
-            if field not in self._allowed[table]:
-                self._problems.add(
+    def choose(self, table: str, place: str, found: Mapping[int, Meaning | None]) -> dict[str, int]:
+        """The column of each key and field, given the meaning of each."""
+        chosen: dict[str, tuple[int, Meaning]] = {}
+        meant = [(n, m) for n, m in found.items() if m and m.name != SKIP]
+        for n, meaning in sorted(meant, key=lambda entry: entry[1].rank):
+            field, header = meaning.name, meaning.heading.text
+            if field not in self.allowed(table):
+                message = (
                     f"{place}, {field}: it cannot stand in {table}; move it to "
-                    f"{schema.home_of(field)}, or {_leave_out(f'{table}:{header[n]}')}"
+                    f"{schema.home_of(field)}, or leave it out with "
+                    f"{column_flag(f'{table}:{header}')}"
                 )
-                found[n] = SKIP, -1
-            elif field not in chosen:
-                chosen[field], ranks[field] = n, rank
-            elif rank == ranks[field]:
+                self._problems.add(Fault(message, "--column", f"{table}:{header}="))
+            elif field in chosen and meaning.rank == chosen[field][1].rank:
                 self._problems.add(
-                    f"{place}: {quoted(header[chosen[field]])} and {quoted(header[n])} both mean "
-                    f"{field}; rename or delete one"
+                    f"{place}: {quoted(chosen[field][1].heading.text)} and {quoted(header)} both "
+                    f"mean {field}; rename or delete one"
                 )
-        self._refuse_doubts(place, {f: header[n] for f, n in chosen.items() if ranks[f] >= 0})
+            elif field not in chosen and not self._is_spare(table, meaning, chosen):
+                chosen[field] = n, meaning
+        return {field: n for field, (n, _) in chosen.items()}
+
+    def _is_spare(self, table: str, meaning: Meaning, chosen: Collection[str]) -> bool:
+        """Whether a guess gives what a surer column or the user gives already."""
+        if meaning.rank < DERIVED:
+            return False
+        filled = {schema.target(table, field) for field in chosen}
+        if meaning.name not in CAPACITIES:
+            filled |= self.overridden
+        unit = meaning.heading.unit
+        if "distance" in chosen and (unit.period or unit.per in ("trip", "truck")):
+            filled.add(LANE_COSTS[table])
+        return schema.target(table, meaning.name) in filled
+
+    def report(
+        self,
+        table: str,
+        place: str,
+        chosen: Mapping[str, Heading],
+        unused: Mapping[str, Sequence[Any]],
+    ) -> None:
+        """Say how the columns were read. One that may hold a limit must not go unused."""
         if guesses := [
-            f"{quoted(header[n])} as {field}{_PER.get(field, '')}"
-            for field, n in sorted(chosen.items(), key=lambda item: item[1])
-            if ranks[field] >= 0 and header[n] != field
+            f"{quoted(heading.text)} as {field}{_per(field)}"
+            for field, heading in chosen.items()
+            if not heading.mapped and heading.text not in ("", field)
         ]:
             notices.info(f"{place}: reading {', '.join(guesses)}")
-        unused = [
-            cell
-            for n, cell in enumerate(header)
-            if cell is not None and n not in chosen.values() and found[n] != (SKIP, -1)
-        ]
-        self._report_unused(table, place, unused, chosen)
-        if table in ("zones", "demand") and not self._has_demand(chosen):
-            # Such a column has been refused. Taking it has its cells checked in the same run.
-            for n in (n for n, cell in enumerate(header) if cell in unused):
-                if is_one_of(header[n], _DEMAND):
-                    chosen.setdefault("demand_mean", n)
-        return chosen
-
-    def _has_demand(self, chosen: Mapping[str, int]) -> bool:
-        return self._demand_is_set or "demand_mean" in chosen or "annual_demand" in chosen
-
-    def _refuse_doubts(self, place: str, guessed: Mapping[str, Any]) -> None:
-        """Ask for the mapping of headers that name a field, and perhaps in another unit."""
-        for field, cell in guessed.items():
-            if field in SPECS and SPECS[field].high != 1 and "%" in str(cell):
-                doubt = f"{field} is an amount, not a percentage; convert the column"
-            elif "annual_demand" in guessed and is_one_of(cell, _SPREAD):
-                doubt = "this may be per day or per year; make it that of one day's demand"
+        free = [field for field in self.allowed(table) if field not in chosen]
+        doubtful, idle = list[str](), list[str]()
+        for header, cells in unused.items():
+            numbers = any(map(is_number, cells))
+            filled = any(cell is not None for cell in cells)
+            if filled and speaks_of_limit(header, table, numbers):
+                self.refuse_limit(table, f"{place}, {quoted(header)}", header)
+            elif filled and (hint := _near_miss(table, header, free)):
+                doubtful.append(quoted(header) + hint)
             else:
-                continue
-            self._problems.add(
-                f"{place}, {quoted(cell)}: {doubt}, and name it {field} or give "
-                f"--column {quoted(f'{cell}={field}')}"
-            )
+                (doubtful if numbers and not is_label(header) else idle).append(quoted(header))
+        for say, listed in (warn, doubtful), (notices.info, idle):
+            if listed:
+                more = f" and {len(listed) - _LISTED:,} more" if listed[_LISTED:] else ""
+                say(f"{place}: columns not used: {', '.join(listed[:_LISTED])}{more}")
 
-    def _report_unused(
-        self, table: str, place: str, unused: Sequence[Any], chosen: Mapping[str, int]
-    ) -> None:
-        has_demand = self._has_demand(chosen)
-        free = [field for field in self._allowed[table] if field not in chosen]
-        listed = []
-        for cell in unused:
-            if is_one_of(cell, _DEMAND) and table in ("zones", "demand") and not has_demand:
-                self._problems.add(
-                    f"{place}, {quoted(cell)}: this may be demand per day or per year; say which, "
-                    f"with --column {quoted(f'{cell}=demand_mean')} (per day) or "
-                    f"--column {quoted(f'{cell}=annual_demand')}"
-                )
-            elif is_one_of(cell, _CAPACITY):
-                self._problems.add(
-                    f"{place}, {quoted(cell)}: capacities are not supported; to design without "
-                    f"them, {_leave_out(cell)}"
-                )
-            else:
-                listed.append(cell)
-        if listed:
-            more = f" and {len(listed) - _LISTED:,} more" if listed[_LISTED:] else ""
-            shown = ", ".join(
-                quoted(cell) + _near_miss(table, cell, free) for cell in listed[:_LISTED]
-            )
-            notices.warning(f"{place}: columns not used: {shown}{more}")
+    def refuse_limit(self, table: str, place: str, header: str) -> None:
+        """Report a limit that cannot be read."""
+        cure = "give capacities in sites or suppliers, and max_distance or max_sites in settings"
+        if table in ("sites", "suppliers") or (table == "zones" and self.zones_are_sites):
+            daily = "supplier_capacity" if table == "suppliers" else "site_capacity"
+            cure = f"if it is the most that passes through, give {column_flag(header, daily)}"
+            if not unit_in(header).period:
+                cure += " (per day)"
+                cure += f" or {column_flag(header, 'annual_capacity')}" * (table != "zones")
+        message = (
+            f"{place}: this may be a limit, and is not one that is read here; {cure}, or leave "
+            f"it out with {column_flag(header)}"
+        )
+        self._problems.add(Fault(message, "--column", f"{header}=<FIELD, or nothing>"))
 
     def refuse_unmet(self) -> None:
         """Report each mapping that fitted no column."""
         for given, header in self._unmet.items():
-            table = f" that may hold {self._mapping[given]}" if self._mapping[given] else ""
+            field = self._mapping[given][0]
             self._problems.add(
-                f"--column {quoted(header)}: no CSV file, sheet or DataFrame{table} has this "
-                "column; check its spelling"
+                f"--column {quoted(header)}: no CSV file, sheet or DataFrame"
+                f"{field and f' that may hold {field}'} has this column; check its spelling"
             )
 
 
-def _near_miss(table: str, cell: Any, free: Sequence[str]) -> str:
+def _factor(text: str) -> float:
+    """A number above 0, which may be written as 1/24, or else 0."""
+    above, _, below = text.partition("/")
+    try:
+        number = float(above) / float(below or 1)
+    except (ValueError, ZeroDivisionError):
+        return 0
+    return number if 0 < number < math.inf else 0
+
+
+def _per(field: str) -> str:
+    words = field in DIMENSIONS and DIMENSIONS[field].words
+    return f" ({words})" if words else ""
+
+
+def _near_miss(table: str, header: str, free: Sequence[str]) -> str:
     """Suggest the field whose name, or one of whose other names, is close to a header."""
-    word = plain(str(cell))
+    words, unit = split_unit(header)
     forms = {form: name for form, (name, _) in meanings(table).items() if name in free}
     forms = {form: name for form, name in forms.items() if name in SPECS or form == name}
-    close = [form for form in forms if len(form) > 4 and word.startswith(form)]
-    close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, _SIMILAR)
-    if not close:
-        return ""
-    field = forms[close[0]]
-    if _OTHER_UNIT.search(str(cell)):  # Merely to rename it would be to misread it.
-        return f" (in another unit than {field}{_PER.get(field, '')}: convert it first)"
-    return f' (did you mean "{field}"?)'
-
-
-def _leave_out(header: object) -> str:
-    return f"leave it out with --column {quoted(f'{header}=')}"
+    for word in plain(header), plain(" ".join(words)):
+        close = [form for form in forms if len(form) > 4 and word.startswith(form)]
+        close = sorted(close, key=len)[::-1] or difflib.get_close_matches(word, forms, 1, _SIMILAR)
+        if not close:
+            continue
+        field = forms[close[0]]
+        try:
+            factor(field, unit, Basis())
+        except Doubt as doubt:
+            return f" ({doubt.reason}: convert it first)"
+        if unit or len(word) > len(close[0]) + 2:  # A new name would lose what the rest says.
+            return f" (if it is {field}{_per(field)}, give {column_flag(header, field)})"
+        return f' (did you mean "{field}"?)'
+    return ""
 
 
 def _fold(header: object) -> str:

@@ -1,23 +1,33 @@
 """Lanes or demands as a wide matrix, either way round."""
 
 import itertools
-import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
+from netdesign.files.tables.chart import Chart
+from netdesign.files.tables.corner import content, rows_by_corner
 from netdesign.files.tables.headers import SKIP, Headers
-from netdesign.files.tables.layout import TOP, body, check_widths, header_row
-from netdesign.files.tables.names import Names, is_total
-from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import KEYS, LANE_COSTS, SPECS, allowed
-from netdesign.files.tables.settings import misplaced
+from netdesign.files.tables.layout import TOP, Frame, check_widths, filled, frame_of, header_row
+from netdesign.files.tables.meaning import DERIVED, speaks_of_limit
+from netdesign.files.tables.names import Names, is_total, loose_name
+from netdesign.files.tables.numbers import is_number
+from netdesign.files.tables.problems import Problems, and_more, notices, warn
+from netdesign.files.tables.schema import KEYS, LANE_COSTS
 from netdesign.files.tables.table import Grid, InputColumn, InputTable
+from netdesign.files.tables.titles import under_titles
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable, quoted
 
-_DEMANDS = ("demand_mean", "annual_demand")
-_DISTANCE = re.compile(r"dist(ance|(?![a-z]))|(?<![a-z])(km|miles?)(?![a-z])", re.IGNORECASE)
-_COST = re.compile(r"cost|co[uû]t|price|prix|tarif|freight|[$€£]", re.IGNORECASE)
+
+class Lane(NamedTuple):
+    """A cell of a matrix: its labels, its value, and its row and column in the frame."""
+
+    start: Any
+    end: Any
+    value: Any
+    row: int
+    column: int
 
 
 def matrix_header(
@@ -31,12 +41,31 @@ def matrix_header(
         labels = [cell for n, cell in enumerate(row) if cell is not None and n != corner]
         known = sum(_is_end(name, cell, names) for cell in labels)
         if number == long_header and score > 1 and known < len(labels) - 1 + (len(labels) < 3):
-            return None
+            sure = [r for r in headers.ranks(name, row).values() if r < DERIVED]
+            if len(sure) > 1 or known < 2:
+                return None
         if corner is None:  # The lanes have begun.
             break
-        if 2 * known > len(labels) and (score < 2 or number <= long_header):
+        if (2 * known > len(labels) and (score < 2 or number <= long_header)) or (
+            score < 2 and not found and _heads_places(name, number, grid, names)
+        ):
             found[number] = known
     return max(found, key=found.__getitem__, default=None)
+
+
+def _heads_places(name: str, number: int, grid: Grid, names: Mapping[str, Names]) -> bool:
+    """Whether a row of mostly unknown names heads a chart of more towns, or sites yet to name."""
+    labels = filled(grid.rows[number][1:])
+    if len(labels) < 2 or any(map(is_number, labels)) or name not in LANE_COSTS:
+        return False
+    below = next((row for n, row in grid.rows.items() if n > number), ())
+    if not below or any(not is_number(cell) and len(cell) > 1 for cell in filled(below)[1:]):
+        return False
+    starts = [filled(row)[0] for n, row in grid.rows.items() if n > number]
+    if 2 * len(set(labels) & set(starts)) > len(labels):
+        return True
+    zones = 2 * sum(names["zone"].find(cell, sheet=True) >= 0 for cell in set(starts)) > len(starts)
+    return zones and name == "outbound" and names["site"].place == names["zone"].place
 
 
 def _is_end(name: str, cell: Any, names: Mapping[str, Names]) -> bool:
@@ -52,131 +81,242 @@ def _corner(
         return start
     if start:
         return start - 1
-    ends = [(m := headers.meaning(name, cell)) and m[0] in KEYS[name][:2] for cell in row]
+    ends = [(m := headers.meaning(name, cell)) and m.name in KEYS[name][:2] for cell in row]
     return ends.index(True) if any(ends) else None
 
 
-def matrix_table(
-    name: str,
-    grid: Grid,
-    number: int,
-    headers: Headers,
-    names: Mapping[str, Names],
-    has_rate: bool,
-    problems: Problems,
-) -> InputTable:
-    """Read a matrix as a table with a row for each cell that is not blank."""
-    numbers, cells = body(grid, number)
-    check_widths(grid, number, problems)
-    header = [*grid.rows[number], *[None] * (len(cells) - len(grid.rows[number]))]
-    used = [
-        n
-        for n, column in enumerate(cells)
-        if (header[n] is not None or column.count(None) < len(column))
-        and headers.meaning(name, header[n], use=True) != (SKIP, -1)
-    ]
-    if len(used) < 2:
-        raise InputError(f"{grid.place}: this matrix is empty; fill it in, or remove it")
-    first = _corner(name, grid.rows[number], headers, names)
-    first = first if first in used and header[used[0]] is not None else used[0]
-    others = [n for n in used if n != first]
-    labels, corner = cells[first], header[first]
-    if blank := [n + 1 for n in others if header[n] is None]:
-        raise InputError(f"{grid.place}, row {number}: column {blank[0]} has no name; give it one")
-    problems.add_each(
-        [n for n, label in enumerate(labels) if label is None],
-        lambda n: f"{grid.place}, row {numbers[n]}: the row has no name; give it one, or delete it",
-    )
-    lanes = [
-        (row, column)
-        for row, label in enumerate(labels)
-        for column in others
-        if label is not None and cells[column][row] is not None
-    ]
-    starts, ends = [labels[row] for row, _ in lanes], [header[column] for _, column in lanes]
-    values = [cells[column][row] for row, column in lanes]
-    down, across = _orientation(name, grid, headers, names, corner, starts, ends, values)
-    above = [cell for n in range(number) for cell in grid.rows.get(n, ()) if cell is not None]
-    titles = (str(corner), grid.title, " ".join(map(str, above)))
-    field = _field(name, grid, headers, titles, has_rate)
-    notices.info(f"{grid.place}: reading a matrix of {field}, {down}s down and {across}s across")
+@dataclass
+class Matrix:
+    """Reads a matrix as a table with a row for each cell that is not blank."""
 
-    def where(n: int) -> str:
-        row, column = lanes[n]
-        return f"{grid.place}, row {numbers[row]}, column {printable(str(header[column]))}"
+    name: str
+    grid: Grid
+    number: int
+    headers: Headers
+    names: Mapping[str, Names]
+    problems: Problems
 
-    columns = {
-        down: InputColumn(
-            starts, lambda n: f"{grid.place}, row {numbers[lanes[n][0]]}, first column"
-        ),
-        across: InputColumn(
-            ends, lambda n: f"{grid.place}, row {number}, column {lanes[n][1] + 1}"
-        ),
-        field: InputColumn(values, where),
-    }
-    heading = " ".join(titles) if field == "distance" else ""
-    return InputTable(name, grid.place, len(lanes), columns, where, True, grid.point, heading)
-
-
-def _fit(names: Names, labels: Sequence[Any]) -> int:
-    return sum(names.find(label, sheet=True) >= 0 for label in set(labels))
-
-
-def _orientation(
-    name: str,
-    grid: Grid,
-    headers: Headers,
-    names: Mapping[str, Names],
-    corner: Any,
-    starts: Sequence[Any],
-    ends: Sequence[Any],
-    values: Sequence[Any],
-) -> tuple[str, str]:
-    """What the rows and the columns are: as their names show, else as the corner says."""
-    one, other = KEYS[name][:2]
-    ways = [(one, other), (other, one)]
-    fits = [_fit(names[down], starts) + _fit(names[across], ends) for down, across in ways]
-    if fits[0] != fits[1]:
-        return ways[fits[1] > fits[0]]
-    for text in (corner, re.split(r"[\\/]", str(corner))[0].strip()):
-        if (meaning := headers.meaning(name, text)) and meaning[0] in (one, other):
-            return ways[meaning[0] == other]
-    lanes = {
-        (str(start).removesuffix(".0"), str(end).removesuffix(".0")): value
-        for start, end, value in zip(starts, ends, values, strict=True)
-        if not is_total(start) and not is_total(end)
-    }
-    if all(lanes.get((end, start)) == value for (start, end), value in lanes.items()):
-        return ways[0]
-    raise InputError(
-        f"{grid.place}: the rows of this matrix may be {one}s or {other}s, as both have these "
-        f'names; write "{one}" or "{other}" in its top left cell, for what the rows are'
-    )
-
-
-def _field(name: str, grid: Grid, headers: Headers, titles: Sequence[str], rate: bool) -> str:
-    """What the cells hold: as the corner, the table's name or a title says, else lane costs."""
-    if (meaning := headers.meaning(name, titles[0])) and meaning[0] in SPECS:
-        if meaning[0] not in allowed(name):
-            raise InputError(f"{grid.place}: {misplaced(meaning[0], name, ())}")
-        return meaning[0]
-    if name == "demand":
-        for text in titles[1:]:
-            if (meaning := headers.meaning(name, text)) and meaning[0] in _DEMANDS:
-                return meaning[0]
-        raise InputError(
-            f"{grid.place}: this matrix may hold demand per day or per year; write "
-            '"demand_mean" (per day) or "annual_demand" in its top left cell'
+    def table(self, has_rate: bool) -> InputTable:
+        """The lanes. `has_rate` says that a cost per distance is given."""
+        place, frame = self.grid.place, frame_of(self.grid, self.number, matrix=True)
+        first, others, side = self._columns(frame)
+        corner = str(frame.header[first] or "")
+        down, across = self._labels(frame, first, others)
+        texts = [corner, self.grid.title, *frame.titles]
+        field, heading = content(self.name, place, texts, self.headers, has_rate)
+        heading = replace(heading, unit=heading.unit.beside(frame.units[others[0]]))
+        heading = under_titles({field: heading}, [*frame.titles, self.grid.title], place)[field]
+        lanes = [
+            Lane(start, end, frame.cells[column][row], row, column)
+            for row, start in down.items()
+            for column, end in across.items()
+            if frame.cells[column][row] is not None
+        ]
+        chart = Chart(down, across, frame.cells)
+        whole = self._completed(chart, field, lanes, frame, first)
+        check_widths(
+            self.grid, self.number, frame.numbers, self.problems, ragged=whole is not lanes
         )
-    for text in titles:
-        distance, cost = _DISTANCE.search(text), _COST.search(text)
-        if bool(distance) != bool(cost):
-            return "distance" if distance else LANE_COSTS[name]
-    if rate:
-        table = "inbound_" * (name == "inbound")
-        raise InputError(
-            f"{grid.place}: this matrix may hold costs or distances, as {name}_rate is given; "
-            f'write {quoted(LANE_COSTS[name])} or "distance" in its top left cell, or pass it as '
-            f"--table {table}costs=FILE or --table {table}distances=FILE"
+        keys = self._orientation(corner, side, frame.titles, whole)
+        lanes = self._among_known(chart, keys, whole)
+        notices.info(f"{place}: reading a matrix of {field}, {keys[0]}s down and {keys[1]}s across")
+
+        def where(n: int) -> str:
+            end = printable(str(frame.header[lanes[n].column]))
+            return f"{place}, row {frame.numbers[lanes[n].row]}, column {end}"
+
+        units, label = (
+            None,
+            heading.text if heading.unit or heading.mapped else self.grid.title or corner,
         )
-    return LANE_COSTS[name]
+        if len({frame.units[n] for n in others}) > 1:
+            units = [frame.units[lane.column].over(heading.unit) for lane in lanes]
+        columns = {
+            keys[0]: InputColumn(
+                [lane.start for lane in lanes],
+                lambda n: f"{place}, row {frame.numbers[lanes[n].row]}, first column",
+            ),
+            keys[1]: InputColumn(
+                [lane.end for lane in lanes],
+                lambda n: f"{place}, row {self.number}, column {lanes[n].column + 1}",
+            ),
+            field: InputColumn(
+                [lane.value for lane in lanes],
+                where,
+                replace(heading, text=label),
+                units,
+            ),
+        }
+        return InputTable(
+            self.name, place, len(lanes), columns, where, True, self.grid.point, self.grid.delimited
+        )
+
+    def _columns(self, frame: Frame) -> tuple[int, list[int], str]:
+        """The column of names, those of values, and any word such as "From" beside the names."""
+        header, place = frame.header, self.grid.place
+        used = [
+            n
+            for n, column in enumerate(frame.cells)
+            if (header[n] is not None or column.count(None) < len(column))
+            and not self._is_left_out(header[n])
+        ]
+        side = ""
+        if (
+            len(used) > 2
+            and header[used[0]] is None
+            and not _is_end(self.name, header[used[1]], self.names)
+        ):
+            words = set(filled(frame.cells[used[0]]))
+            if len(words) == 1 and rows_by_corner(self.name, text := str(words.pop())):
+                side, used = text, used[1:]
+        if len(used) < 2:
+            raise InputError(f"{place}: this matrix is empty; fill it in, or remove it")
+        first = _corner(self.name, self.grid.rows[self.number], self.headers, self.names)
+        first = first if first in used and header[used[0]] is not None else used[0]
+        self.headers.meaning(self.name, header[first], use=True)
+        others = [n for n in used if n != first]
+        if blank := [n + 1 for n in others if header[n] is None]:
+            raise InputError(
+                f"{place}, row {self.number}: column {blank[0]} has no name; give it one"
+            )
+        return first, others, side
+
+    def _is_left_out(self, label: Any) -> bool:
+        if not self.headers.maps or not (meant := self.headers.meaning(self.name, label)):
+            return False
+        return meant.name == SKIP and bool(self.headers.meaning(self.name, label, use=True))
+
+    def _labels(self, frame: Frame, first: int, others: Sequence[int]) -> list[dict[int, Any]]:
+        """The names down and across, by position, less totals and limits in the margins."""
+        labels, place = frame.cells[first], self.grid.place
+        self.problems.add_each(
+            [n for n, label in enumerate(labels) if label is None],
+            lambda n: (
+                f"{place}, row {frame.numbers[n]}: the row has no name; give it one, or delete it"
+            ),
+        )
+        down = {n: c for n, c in enumerate(labels) if c is not None and not self._is_left_out(c)}
+        across = {n: frame.header[n] for n in others}
+        for side in down, across:
+            for n, label in list(side.items()):
+                if _is_end(self.name, label, self.names) or not isinstance(label, str):
+                    continue
+                if speaks_of_limit(label, "sites", True) and not is_total(label):
+                    self.headers.refuse_limit(self.name, f"{place}, {quoted(label)}", label)
+                    del side[n]
+                elif is_total(label):
+                    notices.info(f"{place}, {quoted(label)}: these totals are left out")
+                    del side[n]
+        return [down, across]
+
+    def _completed(
+        self, chart: Chart, field: str, lanes: list[Lane], frame: Frame, first: int
+    ) -> list[Lane]:
+        """The lanes, with those that a chart of places leaves to the reader."""
+        if self.name not in LANE_COSTS or field not in ("distance", LANE_COSTS[self.name]):
+            return lanes
+        one, other = (self.names[key] for key in KEYS[self.name][:2])
+        numbered = one.place != other.place and all(map(is_number, chart.shared))
+        place, priced = self.grid.place, field != "distance"
+        if both := chart.mirrored(whole=priced or numbered):
+            (warn if priced or numbered else notices.info)(
+                f"{place}: this chart is filled on one side of its diagonal, and is read both "
+                'ways; write "none" for a lane that does not exist'
+            )
+            return [
+                Lane(*ends, frame.cells[at[1]][at[0]], *at) if at else Lane(*ends, 0, 0, first)
+                for ends, at in both.items()
+            ]
+        blank = chart.blank_diagonal()
+        entire = len(blank) == len(chart.shared)
+        if not blank or (numbered and not (entire and chart.is_square)):
+            return lanes
+        label = f"{quoted(frame.header[blank[0][1]])}{and_more(len(blank) - 1)}"
+        if priced and (numbered or not entire):
+            warn(
+                f"{place}: the diagonal is blank at {label}, so the place cannot serve "
+                f"itself; write 0 if it can"
+            )
+            return lanes
+        (warn if priced or numbered else notices.info)(
+            f'{place}: the diagonal is blank at {label}, and is read as 0; write "none" if a '
+            "place cannot serve itself"
+        )
+        taken = set(blank)
+        return [lane for lane in lanes if (lane.row, lane.column) not in taken] + [
+            Lane(frame.cells[first][row], frame.header[column], 0, row, column)
+            for row, column in blank
+        ]
+
+    def _orientation(
+        self, corner: str, side: str, titles: Sequence[str], lanes: Sequence[Lane]
+    ) -> tuple[str, str]:
+        """What the rows and the columns are: as their names show, else as the corner says."""
+        one, other = KEYS[self.name][:2]
+        ways = [(one, other), (other, one)]
+        sides = {lane.start for lane in lanes}, {lane.end for lane in lanes}
+
+        def fit(key: str, labels: set[Any]) -> int:
+            return sum(self.names[key].find(label, sheet=True) >= 0 for label in labels)
+
+        fits = [fit(down, sides[0]) + fit(across, sides[1]) for down, across in ways]
+        if fits[0] != fits[1]:
+            return ways[fits[1] > fits[0]]
+        zones = [fit(other, labels) for labels in sides]
+        if not min(zones) and max(zones):  # The other side names sites that no table lists.
+            return ways[zones[0] > zones[1]]
+        meant = self.headers.meaning(self.name, corner)
+        said = [meant and meant.name, *(rows_by_corner(self.name, t) for t in (corner, side))]
+        for title in titles:  # A lone "To" stands over the columns.
+            over = self.headers.meaning(self.name, title)
+            if over and over.name in (one, other):
+                said.append(other if over.name == one else one)
+            elif "row" in title.lower() or "ligne" in title.lower():
+                said.append(rows_by_corner(self.name, title))
+        if rows := next((key for key in said if key in (one, other)), None):
+            return ways[rows == other]
+        if zones[0] != zones[1] and len(self.names[other].names) == max(zones):
+            return ways[zones[0] > zones[1]]
+        loose = {label: loose_name(label) for label in sides[0] | sides[1]}
+        values = {(loose[lane.start], loose[lane.end]): lane.value for lane in lanes}
+        if all(values.get((end, start)) == value for (start, end), value in values.items()):
+            return ways[0]
+        raise InputError(
+            f"{self.grid.place}: the rows of this matrix may be {one}s or {other}s, as both have "
+            f'these names; write "{one}" or "{other}" in its top left cell, for what the rows are'
+        )
+
+    def _among_known(self, chart: Chart, keys: tuple[str, str], lanes: list[Lane]) -> list[Lane]:
+        """The lanes of a chart of more towns than are sites or zones, less those of the others."""
+        if self.name not in LANE_COSTS:
+            return lanes
+        shared, spare = set(chart.shared), []
+        for key, labels in zip(
+            keys, ({n.start for n in lanes}, {n.end for n in lanes}), strict=True
+        ):
+            found = {label: self.names[key].find(label, sheet=True) for label in labels}
+            # While one of the listed is absent, an unknown name may be its misspelling.
+            complete = len(set(found.values()) - {-2}) == len(self.names[key].names)
+            spare.append(
+                {
+                    label
+                    for label, position in found.items()
+                    if position < 0
+                    and complete
+                    and not is_number(label)
+                    and (loose_name(label) in shared or _is_end(self.name, label, self.names))
+                }
+                | {
+                    label
+                    for label, position in found.items()
+                    if position < 0 and complete and chart.is_square and loose_name(label) in shared
+                }
+            )
+            if spare[-1]:
+                notices.info(
+                    f"{self.grid.place}: {quoted(min(map(str, spare[-1])))} is no {key}, and its "
+                    f"lanes as one are left out{and_more(len(spare[-1]) - 1)}"
+                )
+        if not any(spare):
+            return lanes
+        return [lane for lane in lanes if lane.start not in spare[0] and lane.end not in spare[1]]

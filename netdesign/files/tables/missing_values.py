@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from netdesign.files.tables.indexing import Index
-from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import LANE_COSTS
+from netdesign.files.tables.problems import Fault, Problems, notices, warn
+from netdesign.files.tables.schema import COORDINATES, LANE_COSTS
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import FIELDS
 from netdesign.problem.messages import quoted
@@ -19,7 +19,7 @@ def apply_missing_rows(index: Index, arrays: dict[str, Floats]) -> None:
             arrays[cost] = np.where(listed, arrays.get(cost, np.nan), np.inf)
     if (listed := _cover(index, "demand", "demand_mean")) is not None and not listed.all():
         if ((arrays.get("demand_mean", np.zeros(1)) > 0) & ~listed).any():
-            notices.warning(
+            warn(
                 f"{index.named('demand')[0].table.place}: a missing row is no demand, even where "
                 "demand_mean is given elsewhere; add a row for each demand"
             )
@@ -42,9 +42,10 @@ def refuse_missing(index: Index, arrays: dict[str, Floats], problems: Problems) 
     for rows in index.rows:
         for name in rows.table.needed:
             if np.isnan(_full(arrays, name)).any():
-                problems.add(
+                message = (
                     f"{rows.table.place}: it leaves {name} open; give it with --set {name}=VALUE"
                 )
+                problems.add(_to_set(message, name))
     if index.unreadable:
         return
     several = len(index.names["product"].names) > 1
@@ -62,6 +63,10 @@ def refuse_missing(index: Index, arrays: dict[str, Floats], problems: Problems) 
     _refuse_unplaced(index, arrays, unpriced & rated, "inbound", "supplier", problems)
 
 
+def _to_set(message: str, name: str) -> Fault:
+    return Fault(message, "--set", f"{name}=VALUE")
+
+
 def _full(arrays: dict[str, Floats], name: str) -> Floats:
     return arrays.get(name, np.full((1,) * len(FIELDS[name].axes), np.nan))
 
@@ -74,10 +79,11 @@ def _refuse_gaps(
         if any(not np.isnan(r.values.get(name, np.nan)).all() for r in index.rows):
             return  # It is given, in rows that have been refused.
         also = " (per day) or annual_demand" if name == "demand_mean" else ""
-        problems.add(
+        message = (
             f"{rows.table.place}: {name}{also} is missing; add it, name its column with "
             f'--column "HEADER={name}", or give one value for all with --set {name}=VALUE'
         )
+        problems.add(_to_set(message, name))
         return
     axes = FIELDS[name].axes
     missing = np.broadcast_to(np.isnan(arrays[name]), [len(index.names[a].names) for a in axes])
@@ -95,9 +101,13 @@ def _refuse_gaps(
 
 def _refuse_unpriced(index: Index, lanes: Bools, problems: Problems) -> None:
     if not index.named("outbound"):
-        problems.add(
+        message = (
             "the cost of delivery is missing; give a table of outbound lanes, or coordinates and "
             "a cost per unit and km, as in --set outbound_rate=0.01"
+        )
+        placed = any(not set(rows.values).isdisjoint(COORDINATES) for rows in index.rows)
+        problems.add(
+            _to_set(message, "outbound_rate") if placed else Fault(message, "--outbound", "FILE")
         )
         return
     rows = index.named("outbound")[0]
@@ -105,10 +115,11 @@ def _refuse_unpriced(index: Index, lanes: Bools, problems: Problems) -> None:
     for group in rows.groups(everything, FIELDS["outbound_cost"].axes, index.names):
         at = np.where(lanes, group.first, -1)
         if (at >= 0).any():
-            problems.add(
+            message = (
                 f"{rows.table.where(at[at >= 0].min())}: outbound_cost is missing; give it, or a "
                 "cost per unit of distance, as in --set outbound_rate=0.01"
             )
+            problems.add(_to_set(message, "outbound_rate"))
 
 
 def _refuse_unplaced(

@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
-from netdesign.files.tables.problems import Problems, notices
+from netdesign.files.tables.problems import Fault, Problems, notices
+from netdesign.files.tables.schema import DEMANDS
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.messages import quoted, suggestion
@@ -18,14 +19,31 @@ from netdesign.problem.messages import quoted, suggestion
 #: Positions that stand for a blank key ("for all") and for a name that is not known.
 ALL, UNKNOWN = -1, -2
 
-_TOTAL = re.compile(r"(grand |sub-?|sous-)?(totals?|totaux|sum|somme)( g[ée]n[ée]ral)? ?:?", re.I)
+_TOTAL = re.compile(
+    r"(.*\W)?((sub|sous|grand)?tota(ls?|ux|les?)|sum|somme|cumul|average|avg|moyennes?)(\W.*)?"
+    r"|(mean|m[ée]diane?|(min|max)(imum)?|count|overall|ensemble|all( \w+s)?|tous|Σ)[ :.]*",
+    re.IGNORECASE,
+)
+_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|formula never computed)|Err:\d+")
 _NOTHING = re.compile(r"none|aucun|n/a|[-–—]+", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[;,|\n]")
 
 
 def is_total(cell: object) -> bool:
-    """Whether a cell reads like the label of a totals row."""
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell))
+    """Whether a cell reads like the label of a row of totals or averages."""
+    return isinstance(cell, str) and not cell.startswith("'\"") and bool(_TOTAL.fullmatch(cell))
+
+
+def is_error(cell: object) -> bool:
+    """Whether a cell shows that its formula has no value."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
+
+
+def repeated(message: str, table: InputTable) -> str:
+    """A message about two rows with the same keys, with the offer to add up their demands."""
+    if table.name not in ("zones", "demand") or set(DEMANDS).isdisjoint(table.columns):
+        return message
+    return Fault(f"{message}, or give --add-up if these are order lines to sum", "--add-up")
 
 
 def name_in(cell: object, sheet: bool) -> str | None:
@@ -56,7 +74,7 @@ def escaped(name: str) -> str:
     """
     fits = name and name.isprintable() and name_in(name.strip(), sheet=True) == name
     # Workbooks spell control characters as _x000D_, and chat programs fence text with ```.
-    reserved = is_total(name) or _NOTHING.fullmatch(name)
+    reserved = is_total(name) or is_error(name) or _NOTHING.fullmatch(name)
     if fits and not reserved and not re.search(r"_x\w{4}_|^```", name):
         return name
     return "'" + json.dumps(name).replace("_", r"\u005f")
@@ -77,30 +95,46 @@ class Names:
     def __init__(self, axis: str, names: Sequence[str], place: str | None) -> None:
         self.axis, self.names, self.place = axis, names, place
         self._exact = {name: position for position, name in enumerate(names)}
+        self._aliases: dict[str, int] = {}
 
     @classmethod
-    def defined_by(cls, table: InputTable, axis: str, problems: Problems) -> "Names":
-        """Read a table's key column, in which each name must stand once."""
+    def defined_by(
+        cls, table: InputTable, axis: str, problems: Problems, *, once: bool = True
+    ) -> "Names":
+        """Read a table's key column, in which each name must stand `once`."""
         column = table.columns[axis]
-        names = [name_in(cell, table.sheet) for cell in column.cells]
+        names = [
+            None if table.sheet and is_error(cell) else name_in(cell, table.sheet)
+            for cell in column.cells
+        ]
+        if not table.sheet:
+            names = [name or None for name in names]
         first: dict[str | None, int] = {}
         twice = [n for n, name in enumerate(names) if first.setdefault(name, n) != n]
         problems.add_each(
             [n for n, name in enumerate(names) if name is None],
             lambda n: (
                 f"{column.where(n)}: "
-                + ("it is blank" if column.cells[n] is None else quoted(column.cells[n]))
+                + ("it is blank" if column.cells[n] in (None, "") else quoted(column.cells[n]))
                 + f", which is no name; name the {axis}, or delete the row"
             ),
         )
         problems.add_each(
-            [n for n in twice if names[n] is not None],
-            lambda n: (
+            [n for n in twice if once and names[n] is not None],
+            lambda n: repeated(
                 f"{column.where(n)}: {quoted(names[n])} is already in "
-                f"{table.where(first[names[n]])}; give each {axis} its own name"
+                f"{table.where(first[names[n]])}; give each {axis} its own name",
+                table,
             ),
         )
-        return cls(axis, [name or "" for name in names], table.place)
+        listed = [name or "" for name in names]
+        found = cls(axis, listed if once else list(dict.fromkeys(listed)), table.place)
+        for cells in table.aliases:
+            for name, cell in zip(listed, cells, strict=True):
+                alias, position = _loosely(str(cell)), found._exact[name]
+                if found._aliases.setdefault(alias, position) != position:
+                    found._aliases[alias] = UNKNOWN
+        return found
 
     @cached_property
     def _loose(self) -> dict[str, int]:
@@ -112,14 +146,16 @@ class Names:
     def find(self, cell: object, sheet: bool) -> int:
         """The position of the name in a cell.
 
-        In a sheet, its case and spacing may differ, if only one name then fits.
+        In a sheet, its case and spacing may differ, if only one name then fits. Failing that, it
+        may come from another column that names the rows, such as a name beside a code.
         """
         name = name_in(cell, sheet)
         if name is None:
             return ALL if cell is None else UNKNOWN
         if name in self._exact:
             return self._exact[name]
-        return self._loose.get(_loosely(name), UNKNOWN) if sheet else UNKNOWN
+        loose = _loosely(name)
+        return self._loose.get(loose, self._aliases.get(loose, UNKNOWN)) if sheet else UNKNOWN
 
     def positions(self, column: InputColumn, sheet: bool, problems: Problems) -> Ints:
         """The position of the name in each cell of a key column."""
@@ -187,6 +223,11 @@ def first_entry(chosen: Bools, axes: Sequence[str], names: Mapping[str, Names]) 
         for axis, n, size in zip(axes, at, chosen.shape, strict=True)
         if size > 1
     )
+
+
+def loose_name(cell: object) -> str:
+    """The name in a cell of a sheet, without its case and spacing."""
+    return _loosely(name_in(cell, sheet=True) or "")
 
 
 def _loosely(name: str) -> str:

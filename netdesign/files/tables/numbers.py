@@ -7,9 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import COORDINATES, DEFAULT, NONE, SPECS, TEXTS, Spec
+from netdesign.files.tables.dimensions import DIMENSIONS
+from netdesign.files.tables.problems import Fault, Problems, notices, warn
+from netdesign.files.tables.schema import (
+    ANNUAL,
+    CAPACITIES,
+    COORDINATES,
+    DEFAULT,
+    NONE,
+    SPECS,
+    TEXTS,
+    Spec,
+)
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn, Percentage
+from netdesign.files.tables.units import split_amount
 from netdesign.files.tables.vocabulary import plain
 from netdesign.problem.fields import Floats
 from netdesign.problem.messages import quoted
@@ -20,6 +31,7 @@ _CURRENCY = re.compile(r"(?:US|CA|A|R)?\$|[€£¥₹₩₽]|EUR|USD|GBP|CHF|CAD
 _SYMBOLS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
 _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
+_NUMBER_LIKE = re.compile(r"[-+−$€£ ]*[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?([$€£%]|[A-Z]{3})?")
 _WORDS = {
     "candidate": "candidat",
     "open": "opened ouvert ouverte",
@@ -33,6 +45,10 @@ _WORDS = {
 }
 #: A field that goes no higher (a share, or degrees) has neither thousands nor a currency.
 _SMALL = 360
+#: Fields that usually run to thousands.
+_LARGE = ("fixed_cost", *ANNUAL)
+#: A reading fits a column if it is within this factor of the other numbers.
+_NEAR = 10
 
 
 def _patterns(mark: str) -> tuple[re.Pattern[str], ...]:
@@ -93,7 +109,14 @@ def rough_number(cell: Any, mark: str) -> float:
     """A cell's number if it has this decimal mark, or else 0. Fit only for spotting totals."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, int | float) and abs(cell) < 1e300 else 0
-    return _parse(_CURRENCY.sub("", cell).strip(" %" + _GAPS), mark) or 0
+    return _parse(_CURRENCY.sub("", split_amount(cell)[0]).strip(" %" + _GAPS), mark) or 0
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell looks like a number, with or without a currency or a unit."""
+    if not isinstance(cell, str):
+        return cell is not None
+    return bool(_NUMBER_LIKE.fullmatch(cell) or split_amount(cell)[1])
 
 
 def _proves(text: str, mark: str) -> bool:
@@ -122,8 +145,10 @@ def _mark(
     # A currency sign shows that a number was formatted for people, in some country's way.
     formatted = doubt[0][-4] == "." and _CURRENCY.search(text)
     marks = in_table | ({"."} if table.point and not formatted else set())
+    if not own and not marks and table.sheet and not table.delimited:
+        marks = _mark_by_size(column.cells, doubt[0])
     if own or len(marks) != 1 or ("," in text and not table.sheet):
-        problems.add(
+        message = (
             f"{place}: {quoted(doubt[0])} may be {doubt[0].replace(',', '.')} or "
             f"{re.sub('[.,]', '', doubt[0])}; "
             + (
@@ -132,14 +157,40 @@ def _mark(
                 else "write it as one of those"
             )
         )
+        problems.add(Fault(message, "--decimal", "<.|,>") if table.sheet else message)
         return {"."}
-    if "," in text or not table.point:
+    if "," in text or not table.point or (table.delimited and _looks_grouped(field, column, text)):
         (mark,) = marks
-        notices.warning(
+        warn(
             f"{place}: {quoted(doubt[0])} is read as {_parse(doubt[0], mark):g}; "
             f'if that is wrong, give --decimal "{_OTHER[mark]}"'
         )
     return marks
+
+
+def _mark_by_size(cells: Sequence[Any], doubt: str) -> set[str]:
+    """The mark that makes text such as 53,000 fit the other numbers of a workbook's column."""
+    sign = doubt[-4]
+    doubts = [c for c in cells if isinstance(c, str) and _TWO_WAYS.search(c)]
+    others = [n for c in cells if c not in doubts and (n := abs(rough_number(c, ".")))]
+    if not others or any(_OTHER[sign] in cell for cell in doubts):
+        return set()
+    low, high = min(others) / _NEAR, max(others) * _NEAR
+    fitting = {m for m in _OTHER if all(low <= rough_number(c, m) <= high for c in doubts)}
+    if any(number % 1 for number in others):
+        return fitting
+    # Among whole numbers, nobody pads one with three decimals.
+    padded = all(_TWO_WAYS.findall(cell)[0].endswith("0") for cell in doubts)
+    return {_OTHER[sign]} if padded or fitting == {_OTHER[sign]} else set()
+
+
+def _looks_grouped(field: str, column: InputColumn, text: str) -> bool:
+    """Whether points before three digits may mark thousands, although commas part the cells."""
+    padded = any(number.endswith("0") for number in _TWO_WAYS.findall(text))
+    whole = re.search(r"^[1-9]\d*$", text, re.MULTILINE)
+    if column.heading.unit.scale:
+        return False
+    return field in _LARGE or (padded and bool(whole or field in ("demand_mean", *CAPACITIES)))
 
 
 def _first_with(column: InputColumn, text: str) -> str:
@@ -203,10 +254,12 @@ def _text(field: str, spec: Spec, cell: str, marks: Sequence[str]) -> float:
     if _parse(text, _OTHER[marks[0]]) is not None:
         raise ValueError(f'is not a number with the decimal mark "{marks[0]}"; use one mark')
     none = f', or "{NONE}"' if spec.may_be_none else ""
-    if re.match("#[A-Za-z]|Err:", text):
+    if re.match("#[A-Za-z#]|Err:|=", text):
         raise ValueError(f"is not a number; mend or recalculate its formula, or give one{none}")
     if field in ("lat", "lon"):
         raise ValueError("is not a number; give decimal degrees, negative for south and west")
+    if re.search(r"\d", text) and field in DIMENSIONS and DIMENSIONS[field].words:
+        raise ValueError(f"is not a number; give one, in full ({DIMENSIONS[field].words}){none}")
     raise ValueError(f"is not a number; give one, with no unit{none}")
 
 

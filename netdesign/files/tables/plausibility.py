@@ -6,15 +6,11 @@ import numpy as np
 
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.names import first_entry
-from netdesign.files.tables.problems import and_more, notices
+from netdesign.files.tables.problems import and_more, notices, warn
 from netdesign.files.tables.schema import LANE_COSTS
 from netdesign.problem.fields import Floats, compact
-from netdesign.problem.geometry import EARTH_RADIUS, distances
 from netdesign.problem.instance import FIELDS, Instance
 from netdesign.problem.messages import quoted
-
-#: A place is far beyond this many times the zones' median distance from their centre, and km.
-_FAR_FACTOR, _FAR_KM = 3, 300
 
 
 def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
@@ -28,31 +24,29 @@ def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
         if (free or FIELDS[name].default == 0) and missing.any() and np.isfinite(values).any():
             entry = first_entry(missing, axes, index.names)
             more = f" and {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
-            notices.warning(f"{name} is not given for {entry}{more}; it is 0 there")
+            warn(f"{name} is not given for {entry}{more}; it is 0 there")
 
 
 def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -> None:
     """Warn of what the instance's numbers show. `given` names the arrays that the input has."""
     _terms_off(instance, given)
-    if instance.geographic:
-        _swapped(index, instance)
     for table, cost in LANE_COSTS.items():
         if f"{table}_rate" in given and not np.isnan(compact(getattr(instance, cost))).any():
-            notices.warning(f"{table}_rate has no effect, as every lane has its own {cost}")
+            warn(f"{table}_rate has no effect, as every lane has its own {cost}")
     if instance.distance_rounding != "none" and "site_coordinates" not in given:
-        notices.warning("distance_rounding has no effect, as no distance comes from coordinates")
+        warn("distance_rounding has no effect, as no distance comes from coordinates")
     free = not instance.fixed_cost.any() and not instance.holding_cost.any()
     if free and instance.max_sites is None and len(instance.sites) > 1:
-        notices.warning("any number of sites may open at no cost; give max_sites or fixed_cost")
+        warn("any number of sites may open at no cost; give max_sites or fixed_cost")
     fallible = (instance.site_availability < 1).any() or (instance.supplier_availability < 1).any()
     if fallible and instance.scenarios and not instance.sampled:
-        notices.warning("availability has no effect, as outages come from the scenarios")
+        warn("availability has no effect, as outages come from the scenarios")
     if index.named("outbound"):
         lanes = np.isfinite(compact(instance.delivery_cost)).any(axis=1)
         cut_off = (instance.has_demand & ~lanes & np.isinf(instance.unserved_cost)).any(axis=0)
         if cut_off.any():
             n = int(np.argmax(cut_off))
-            notices.warning(
+            warn(
                 f"{index.named('zones')[0].table.where(n)}: no lane reaches "
                 f"{quoted(instance.zones[n])}{and_more(cut_off.sum() - 1)}; add one to "
                 f"{index.named('outbound')[0].table.place}, or give unserved_cost"
@@ -61,41 +55,12 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
 
 def _terms_off(instance: Instance, given: Collection[str]) -> None:
     if "holding_cost" not in given:
-        notices.warning("stock costs nothing, as holding_cost is not given")
+        stocked = not {"order_cost", "demand_std", "lead_time_mean"}.isdisjoint(given)
+        (warn if stocked else notices.info)("stock costs nothing, as holding_cost is not given")
     if not instance.holding_cost.any():
         return
     if "order_cost" not in given:
-        notices.warning("ordering and cycle stock cost nothing, as order_cost is not given")
+        warn("ordering and cycle stock cost nothing, as order_cost is not given")
     absent = [name for name in ("demand_std", "lead_time_mean") if name not in given]
     if absent and (len(absent) == 1 or not instance.lead_time_std.any()):
-        notices.warning(
-            f"no safety stock is held against random demand, without {' and '.join(absent)}"
-        )
-
-
-def _swapped(index: Index, instance: Instance) -> None:
-    """Spot places far from the zones that would lie among them with lat and lon swapped."""
-    zones = instance.zone_coordinates[~np.isnan(instance.zone_coordinates).any(axis=1)]
-    if not len(zones):
-        return
-    centre = np.median(zones, axis=0)[None]
-
-    def away(places: Floats) -> Floats:
-        return distances(centre, places, EARTH_RADIUS["km"]).ravel()
-
-    reach = max(_FAR_FACTOR * float(np.median(away(zones))), _FAR_KM)
-    for rows in index.rows:
-        if "lat" not in rows.values:
-            continue
-        (axis,) = rows.keys
-        places = getattr(instance, f"{axis}_coordinates")
-        far = away(places) > reach
-        swapped = far & (away(places[:, ::-1]) < np.minimum(reach, away(places) / _FAR_FACTOR))
-        either = " (or those of the zones are)" if swapped.all() else ""
-        for found, mistake in (
-            (swapped, f"latitude and longitude look swapped{either}"),
-            (far & (places == 0).all(axis=1), "0, 0 is in the Atlantic Ocean"),
-        ):
-            if found.any():
-                where = rows.table.where(int(np.argmax(found)))
-                notices.warning(f"{where}: {mistake}; check it{and_more(found.sum() - 1)}")
+        warn(f"no safety stock is held against random demand, without {' and '.join(absent)}")

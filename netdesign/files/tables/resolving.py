@@ -1,25 +1,30 @@
 """From the rows that give a field to its array: the value with more keys wins."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from netdesign.files.tables.names import ALL, UNKNOWN, Names, first_entry
-from netdesign.files.tables.problems import Problems
-from netdesign.files.tables.schema import SPECS, home_of
+from netdesign.files.tables.names import ALL, UNKNOWN, Names, first_entry, repeated
+from netdesign.files.tables.problems import Problems, notices
+from netdesign.files.tables.schema import DEMANDS, SPECS, home_of
 from netdesign.files.tables.table import InputTable
 from netdesign.problem.fields import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A table with its keys as positions and its fields as numbers."""
+    """A table with its keys as positions and its fields as numbers.
+
+    `factors` has what they were multiplied by, by field, and NaN for a unit in doubt.
+    """
 
     table: InputTable
     keys: Mapping[str, Ints]
     values: Mapping[str, Floats]
+    factors: Mapping[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
 
     def groups(
         self, chosen: Bools, axes: Sequence[str], names: Mapping[str, Names]
@@ -73,11 +78,41 @@ def refuse_repeats(rows: Rows, names: Mapping[str, Names], problems: Problems) -
     for group in rows.groups(np.ones(table.length, bool), keys, names):
         problems.add_each(
             np.column_stack([group.rows, group.leader])[group.rows != group.leader],
-            lambda pair: (
+            lambda pair: repeated(
                 f"{table.where(pair[0])}: it {alike} {table.where(pair[1])}; "
-                "merge the two, or add the key that tells them apart"
+                "merge the two, or add the key that tells them apart",
+                table,
             ),
         )
+
+
+def added_up(rows: Rows, problems: Problems) -> Rows:
+    """One row for those with the same keys, as order lines have. Only their demands may differ."""
+    if not rows.keys:
+        return rows
+    keys = np.column_stack(list(rows.keys.values()))
+    _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    if len(first) == rows.table.length:
+        return rows
+    group, values = group.ravel(), {}
+    for field, column in rows.values.items():
+        given, merged = np.flatnonzero(~np.isnan(column)), np.full(len(first), np.nan)
+        merged[group[given[::-1]]] = column[given[::-1]]
+        if field in (*DEMANDS, "demand_std"):
+            power = 2 if field == "demand_std" else 1  # Independent demands add their variances.
+            total = np.bincount(group[given], column[given] ** power, len(first)) ** (1 / power)
+            merged = np.where(np.isnan(merged), np.nan, total)
+            faults, fault = np.flatnonzero(np.isnan(column) & (power == 1)), "it is blank; give it"
+        else:
+            faults = given[column[given] != merged[group[given]]]
+            fault = "it differs from the rows that it is added to; make them equal"
+        where = rows.table.columns[field].where
+        problems.add_each([f"{where(n)}: {fault}" for n in faults.tolist()], str)
+        values[field] = merged
+    if set(values) & set(DEMANDS):
+        notices.info(f"{rows.table.place}: {rows.table.length:,} rows add up to {len(first):,}")
+    merged_keys = {key: positions[first] for key, positions in rows.keys.items()}
+    return Rows(rows.table.only(first.tolist()), merged_keys, values, rows.factors)
 
 
 def resolve(

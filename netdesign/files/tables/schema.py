@@ -28,6 +28,8 @@ DOWN = {"sites_down": "site", "suppliers_down": "supplier"}
 TEXTS = (*DOWN, "site_group", "note")
 #: Amounts per year that stand for amounts per working day.
 ANNUAL = ("annual_demand", "annual_capacity")
+DEMANDS = ("demand_mean", "annual_demand")
+CAPACITIES = ("site_capacity", "supplier_capacity", "annual_capacity")
 
 #: In place of a number: there is no such lane, price or limit.
 NONE = "none"

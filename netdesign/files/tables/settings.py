@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from netdesign.files.tables import schema
-from netdesign.files.tables.problems import Problems, notices
+from netdesign.files.tables.meaning import DERIVED, meaning_of
+from netdesign.files.tables.problems import Problems
 from netdesign.files.tables.table import InputColumn, InputTable, single
-from netdesign.files.tables.vocabulary import meanings, plain
+from netdesign.files.tables.units import NO_UNIT
 from netdesign.problem.messages import quoted, suggestion
 
 
@@ -21,16 +22,13 @@ def settings_table(
     """A table of one row, from entries of a place, a name and a value."""
     allowed = schema.allowed("settings")
     columns: dict[str, InputColumn] = {}
-    for where, given, value in entries:
-        name = meanings("settings").get(plain(str(given)), (given,))[0] if sheet else given
-        if given is None:
+    for where, name, value in entries:
+        if name is None:
             problems.add(f"{where}: {quoted(value)} has no name; give it one, or delete the row")
         elif name in columns:
             problems.add(f"{where}: {name} is already in {columns[name].where(0)}; keep one")
         elif name in allowed:
             columns[name] = single(f"{where}, {name}", value)
-            if name != given:
-                notices.info(f"{where}: reading {quoted(given)} as {name}")
         else:
             problems.add(f"{where}: {misplaced(name, 'settings', allowed)}")
     return InputTable("settings", place, 1, columns, lambda _: place, sheet, point)
@@ -47,6 +45,8 @@ def misplaced(name: object, table: str, allowed: Iterable[str]) -> str:
         )
     if name in schema.SPECS:
         return f"{name} cannot stand in {table}; give it in {schema.home_of(str(name))}"
-    meant = meanings(table).get(plain(str(name)), (str(name),))[0]
-    close = suggestion(meant, allowed)
+    meant = meaning_of(table, str(name), NO_UNIT, False)
+    close = suggestion(meant.name if meant else str(name), allowed)
+    if meant and meant.heading.unit and not meant.heading.timeless and meant.rank >= DERIVED:
+        close = f" (convert it, and name it {meant.name})"
     return f"{quoted(name)} is not a field of {table}{close}; correct or remove it"

@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache, lru_cache
 
 from netdesign.files.tables.schema import KEYS, SPECS
+from netdesign.files.tables.units import split_unit
 
 # Within a list, earlier words are the better guess.
 _KEYS = {
@@ -65,6 +66,44 @@ _IN_TABLE = {
     "inbound": {"supplier": _FROM, "site": _TO, "inbound_cost": _TRANSPORT},
     "outbound": {"site": _FROM, "zone": _TO, "outbound_cost": _TRANSPORT},
 }
+_DEMAND = (
+    "demand, demande, volume, quantity, quantite, qty, qte, sales, ventes, customer demand, "
+    "demand volume, sales volume, order quantity, quantity ordered, consumption, consommation, "
+    "besoin, tonnage"
+)
+_RATE = "rate, freight rate, transport rate, shipping rate, tariff, tarif, price, prix"
+#: What is left of other headers once their unit is set apart. They count for less than any above.
+_STEMS = {
+    "demand_mean": _DEMAND,
+    "demand_std": "demand standard deviation, std demand, standard deviation demand, sd, sigma",
+    "fixed_cost": "fixed operating cost, facility cost, site cost, warehouse cost, charges fixes, "
+    "operating cost, running cost, cout d exploitation, rent, loyer, lease, lease cost, overhead",
+    "holding_cost": "inventory holding cost, inventory carrying cost, stock holding cost, "
+    "storage cost",
+    "handling_cost": "variable cost, handling, throughput cost, cout variable, cout de manutention",
+    "unit_price": "purchase cost",
+    "lead_time_mean": "supplier lead time, replenishment lead time, delai de livraison",
+    "site_group": "groupe de sites",
+    "max_distance": "maximum distance, distance max, distance maximale, max delivery distance",
+    "max_sites": "maximum sites, max warehouses, max depots, max dcs, max number of sites, "
+    "maximum number of sites, maximum number of warehouses, nombre maximal de sites, "
+    "nombre max de sites",
+    "min_sites": "minimum sites, min warehouses, min depots, minimum number of sites, "
+    "nombre minimal de sites",
+}
+_STEMS_IN_TABLE = {
+    "inbound": {"inbound_cost": _RATE},
+    "outbound": {"outbound_cost": _RATE},
+    "settings": {
+        "outbound_cost": "transport cost, transportation cost, shipping cost, freight, "
+        "freight cost, cout de transport",
+        "outbound_rate": "freight rate, transport rate, shipping rate",
+    },
+}
+_OTHER_LABELS = (
+    "postal code, phone, telephone, tel, year, annee, date, line, row, index, rank, order, "
+    "order id, order no, order number, invoice, population, insee, siret, departement"
+)
 _TABLES = {
     **{f"{key}s": words for key, words in _KEYS.items()},
     "settings": "parameters, parametres",
@@ -73,8 +112,13 @@ _TABLES = {
     "outbound": f"lanes, outbound costs, outbound lanes, aval, distances, {_TRANSPORT}, "
     "cost matrix, distance matrix",
 }
-_UNITS = {"km": "km kms kilometres kilometers kilomètres", "miles": "mi miles"}
-_SPELLINGS = {"par": "per", "yr": "year", "annee": "an"}
+_SPELLINGS = {
+    "par": "per",
+    "yr": "year",
+    "annee": "an",
+    "facilities": "facility",
+    "factories": "factory",
+}
 _FILLERS = {"de", "du", "d", "la", "le", "of", "the"}
 # A unit in a header is dropped only if it cannot change what the numbers mean.
 _PLAIN_UNITS = re.compile(
@@ -128,6 +172,16 @@ def meanings(table: str) -> dict[str, tuple[str, int]]:
     return found
 
 
+@cache
+def stems(table: str) -> dict[str, tuple[str, int]]:
+    """The same for the fields that are known by a part of their header."""
+    return {
+        word: (field, rank)
+        for field, words in (*_STEMS.items(), *_STEMS_IN_TABLE.get(table, {}).items())
+        for rank, word in enumerate(_listed(words))
+    }
+
+
 def table_named(title: str) -> str | None:
     """The table that a file or sheet of this name holds."""
     for table in KEYS:
@@ -136,20 +190,23 @@ def table_named(title: str) -> str | None:
     return None
 
 
+def table_hinted(title: str) -> str | None:
+    """The one table that the words of a longer title name, as in "Customer list (2024)"."""
+    words = split_unit(title, prose=True)[0]
+    named = {table_named(word) for word in words} - {None}
+    return table_named(" ".join(words)) or (named.pop() if len(named) == 1 else None)
+
+
+def is_label(header: str) -> bool:
+    """Whether a column's numbers name or describe its rows, as a postcode does."""
+    keyed = any(meanings(t).get(plain(header), ("note",))[0] not in SPECS for t in KEYS)
+    return keyed or is_one_of(header, _OTHER_LABELS)
+
+
 def is_header(cell: str) -> bool:
     """Whether any table knows this header."""
     word = plain(cell)
     return word in _listed("value, valeur") or any(word in meanings(table) for table in KEYS)
-
-
-def distance_units(text: str) -> list[str]:
-    """The units of distance that a header or a title names.
-
-    >>> distance_units("Distance (mi)"), distance_units("distanceKm"), distance_units("Milesburg")
-    (['miles'], ['km'], [])
-    """
-    words = set(re.findall(r"[a-zè]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
-    return [unit for unit, forms in _UNITS.items() if words & set(forms.split())]
 
 
 def is_one_of(cell: object, words: str) -> bool:

@@ -73,6 +73,11 @@ def random_instance(seed):
 def test_saving_and_loading_changes_nothing(suffix, seeds, assert_same):
     for seed in range(seeds):
         instance = random_instance(seed)
+        names = [*instance.zones, *instance.sites, *instance.suppliers, *instance.products]
+        if suffix == ".json" and "" in names + [scenario.name for scenario in instance.scenarios]:
+            with pytest.raises(InputError, match="a name is empty"):
+                netdesign.save(instance, "empty.json")
+            continue
         netdesign.save(instance, f"seed{seed}{suffix}")
         assert_same(netdesign.load(f"seed{seed}{suffix}"), instance)
 

@@ -223,12 +223,9 @@ def test_a_mapping_beats_a_guess_and_may_name_its_table(read):
         ("sites", "site,fixed_cost\nS,$1\nT,2 €", "use one currency"),
         ("sites", "site,fixed_cost,order_cost\nS,$1,1 €\nT,2,2", "use one currency"),
         ("sites", "site,fixed_cost\nS,5%\nT,2", "is a percentage"),
-        ("sites", "site,fixed_cost\nS,12k\nT,2", '"12k" is not a number'),
+        ("sites", "site,fixed_cost\nS,12q\nT,2", '"12q" is not a number; give one, in full'),
         ("sites", "site,fixed_cost\nS,1_000\nT,2", '"1_000" is not a number'),
-        ("sites", "site,Fixed cost (k€)\nS,1\nT,2", "fixed_cost is missing"),
-        ("sites", "site,Fixed cost (€/month)\nS,1\nT,2", "fixed_cost is missing"),
         ("sites", "site,cost,Holding cost (%)\nS,1,25\nT,2,25", "not a percentage"),
-        ("sites", "site,cost,Capacity\nS,1,25\nT,2,25", "capacities are not supported"),
         ("sites", "site,fixed_cost,Fixed cost\nS,1,1\nT,2,2", "both mean fixed_cost"),
         ("zones", "zone,annual_demand,Std dev\nA,1,1\nB,1,1\nC,1,1", "per day or per year"),
         ("outbound", "site,Destn,cost\nS,A,1\nT,B,2", '"Destn": this column seems to name zones'),
@@ -259,7 +256,7 @@ PLACED = "zone,demand_mean,lat,lon\nA,1,48.9,2.3\nB,1,45.7,4.8\nC,1,43.3,5.4"
         ({"sites": "site,cost,Notes\nS,1,x\nT,2,y"}, 'columns not used: "Notes"'),
         ({"sites": "site,cost,holdng cost\nS,1,1\nT,2,1"}, '(did you mean "holding_cost"?)'),
         ({"sites": "site,cost\nS,1\nT,2\nTOTAL,3"}, "row 4: this totals row is left out"),
-        ({"sites": "site,cost\nS,1\nT,2\nU,4\nAll,7"}, 'row 5: "All" looks like a totals row'),
+        ({"sites": "site,cost\nS,1\nT,2\nU,4\nBoth,7"}, 'row 5: "Both" looks like a totals row'),
         ({"sites": 'site,cost\nS,"1,234"\nT,2'}, '"1,234" is read as 1234'),
         ({"sites": "site,cost,holding_cost\nS,1,\nT,2,"}, "stock costs nothing"),
         (
@@ -303,12 +300,6 @@ def test_demand_as_a_matrix(demand, read):
 def test_a_matrix_must_say_which_demand_it_holds(corner, message, read):
     with pytest.raises(InputError, match=message):
         read(**PRODUCTS, demand=f"{corner},Bolts,Nuts\nA,1,2\nB,3,4\n")
-
-
-@pytest.mark.parametrize("header", ["Lead time (weeks)", "Holding cost/month", "Order cost (k€)"])
-def test_a_column_in_another_unit_is_not_offered_for_renaming(header, read, caplog):
-    read(sites=f"site,fixed_cost,{header}\nS,10,1\nT,20,2\n")
-    assert f'"{header}" (in another unit' in caplog.text
 
 
 def test_the_cure_for_a_compass_point_keeps_its_sign(read):

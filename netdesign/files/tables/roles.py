@@ -1,0 +1,364 @@
+"""Work out which table each file, sheet or block holds: by its name, else by its columns."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from netdesign.files.tables import schema
+from netdesign.files.tables.corner import is_priced
+from netdesign.files.tables.headers import SKIP, Headers
+from netdesign.files.tables.layout import TOP, filled, header_row
+from netdesign.files.tables.meaning import speaks_of_capacity
+from netdesign.files.tables.numbers import is_number
+from netdesign.files.tables.parameters import is_setting, names_and_values
+from netdesign.files.tables.problems import Problems, notices, warn
+from netdesign.files.tables.schema import CAPACITIES, COORDINATES, DEMANDS, KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.shape import blocks
+from netdesign.files.tables.table import Grid, InputTable
+from netdesign.files.tables.vocabulary import LOOSE, table_hinted
+from netdesign.problem.messages import quoted, suggestion
+
+Found = list[tuple[str, Grid | InputTable]]
+
+#: Fields for which a second table of sites, zones or suppliers is read beside the first.
+_NEEDED = {"fixed_cost", "demand_mean", "site_capacity", "supplier_capacity"}
+#: So many files or sheets that are not used are listed. A header has at most so many words.
+_LISTED, _HEADER_WORDS = 20, 8
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file or a sheet. `name` is the table that it is called after, or was `given` as."""
+
+    source: str
+    label: str
+    name: str | None
+    content: Grid | InputTable | None
+    given: bool = False
+
+
+@dataclass(eq=False)
+class _Block:
+    """One table of a member, and its `role` once that is known. `alone` if there is no other."""
+
+    member: Member
+    grid: Grid
+    headers: Headers
+    alone: bool
+    role: str | None = None
+
+    def __post_init__(self) -> None:
+        self._ranks: dict[str, dict[str, int]] = {}
+
+    def ranks(self, table: str) -> dict[str, int]:
+        """The keys and fields that it would have as this table."""
+        if table not in self._ranks and self.grid.rows:
+            number, _ = header_row(table, self.grid, self.headers)
+            self._ranks[table] = self.headers.ranks(table, self.grid.rows[number])
+        return self._ranks.get(table, {})
+
+    def has_key(self, key: str) -> bool:
+        """Whether a header names this key outright, as "Name" does not."""
+        return self.ranks(f"{key}s").get(key, LOOSE) < LOOSE
+
+    def fills(self, table: str) -> set[str]:
+        """What its columns would give as this table."""
+        own = set(self.ranks(table)) & set(SPECS) & set(schema.allowed(table, True))
+        if table == "zones":
+            own.discard("annual_capacity")
+        return {schema.target(table, field) for field in own}
+
+    @cached_property
+    def top(self) -> list[Sequence[Any]]:
+        return list(itertools.islice(self.grid.rows.values(), TOP))
+
+    @cached_property
+    def title(self) -> str:
+        lone = itertools.takewhile(lambda cells: len(cells) == 1, map(filled, self.top))
+        return " ".join(str(cells[0]) for cells in lone)
+
+    @cached_property
+    def guess(self) -> str | None:
+        """The table that its columns suggest, or failing that its title."""
+        wide = [row for row in self.top if len(filled(row)) > 1 and not names_and_values(row)]
+        if wide and all(is_setting(row, self.headers) for row in wide):
+            return "settings"
+        zone, site, supplier, product = map(self.has_key, schema.AXES)
+        zones, sites = set(self.ranks("zones")), set(self.ranks("sites"))
+        demand = not zones.isdisjoint(DEMANDS)
+        placed = len(zones.intersection(COORDINATES)) > 1
+        hinted = table_hinted(self.title) or (table_hinted(self.grid.title) if self.alone else None)
+        for table, holds in (
+            ("outbound", self._offers_lanes()),
+            (
+                "inbound",
+                supplier
+                and site
+                and self.fills("inbound") - self.fills("sites") - {"site_capacity"},
+            ),
+            ("scenarios", {"probability", "scenario"} <= set(self.ranks("scenarios"))),
+            ("demand", zone and product and demand),
+            ("zones", demand and (zone or not (site or supplier or product))),
+            (
+                "sites",
+                "fixed_cost" in sites
+                and not zone
+                and (site or self.ranks("sites")["fixed_cost"] != LOOSE),
+            ),
+            ("sites", site and not zone and (placed or not sites.isdisjoint(CAPACITIES))),
+            ("zones", zone and not site and placed),
+            ("suppliers", supplier and not (zone or site) and self.fills("suppliers")),
+            ("products", product and not (zone or site or supplier) and self.fills("products")),
+            (
+                hinted,
+                hinted
+                and KEYS[hinted]
+                and len(self.ranks(hinted)) > 1
+                and hinted not in LANE_COSTS,
+            ),
+            ("settings", not self.alone and any(map(names_and_values, self.top))),
+        ):
+            if holds:
+                return table
+        return None
+
+    def _offers_lanes(self) -> bool:
+        """Whether it offers some zone a choice of sites. Who serves whom today does not."""
+        ranks = self.ranks("outbound")
+        if not {"site", "zone"} <= set(ranks) or not self.fills("outbound") & {
+            "outbound_cost",
+            "outbound_distance",
+        }:
+            return False
+        number, _ = header_row("outbound", self.grid, self.headers)
+        meant = [self.headers.meaning("outbound", cell) for cell in self.grid.rows[number]]
+        site, zone = (
+            next(n for n, m in enumerate(meant) if m and m[:2] == (key, ranks[key]))
+            for key in ("site", "zone")
+        )
+        rows = (
+            row for n, row in self.grid.rows.items() if n > number and len(row) > max(site, zone)
+        )
+        lanes = {(row[site], row[zone]) for row in rows}
+        return len(lanes) > len({end for _, end in lanes})
+
+    def is_matrix_of(self, names: set[Any]) -> bool:
+        """Whether its labels, down or across, are mostly among these names."""
+        wide = [filled(row) for row in self.top if len(filled(row)) > 1]
+        if not any(is_number(cell) for cells in wide[1:] for cell in cells[1:]):
+            return False
+        if set(self.ranks("zones")) & set(SPECS) - {"distance"} and len(self.ranks("zones")) > 1:
+            return False
+        across, down = wide[0][1:], [cells[0] for cells in wide[1:]]
+        return any(2 * len(names.intersection(side)) > len(side) for side in (across, down))
+
+
+def assign_roles(members: Sequence[Member], headers: Headers, problems: Problems) -> Found:
+    """The tables among the members. One with an unknown name is read only if it adds something."""
+    ready: Found = [
+        (m.content.name, m.content) for m in members if isinstance(m.content, InputTable)
+    ]
+    found = [block for member in members for block in _blocks_of(member, headers)]
+    casting = _Casting(found, {name for name, _ in ready}, headers, problems)
+    casting.correct_names()
+    casting.fill_gaps()
+    casting.report(members)
+    return ready + [(block.role, block.grid) for block in casting.used if block.role]
+
+
+def _blocks_of(member: Member, headers: Headers) -> list[_Block]:
+    if not isinstance(member.content, Grid):
+        return []
+    grids = blocks(member.content, headers)
+    found = [_Block(member, grid, headers, len(grids) == 1) for grid in grids]
+    if name := member.name:
+        fitting = [
+            b for b in found if b.alone or b.guess == name or (name in LANE_COSTS and not b.guess)
+        ]
+        fitting = fitting or [b for b in found if not b.guess][:1]
+        for block in fitting if name in LANE_COSTS else fitting[:1]:
+            block.role = name
+            if not block.alone and is_priced(block.title) is not None:
+                block.grid = replace(block.grid, title="")
+    return found
+
+
+class _Casting:
+    """Gives the blocks their roles. `used` has those with one, in the order to read them."""
+
+    def __init__(
+        self, found: list[_Block], ready: set[str], headers: Headers, problems: Problems
+    ) -> None:
+        self._all, self._ready, self._headers, self._problems = found, ready, headers, problems
+        self.used = [block for block in found if block.role]
+
+    def _holders(self, table: str) -> list[_Block]:
+        return [block for block in self.used if block.role == table]
+
+    def _has(self, table: str) -> bool:
+        return table in self._ready or bool(self._holders(table))
+
+    def _filled(self) -> set[str]:
+        tables = (b for b in self.used if b.role and b.role != "settings")
+        return self._headers.overridden.union(*(b.fills(str(b.role)) for b in tables))
+
+    def correct_names(self) -> None:
+        """A name yields to the columns where it would leave a table missing, or make no sense."""
+        for block in [block for block in self.used if not block.member.given]:
+            if block.role == "suppliers" and not self._has("sites"):
+                block.role = (
+                    "sites"
+                    if "fixed_cost" in block.ranks("sites")
+                    and block.ranks("sites")["fixed_cost"] != LOOSE
+                    else block.role
+                )
+            elif block.role == "demand" and not self._has("zones") and not block.has_key("product"):
+                block.role = "zones"
+            elif (
+                block.role == "outbound"
+                and block.guess == "sites"
+                and block.ranks("sites").get("fixed_cost", LOOSE) != LOOSE
+            ):
+                block.role = None
+                self.used.remove(block)
+        for table in set(KEYS) - set(LANE_COSTS):
+            for twin in self._holders(table)[1:]:
+                first = self._holders(table)[0]
+                self._problems.add(
+                    f"{twin.member.source}: {quoted(first.member.label)} and "
+                    f"{quoted(twin.member.label)} both hold {table}; rename one"
+                )
+                self.used.remove(twin)
+
+    def fill_gaps(self) -> None:
+        """Give the blocks without a role those that are missing."""
+        spare = [b for b in self._all if not b.role and not (b.grid.hidden and b.alone)]
+        for table in (
+            "zones",
+            "sites",
+            "suppliers",
+            "demand",
+            "products",
+            "inbound",
+            "scenarios",
+            "outbound",
+            "settings",
+        ):
+            if self._ready and table != "outbound" and self._has(table):
+                continue
+            rivals = [b for b in spare if b.guess == table and not b.role]
+            rivals.sort(key=lambda b: -len(b.fills(table)) if KEYS[table] else 0)
+            taken = None
+            for block in rivals:
+                if self._is_wanted(block, table):
+                    block.role, taken = table, block
+                    self.used.append(block)
+                elif (
+                    taken
+                    and table in ("zones", "sites")
+                    and block.alone
+                    and block.fills(table) == taken.fills(table)
+                ):
+                    self._problems.add(
+                        f"{block.member.source}: {quoted(taken.member.label)} and "
+                        f"{quoted(block.member.label)} may both hold {table}; name one {table}, "
+                        f"or pass it with --{table}"
+                    )
+        self._find_matrices([b for b in spare if not b.role and not b.guess])
+        if not self._has("zones") and len(self._all) == 1 and not self._all[0].role:
+            self._all[0].role = "zones"
+            self.used.append(self._all[0])
+
+    def _is_wanted(self, block: _Block, table: str) -> bool:
+        if table == "settings":
+            return not self._has(table)
+        new = block.fills(table) - self._filled()
+        if self._has(table):
+            lanes = table in LANE_COSTS and not block.alone and bool(new)
+            places = not self._has("outbound") and any(
+                f.endswith(COORDINATES) and f[-4:] in ("_lat", "_lon") for f in new
+            )
+            return lanes or (len(KEYS[table]) == 1 and bool(new & _NEEDED or places))
+        if table == "sites":  # The zones are the sites if they have the fixed costs.
+            zoned = any("fixed_cost" in b.ranks("zones") for b in self._holders("zones"))
+            return bool(new & _NEEDED or (new and not zoned))
+        return {
+            "demand": "demand_mean" in new,
+            "products": any(b.has_key("product") for b in self.used),
+            "inbound": self._has("suppliers"),
+        }.get(table, True)
+
+    def _find_matrices(self, spare: Sequence[_Block]) -> None:
+        if not spare:
+            return
+        zones = self._holders("zones")
+        names = {cell for b in zones for row in b.grid.rows.values() for cell in filled(row)}
+        placed = any(set(b.ranks("zones")).intersection(COORDINATES) for b in zones)
+        named = self._has("outbound")
+        kinds: set[bool | None] = set()
+        for block in spare:
+            corner = next((str(filled(r)[0]) for r in block.top if len(filled(r)) > 1), "")
+            said = [is_priced(text) for text in (corner, block.title, block.grid.title)]
+            kind = next((priced for priced in said if priced is not None), None)
+            if named or (placed and kind is None and block.alone) or not block.is_matrix_of(names):
+                continue
+            if kinds and (None in kinds or kind in (None, *kinds)):
+                self._problems.add(
+                    f"{block.grid.place}: this is a second matrix that may hold the lanes; name "
+                    "one outbound, or pass it with --outbound"
+                )
+                continue
+            kinds.add(kind)
+            block.role = "outbound"
+            self.used.append(block)
+
+    def report(self, members: Sequence[Member]) -> None:
+        """Say what is read as what, and what is not read. Part of a sheet must not be lost."""
+        for block in self.used:
+            member = block.member
+            if not block.alone:
+                notices.info(f"{block.grid.place}: reading it as the table {block.role}")
+            elif not member.given and member.label.rsplit(".", 1)[0] != block.role:
+                notices.info(
+                    f"{member.source}: reading {quoted(member.label)} as the table {block.role}"
+                )
+            for text in block.grid.warnings:
+                warn(text)
+        read = [block.member for block in self.used]
+        tables = set()
+        for block in (block for block in self._all if not block.role):
+            self._refuse_capacities(block)
+            if any(map(is_number, itertools.chain(*block.top))):
+                tables.add(block.member.label)
+            if not any(block.member is member for member in read):
+                continue
+            if block.member.given and block.guess not in (None, block.member.name, "settings"):
+                notices.info(f"{block.grid.place}: it is not used")
+            elif block.guess == "settings":
+                warn(f"{block.grid.place}: these settings are not used; move them to the others")
+            else:
+                self._problems.add(
+                    f"{block.grid.place}: a second table starts here, with a header of its own; "
+                    "put its rows under the first header, or move it to another sheet or file"
+                )
+        unused = [m for m in members if not m.name and not any(m is other for other in read)]
+        for say, listed in (warn, True), (notices.info, False):
+            if labels := [m.label for m in unused if (m.label in tables) == listed]:
+                shown = [
+                    quoted(m) + suggestion(m.rsplit(".", 1)[0], KEYS) for m in labels[:_LISTED]
+                ]
+                say(f"{unused[0].source}: not used, as no table has its name: {', '.join(shown)}")
+
+    def _refuse_capacities(self, block: _Block) -> None:
+        if self._filled().intersection(CAPACITIES) or "binds" in itertools.chain(*block.top):
+            return  # Those are the ones meant, or these are results.
+        for above, below in itertools.pairwise(block.top):
+            for n, cell in enumerate(above):
+                beside = [*below[n : n + 1], *above[n + 1 : n + 2]]
+                short = isinstance(cell, str) and len(cell.split()) <= _HEADER_WORDS
+                if short and speaks_of_capacity(cell) and any(map(is_number, beside)):
+                    meant = self._headers.meaning("sites", cell, use=True)
+                    if not meant or meant.name != SKIP:
+                        self._headers.refuse_limit("", f"{block.grid.place}, {quoted(cell)}", cell)
