@@ -30,12 +30,10 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable, quoted
 
 _UNITS = re.compile(
-    r"\b(units?|unites?|uo ?m|measure|mesure|period\w*|frequen\w+|basis|per|currency|devise|scale)\b"
+    r"\b(units?|unites?|uo ?m|measure|mesure|period\w*|basis|per|currency|devise|scale)\b"
 )
 #: How often orders come says nothing of the unit of the demand.
-_NO_UNITS = re.compile(
-    r"(deliver|order|livraison|commande|review|replenish).*(frequen|period)|frequen.*(livraison|commande)"
-)
+_NO_UNITS = re.compile(r"deliver|livraison|review|replenish|notice|payment")
 #: A column with more different texts holds no units.
 _MOST_UNITS = 30
 #: Keys that group the rows of a table as often as they name them.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from netdesign.files.tables.headers import SKIP, Headers
-from netdesign.files.tables.problems import Fault
+from netdesign.files.tables.problems import Fault, warn
 from netdesign.files.tables.schema import DEMANDS, KEYS, LANE_COSTS, SPECS, allowed
 from netdesign.files.tables.settings import misplaced
 from netdesign.files.tables.table import Heading
@@ -20,6 +20,7 @@ _NEITHER = re.compile(
     r"\b(times?|temps|durations?|durees?|minutes?|hours?|heures?|days|jours|transit|co2e?|emissions?|flows?|flux|"
     r"capacit\w+|max(imum)?|limit\w*)\b"
 )
+_QUANTITY = re.compile(r"volume|quantit|shipped|tonnage")
 _DOWN = re.compile(r"rows?|lignes?|down|[↓⇩▼]")
 _ACROSS = re.compile(r"col(umn|onne)?s?|across|[→⇨►]")
 _ENDS = {"de": 0, "depuis": 0, "a": 1}
@@ -75,9 +76,14 @@ def content(
         if meant.name not in allowed(table):
             raise InputError(f"{place}: {misplaced(meant.name, table, ())}")
         field, heading = meant.name, meant.heading
+        if not re.search(r"\d", heading.unit.unknown):  # "Cost (by road)" is a remark.
+            heading = replace(heading, unit=replace(heading.unit, unknown=""))
     else:
         field, heading = _by_titles(table, place, texts, headers, has_rate), Heading(corner)
         heading = replace(heading, unit=unit_in(corner) if not meant else NO_UNIT)
+    totals = (text for text in texts if re.search(r"total cost|couts? tota", folded(text)))
+    if field in LANE_COSTS.values() and (text := next(totals, "")) and not unit_in(text).per:
+        warn(f"{place}: {quoted(text)} is read as a cost per unit; check it")
     for text in texts[1:]:
         said = headers.meaning(table, text, use=True)
         if said and said.name == field and said.heading.mapped:
@@ -98,8 +104,11 @@ def _by_titles(table: str, place: str, texts: Sequence[str], headers: Headers, r
             f"{place}: this matrix may hold demand per day or per year; write "
             '"demand_mean" (per day) or "annual_demand" in its top left cell'
         )
-    for text in texts:
-        if _NEITHER.search(folded(text)) and is_priced(text) is None:
+    told = any(is_priced(text) is not None for text in (texts[0], *texts[2:]))
+    for n, text in enumerate(() if told else texts):
+        words = folded(text)
+        other = _NEITHER.search(words) and not re.search(r"\d+ ?(day|jour|hour|h\b|:)", words)
+        if (other or (not n and _QUANTITY.search(words))) and is_priced(text) is None:
             message = (
                 f"{place}: {quoted(text)} speaks of no cost or distance; give a matrix of one of "
                 f'those, with "{LANE_COSTS[table]}" or "distance" in its top left cell'

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from netdesign.files.tables.units import Unit
+from netdesign.problem.messages import quoted
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,8 @@ def _check_kind(field: str, dimension: Dimension, unit: Unit) -> None:
     wanted = own.get(dimension.of, "a distance" if dimension.of == "length" else "in days")
     per = unit.per or (unit.measure if dimension.of == "money" else "")
     per_fits = {"unit": True, "order": per in _LOADS, "": False}[dimension.per]
+    if unit.unknown:
+        raise Doubt(f"{quoted(unit.unknown)} is no unit that is known")
     if unit.clash:
         raise Doubt("it states two different units")
     for stated, fits, what in (

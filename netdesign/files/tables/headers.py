@@ -2,7 +2,9 @@
 
 import difflib
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from netdesign.files.tables import schema
@@ -78,7 +80,9 @@ class Headers:
                 if use:
                     self._unmet.pop(given, None)
                 name, times = self._mapping[given]
-                unit = unit_in(header).beside(beside)
+                words, unit = split_unit(header)
+                figures = [word for word in words if re.fullmatch(r"10+s?|\d+[, ]000s?", word)]
+                unit = replace(unit.beside(beside), unknown=" ".join(figures))
                 return Meaning(name, -1, Heading(header, unit, mapped=True, factor=times))
         return meaning_of(table, header, beside, self.zones_are_sites)
 
@@ -210,7 +214,7 @@ def _near_miss(table: str, header: str, free: Sequence[str]) -> str:
         try:
             factor(field, unit, Basis())
         except Doubt as doubt:
-            return f" ({doubt.reason}: convert it first)"
+            return f" ({doubt.reason}: convert it first)" if word.startswith(close[0]) else ""
         if unit or len(word) > len(close[0]) + 2:  # A new name would lose what the rest says.
             return f" (if it is {field}{_per(field)}, give {column_flag(header, field)})"
         return f' (did you mean "{field}"?)'

@@ -1,10 +1,12 @@
 """What one header means: as a known name, or else by its words and its unit."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 from netdesign.files.tables import schema
+from netdesign.files.tables.dimensions import DIMENSIONS
 from netdesign.files.tables.schema import CAPACITIES, LANE_COSTS, SPECS
 from netdesign.files.tables.table import Heading
 from netdesign.files.tables.units import Unit, folded, split_unit
@@ -19,10 +21,10 @@ _IDLE = re.compile(
     r"(fy)?(19|20)\d\d|fy|est|estim\w+|forecast|expected|planned|prevu\w*|prevision\w*|approx|"
     r"avg|average|mean|moyen(ne)?s?|total|totale|ht|deg|degres?|degrees?|decimal|wgs|84|the|la|le"
 )
-_CAPACITY = re.compile(r"(?:\w*capacit\w*|capa?c?|capcity|capacty|kapazitat)")
+_CAPACITY = re.compile(r"(?:\w*capaci[dt]\w*|capa?c?|capcity|capacty|kapazitat)")
 _MOST = re.compile(r"max|maxi|maxim\w+|limit\w*|plafond\w*|ceiling|upper|ub|cap|quota")
 _FLOW = re.compile(
-    r"throughput|thruput|debit|output|flow|flux|volume|quantit\w+|qty|supply|offre|production|"
+    r"throughput|thruput|debit|output|flow|flux|vol|volume|tonnage|quantit\w+|qty|supply|offre|production|"
     r"shipping|shipment|shipped|outbound|expedition|handling|traitement|processing|demande?|"
     r"available|disponible|bound"
 )
@@ -31,10 +33,13 @@ _OWNER = re.compile(
 )
 _OTHER_LIMIT = re.compile(
     r"min|mini|minim\w+|moq|seuil|threshold|constraint|contrainte|restriction|budget|"
-    r"throughput|thruput|debit|borne|bound"
+    r"throughput|thruput|debit|borne|bound|radius|rayon"
 )
 #: These speak of a limit where they head the numbers of sites or suppliers.
 _ROOM = re.compile(r"supply|offre|available|storage|stockage|positions?|slots?|emplacements?")
+_BRACKET = re.compile(r"([^(\[]+?) *[(\[](.*)[)\]]")
+#: Limits that have no bearing on a network.
+_BESIDE_THE_POINT = re.compile(r"credit|height|hauteur|temperature|speed|vitesse")
 _PRICED = re.compile(r"cost|cout|price|prix|frais|\brate|\bfee|tarif|[$€£]")
 _PHRASES = re.compile(r"\b(at (most|least)|up to|no more than|not (to )?exceed|au (plus|moins))\b")
 
@@ -61,11 +66,26 @@ def meaning_of(table: str, header: str, beside: Unit, zones_are_sites: bool) -> 
         words = tuple(word for word in words if word not in ("value", "valeur", "price", "prix"))
     if rank and name not in allowed:
         name, rank = _by_words(table, words, unit, allowed)
+    if not name and (bracket := _BRACKET.fullmatch(header)):  # As in "Fixed cost (zł)".
+        known = meaning_of(table, bracket[1], beside, zones_are_sites)
+        if (
+            known
+            and known.name in allowed
+            and known.name in DIMENSIONS
+            and known.name not in CAPACITIES
+        ):
+            name, rank, unit = (
+                known.name,
+                _TIMELESS + DERIVED + known.rank,
+                replace(unit, unknown=bracket[2]),
+            )
+    if name in LANE_COSTS.values() and not unit.per and "total" in folded(header):
+        return None  # It may be the cost of all that the lane carries.
     if header != name:
         name = _by_unit(table, name, words, unit)
     if rank and name not in allowed:
         return None
-    timeless = not unit.period and (
+    timeless = not (unit.period or unit.unknown) and (
         rank >= _TIMELESS
         or (name in CAPACITIES and header.casefold() != name)
         or (name == "demand_std" and (rank >= DERIVED or is_one_of(header, _SPREAD)))
@@ -127,7 +147,7 @@ def _is_capacity(words: tuple[str, ...], unit: Unit) -> bool:
 
 def speaks_of_capacity(header: str) -> bool:
     """Whether a header has the word, in some spelling."""
-    return "capacit" in folded(header)
+    return bool(re.search("capaci[dt]|kapazit", folded(header)))
 
 
 def speaks_of_limit(header: str, table: str, numbers: bool) -> bool:
@@ -139,6 +159,8 @@ def speaks_of_limit(header: str, table: str, numbers: bool) -> bool:
     if speaks_of_capacity(header) or not numbers:
         return speaks_of_capacity(header)
     words, text = split_unit(header)[0], folded(header)
+    if _BESIDE_THE_POINT.search(text):
+        return False
     kinds = [_CAPACITY, _MOST, _OTHER_LIMIT]
     if table in ("sites", "suppliers") and not _PRICED.search(text):
         kinds.append(_ROOM)

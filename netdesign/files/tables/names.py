@@ -20,7 +20,7 @@ from netdesign.problem.messages import quoted, suggestion
 ALL, UNKNOWN = -1, -2
 
 _TOTAL = re.compile(
-    r"(.*\W)?((sub|sous|grand)?tota(ls?|ux|les?)|sum|somme|cumul|average|avg|moyennes?)(\W.*)?"
+    r"(.*\W)?((sub|sous|grand)?tota(ls?|ux|les?)|sum|somme|cumul|s/t|tot\.|average|avg|moyennes?)(\W.*)?"
     r"|(mean|m[ée]diane?|(min|max)(imum)?|count|overall|ensemble|all( \w+s)?|tous|Σ)[ :.]*",
     re.IGNORECASE,
 )

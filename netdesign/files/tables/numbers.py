@@ -32,6 +32,7 @@ _SYMBOLS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
 _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
 _NUMBER_LIKE = re.compile(r"[-+−$€£ ]*[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?([$€£%]|[A-Z]{3})?")
+_NO_LIMIT = ("unlimited", "no limit", "illimité", "illimitée", "sans limite", "∞")
 _WORDS = {
     "candidate": "candidat",
     "open": "opened ouvert ouverte",
@@ -223,7 +224,7 @@ def _column(
 def _cell(field: str, spec: Spec, cell: Any, marks: Sequence[str]) -> float:
     if isinstance(cell, str):
         word = cell.strip().casefold()
-        if word == NONE and spec.may_be_none:
+        if spec.may_be_none and (word == NONE or (field in CAPACITIES and word in _NO_LIMIT)):
             return np.inf
         cell = None if word == DEFAULT else _text(field, spec, cell, marks)
     if cell is None:

@@ -10,7 +10,7 @@ from netdesign.files.tables import schema
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, filled, header_row
-from netdesign.files.tables.meaning import speaks_of_capacity
+from netdesign.files.tables.meaning import DERIVED, speaks_of_capacity
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.parameters import is_setting, names_and_values
 from netdesign.files.tables.problems import Problems, notices, warn
@@ -63,6 +63,11 @@ class _Block:
         """Whether a header names this key outright, as "Name" does not."""
         return self.ranks(f"{key}s").get(key, LOOSE) < LOOSE
 
+    @property
+    def has_fixed_costs(self) -> bool:
+        """Whether a header names them outright, as "Cost" does not."""
+        return self.ranks("sites").get("fixed_cost", LOOSE) % DERIVED != LOOSE
+
     def fills(self, table: str) -> set[str]:
         """What its columns would give as this table."""
         own = set(self.ranks(table)) & set(SPECS) & set(schema.allowed(table, True))
@@ -103,9 +108,7 @@ class _Block:
             ("zones", demand and (zone or not (site or supplier or product))),
             (
                 "sites",
-                "fixed_cost" in sites
-                and not zone
-                and (site or self.ranks("sites")["fixed_cost"] != LOOSE),
+                "fixed_cost" in sites and not zone and (site or self.has_fixed_costs),
             ),
             ("sites", site and not zone and (placed or not sites.isdisjoint(CAPACITIES))),
             ("zones", zone and not site and placed),
@@ -168,6 +171,10 @@ def assign_roles(members: Sequence[Member], headers: Headers, problems: Problems
     return ready + [(block.role, block.grid) for block in casting.used if block.role]
 
 
+def _is_coordinate(target: str) -> bool:
+    return target.rpartition("_")[2] in COORDINATES
+
+
 def _blocks_of(member: Member, headers: Headers) -> list[_Block]:
     if not isinstance(member.content, Grid):
         return []
@@ -208,19 +215,10 @@ class _Casting:
         """A name yields to the columns where it would leave a table missing, or make no sense."""
         for block in [block for block in self.used if not block.member.given]:
             if block.role == "suppliers" and not self._has("sites"):
-                block.role = (
-                    "sites"
-                    if "fixed_cost" in block.ranks("sites")
-                    and block.ranks("sites")["fixed_cost"] != LOOSE
-                    else block.role
-                )
+                block.role = "sites" if block.has_fixed_costs else block.role
             elif block.role == "demand" and not self._has("zones") and not block.has_key("product"):
                 block.role = "zones"
-            elif (
-                block.role == "outbound"
-                and block.guess == "sites"
-                and block.ranks("sites").get("fixed_cost", LOOSE) != LOOSE
-            ):
+            elif block.role == "outbound" and block.guess == "sites" and block.has_fixed_costs:
                 block.role = None
                 self.used.remove(block)
         for table in set(KEYS) - set(LANE_COSTS):
@@ -277,9 +275,7 @@ class _Casting:
         new = block.fills(table) - self._filled()
         if self._has(table):
             lanes = table in LANE_COSTS and not block.alone and bool(new)
-            places = not self._has("outbound") and any(
-                f.endswith(COORDINATES) and f[-4:] in ("_lat", "_lon") for f in new
-            )
+            places = not self._has("outbound") and any(map(_is_coordinate, new))
             return lanes or (len(KEYS[table]) == 1 and bool(new & _NEEDED or places))
         if table == "sites":  # The zones are the sites if they have the fixed costs.
             zoned = any("fixed_cost" in b.ranks("zones") for b in self._holders("zones"))
@@ -287,6 +283,7 @@ class _Casting:
         return {
             "demand": "demand_mean" in new,
             "products": any(b.has_key("product") for b in self.used),
+            "suppliers": not all(map(_is_coordinate, new)) or "inbound_rate" in self._filled(),
             "inbound": self._has("suppliers"),
         }.get(table, True)
 

@@ -112,15 +112,27 @@ def _are_apart(
             cell for row in lefts for cell in row if isinstance(cell, str) and not is_number(cell)
         }
         return any(len(names & set(filled(row)[1:])) > 1 for row in rights if _is_worded(row))
-    if left is None:
-        return any(is_setting(row, headers) for row in lefts) or _keys_headed(right, headers) != {
-            "name"
-        }
-    first = filled(right)[0]
-    if not any((m := headers.meaning(t, first)) and m.name in KEYS[t] for t in _TABLES):
+    column = _leading_key(right, headers)
+    if column is None:
         return False
-    own = _keys_headed(right, headers) - _keys_headed(left, headers) - {"name"}
-    return bool(own) or _repeats(left, right, headers) or _heights(lefts) != _heights(rights)
+    keys, uneven = _keys_headed(right, headers) - {"name"}, _heights(lefts) != _heights(rights)
+    names = [row[column] for row in rights if column < len(row) and row[column] is not None]
+    if not uneven and len(keys) < 2 and len(set(names)) < len(names):
+        return (
+            False  # It goes on describing the rows on the left, as today's site of each zone does.
+        )
+    if left is None:
+        return uneven or bool(keys)
+    return uneven or bool(keys - _keys_headed(left, headers)) or _repeats(left, right, headers)
+
+
+def _leading_key(row: Sequence[Any], headers: Headers) -> int | None:
+    """The column of a header's first key, unless a field comes before it."""
+    for column, cell in enumerate(row):
+        meant = {m.name for table in _TABLES if (m := headers.meaning(table, cell))}
+        if meant:
+            return column if meant - set(SPECS) else None
+    return None
 
 
 def _heights(rows: Sequence[Sequence[Any]]) -> int:

@@ -8,7 +8,7 @@ from netdesign.files.tables.dimensions import DIMENSIONS
 from netdesign.files.tables.problems import warn
 from netdesign.files.tables.schema import CAPACITIES, DEMANDS
 from netdesign.files.tables.table import Heading
-from netdesign.files.tables.units import Unit, folded, split_unit, unit_in
+from netdesign.files.tables.units import Unit, bare_unit, folded, split_unit, unit_in
 from netdesign.problem.messages import quoted
 
 _MONEY = tuple(name for name, dimension in DIMENSIONS.items() if dimension.of == "money")
@@ -24,6 +24,7 @@ _SUBJECTS = {
     r"transport|freight|shipping|livraison": _TRANSPORT,
 }
 _COSTS = re.compile(r"\bcost|\bcout|price|prix|tarif|\brates?\b|\bfrais|montant|monetary")
+_FIGURES = re.compile(r"figures|amounts|values|chiffres|valeurs")
 _ALL = re.compile(r"\b(all|tou(te)?s)\b")
 _CLAUSES = re.compile(r"[;\n]|[,.] (?=\D)")
 
@@ -68,13 +69,15 @@ def under_titles(
     found = dict(headings)
     for clause in (clause for title in titles for clause in _clauses(title)):
         unit = replace(unit_in(clause, prose=True), percent=False)
+        if re.fullmatch(r"\w{7,}", clause) and bare_unit(clause).scale:  # A lone "Thousands".
+            unit = bare_unit(clause)
         fields, named = spoken_of(clause, unit, found) if unit else ([], False)
         if not named and any(_mentions(clause, header) for header in unused):
             continue
         if unit.scale:  # "In thousands" is not said of a cost that states its own unit in full.
             fields = [f for f in fields if not (found[f].unit.currency and found[f].unit.per)]
         fields = [f for f in fields if found[f].unit.over(unit) != found[f].unit]
-        if unit.period and not (named or unit.currency or unit.measure or _bracketed(clause)):
+        if unit.period and not (named or unit.currency or unit.measure or _is_of_numbers(clause)):
             # "Monthly report" says nothing of the numbers, and "per month" may.
             for field in fields if re.search(r"\bp[ae]r\b|/", clause) else ():
                 if not found[field].unit.period and unit.period != DIMENSIONS[field].period:
@@ -103,8 +106,11 @@ def _clauses(title: str) -> list[str]:
     return found
 
 
-def _bracketed(clause: str) -> bool:
-    return any(unit_in(inner).period for inner in re.findall(r"\((.*?)\)", clause))
+def _is_of_numbers(clause: str) -> bool:
+    """Whether a period is plainly that of the numbers: in brackets, or as in "monthly figures"."""
+    return bool(_FIGURES.search(folded(clause))) or any(
+        unit_in(inner).period for inner in re.findall(r"\((.*?)\)", clause)
+    )
 
 
 def _warn_unapplied(place: str, clause: str, heading: Heading) -> None:

@@ -18,6 +18,8 @@ _SUMMED = (*DEMANDS, *CAPACITIES, "fixed_cost", "probability")
 _LABELLED_TOLERANCE, _TOLERANCE = 1e-3, 1e-9
 #: Without a label, a sum of fewer rows may well be chance.
 _LEAST_TERMS = 3
+#: So is a small sum, unless such sums part the whole table.
+_TELLING = 1000
 #: Past so many labelled rows, they are compared only with their neighbours.
 _FEW = 50
 _SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
@@ -99,7 +101,8 @@ def _unlabelled(numbers: Sequence[float]) -> list[int]:
                 sums, total, groups, terms = [*sums, n], 0, groups + terms, 0
             else:
                 total, terms = total + numbers[n], terms + bool(numbers[n])
-        if sums and groups >= _LEAST_TERMS and terms <= 1 and (not terms or len(sums) > 1):
+        parted = terms <= 1 and (not terms or len(sums) > 1)
+        if sums and groups >= _LEAST_TERMS and (parted or numbers[sums[0]] >= _TELLING):
             return sorted(sums)
         rest = [numbers[n] for n in order[:-1]]
         enough = sum(map(bool, rest)) >= _LEAST_TERMS

@@ -13,7 +13,8 @@ class Unit:
 
     "k€ per 100 t and month" has a `scale` of 1000, a `currency`, a `per` of "t" with a `per_count`
     of 100, and a `period`. `letter` is a lone M, which may be metres, millions or thousands.
-    `clash` is set where two parts disagree, and `text` is what to quote.
+    `clash` is set where two parts disagree, `unknown` has words that may be a unit and are not
+    understood, and `text` is what to quote.
     """
 
     scale: float = 0
@@ -30,6 +31,7 @@ class Unit:
     per_length: str = ""
     per_length_count: float = 0
     clash: bool = False
+    unknown: str = ""
     text: str = field(default="", compare=False)
 
     def __bool__(self) -> bool:
@@ -149,7 +151,7 @@ _KINDS = {
 }
 #: Words that are units only where one is expected, as they are also ordinary words.
 _SHORT = _by_word({True: "min mil mill load case item each second a an d s y w l u j h"})
-_LINKS = _by_word({True: "of de d and et x working business calendar ouvre ouvrable calendaire us"})
+_LINKS = _by_word({True: "of de d and et working business calendar ouvre ouvrable calendaire us"})
 #: "Per customer" says what the rows are, and is no unit.
 _ROWS = re.compile(
     "zone|customer|client|store|magasin|site|warehouse|depot|dc|entrepot|supplier|fournisseur|"
@@ -177,7 +179,7 @@ _SPELLED_OUT = [
 ]
 _TOKEN = re.compile(r"(?:m|ft)[23]\b|\d+(?:[,.' ]000(?!\d))*(?:'?s\b)?|[^\W\d_]+|[$€£¥₹¢%/()\[\]]")
 #: A number, with any currency before it, and then what may be a unit.
-_AMOUNT = re.compile(r"([^\W\d]{0,3}[$€£]|) ?([-+]?\d[\d.,\s'’]*?) ?((?:[^\d\s.,'’]|(?<= )'000).*)")
+_AMOUNT = re.compile(r"([^\W\d]{0,3}[$€£]|) ?([-+]?\d[\d.,\s'’]*?) ?((?:[^\d\s.,'’_*+-]|(?<= )'000).*)")
 #: Only so much of a text is looked at.
 _LONGEST = 300
 
@@ -260,6 +262,8 @@ class _Parser:
                 self._expected = True
             elif token in ("per", "par", "/", "pour"):
                 self._denominator(slash=token != "per")
+            elif token == "x" and _number(self._peek()):
+                self._expected = True
             elif not self._numerator(token) and token not in _LINKS:
                 self.words.append(token)
                 self._expected &= not self._prose

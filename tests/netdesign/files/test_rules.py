@@ -216,6 +216,7 @@ def test_faults_of_one_kind_are_counted(read):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
+        ({"demand": 3}, 'did you mean "demand_mean"'),
         ({"servicelevel": 0.9}, 'did you mean "service_level"'),
         ({"status": {"S": "closed"}}, r"a dict is not allowed; .* replace\(status="),
         ({"distance_rounding": "up"}, '"up" is unknown; give none or down'),

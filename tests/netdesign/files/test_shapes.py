@@ -333,6 +333,11 @@ def test_capacities_in_a_sheet_of_their_own():
     assert not folder(RATE | {"columns": {"Capacity": None}}).has_capacities
 
 
+def test_a_matrix_of_costs_is_not_taken_for_the_sites():
+    costs = "Cost (k€),A,B,C\nS,1,2,3\nT,4,5,6"
+    assert folder({}, customers=ZONES, sites=SITES, costs=costs).delivery_cost[0, 0, 0] == 1000
+
+
 def test_a_matrix_in_a_file_of_any_name():
     tables = {"customers": "Customer,Daily demand\nA,1\nB,1", "sites": "DC,Fixed cost\nS,1"}
     assert folder({}, **tables, Feuil3=",A,B\nS,1,2").delivery_cost.tolist() == [[[1, 2]]]

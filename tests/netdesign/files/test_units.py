@@ -90,6 +90,8 @@ def test_a_header_in_another_unit_is_converted(header, field, value, read):
         ("Fixed cost ($/unit)", "not an amount per unit"),
         ("Monthly fixed cost (€/year)", "two different units"),
         ("Holding cost (% of value)", "not a percentage"),
+        ("Fixed cost (10k)", '"10k" is no unit that is known; convert it'),
+        ("Fixed cost (5 years)", "no unit that is known"),
         ("Capacity (sq ft)", "not an area"),
         ("Capacity (pallets)", "room to store"),
         ("Capacity per hour", "per hour"),
@@ -123,7 +125,9 @@ def test_a_header_in_doubt_is_refused_and_can_be_left_out(header, cause, read):
     assert not read(left_out, sites=sites(header)).has_capacities
 
 
-@pytest.mark.parametrize("header", ["Capital", "Drive time (min)", "Zip", "Manager", "Admin code"])
+@pytest.mark.parametrize(
+    "header", ["Capital", "Drive time (min)", "Zip", "Manager", "Admin code", "Ceiling height"]
+)
 def test_other_columns_are_no_limits(header, read):
     assert not read(sites=sites(header)).has_capacities
 
@@ -162,6 +166,8 @@ def test_no_hint_loses_a_unit(read):
         "zone,Annual demand,UoM\nA,3,k tonnes\nB,6000000,kg\nC,9000,t",
         "zone,Daily demand,Monthly demand,Sales ($)\nA,12,1,1\nB,24,1,1\nC,36,1,1",
         "Thousand Oaks: top 1000 customers within 100 km\nzone,demand_mean\nA,12\nB,24\nC,36",
+        "Monthly figures\nzone,Demand\nA,250\nB,500\nC,750",
+        "Population in thousands\nzone,demand_mean,Population\nA,12,1\nB,24,1\nC,36,1",
         "Monthly report\nzone,Annual demand\nA,3000\nB,6000\nC,9000",
     ],
 )
@@ -193,6 +199,8 @@ def test_a_title_speaks_of_the_columns_that_it_names(read):
         ("Freight in cents per unit\n,A,B,C\nS,200,1,1", 2),
         ("Distance (m),A,B,C\nS,4000,1,1", 2),
         ("Distances in metres\nsite,A,B,C\nS,4000,1,1", 2),
+        ("Cost (k€),A,B,C\nS,0.002,1,1", 2),
+        ("Cost (by road),A,B,C\nS,2,1,1", 2),
         ("site,zone,Distance (m)\nS,A,4000", 2),
         ("site,zone,Rate (€/100 units)\nS,A,200", 2),
         ("site,zone,km,Annual cost\nS,A,4,999", 2),
@@ -231,6 +239,12 @@ def test_units_of_lanes(lanes, cost, read):
 def test_what_is_no_cost_or_distance_is_refused(tables, cause, read):
     with pytest.raises(InputError, match=cause):
         read(**tables)
+
+
+def test_coordinates_in_metres(read):
+    tables = {name: text and text.replace("x,y", "X (m),Y (m)") for name, text in PLACED.items()}
+    network = read({"settings": {"outbound_rate": 1}}, **tables)
+    assert network.delivery_cost[0, 0, 0] == pytest.approx(0.005)
 
 
 def test_tonnes_and_kilograms_convert(read):
