@@ -125,6 +125,7 @@ def _check_kind(field: str, dimension: Dimension, unit: Unit) -> None:
         raise Doubt("it states two different units")
     for stated, fits, what in (
         (unit.percent, False, "a percentage"),
+        (unit.angle, False, "degrees"),
         (unit.currency, dimension.of == "money", "money"),
         (unit.duration, dimension.of == "days" or dimension.period, "a time"),
         (unit.length, dimension.of == "length" or dimension.per_length, "a distance"),

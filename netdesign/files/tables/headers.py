@@ -84,6 +84,8 @@ class Headers:
                 figures = [word for word in words if re.fullmatch(r"10+s?|\d+[, ]000s?", word)]
                 unit = replace(unit.beside(beside), unknown=" ".join(figures))
                 return Meaning(name, -1, Heading(header, unit, mapped=True, factor=times))
+        if header.replace(".", "").isdecimal():
+            return None
         return meaning_of(table, header, beside, self.zones_are_sites)
 
     def ranks(self, table: str, row: Sequence[Any]) -> dict[str, int]:

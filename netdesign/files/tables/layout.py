@@ -114,6 +114,9 @@ def _row_of_units(
     """The unit of each column, if the row holds no number, and units above columns of numbers."""
     pairs = itertools.zip_longest(row[: len(header)], header)
     cells = [None if cell == above else cell for cell, above in pairs]  # Merged with the header.
+    cells = [None if cell in ("-", "–", "—") else cell for cell in cells]
+    if not filled(cells):
+        return [NO_UNIT] * len(header)
     if any(map(is_figure, cells)):
         return []
     counted = {n for below in data for n, cell in enumerate(below) if is_number(cell)}

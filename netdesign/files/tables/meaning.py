@@ -19,7 +19,7 @@ _SPREAD = "std, std dev, stdev, standard deviation, ecart type"
 #: Words that change nothing of what a column holds.
 _IDLE = re.compile(
     r"(fy)?(19|20)\d\d|fy|est|estim\w+|forecast|expected|planned|prevu\w*|prevision\w*|approx|"
-    r"avg|average|mean|moyen(ne)?s?|total|totale|ht|deg|degres?|degrees?|decimal|wgs|84|the|la|le"
+    r"avg|average|mean|moyen(ne)?s?|total|totale|ht|decimal|wgs|84|the|la|le"
 )
 _CAPACITY = re.compile(r"(?:\w*capaci[dt]\w*|capa?c?|capcity|capacty|kapazitat)")
 _MOST = re.compile(r"max|maxi|maxim\w+|limit\w*|plafond\w*|ceiling|upper|ub|cap|quota")

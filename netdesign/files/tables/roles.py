@@ -218,7 +218,7 @@ class _Casting:
                 block.role = "sites" if block.has_fixed_costs else block.role
             elif block.role == "demand" and not self._has("zones") and not block.has_key("product"):
                 block.role = "zones"
-            elif block.role == "outbound" and block.guess == "sites" and block.has_fixed_costs:
+            elif block.role == "outbound" and block.has_fixed_costs and block.guess == "sites":
                 block.role = None
                 self.used.remove(block)
         for table in set(KEYS) - set(LANE_COSTS):

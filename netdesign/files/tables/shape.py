@@ -225,7 +225,7 @@ def _stacked(rows: _Cells, headers: Headers, place: str) -> list[_Cells]:
     for number, row in rows.items():
         table, gap, last = found[-1], number > last + 1, number
         running = table.header and table.data is rows.get(number - 1)
-        if running and any(map(is_number, reversed(row))):
+        if running and (str(row[-1])[0].isdecimal() or any(map(is_number, reversed(row)))):
             table.rows[number] = table.data = row
             continue
         if table.data:

@@ -24,6 +24,7 @@ class Unit:
     duration: str = ""
     percent: bool = False
     letter: bool = False
+    angle: bool = False
     period: str = ""
     period_count: float = 0
     per: str = ""
@@ -146,6 +147,7 @@ _KINDS = {
     "duration": _TIMES,
     "length": _LENGTHS,
     "measure": _MEASURES,
+    "angle": _by_word({True: "° deg degree degre"}),
     "letter": {"m": True},
     "percent": _by_word({True: "% pct percent percentage pourcentage"}),
 }
@@ -177,9 +179,11 @@ _SPELLED_OUT = [
         r"\b(?:10 ?\^|1e\+?)([369])\b": lambda power: "1" + "0" * int(power[1]),
     }.items()
 ]
-_TOKEN = re.compile(r"(?:m|ft)[23]\b|\d+(?:[,.' ]000(?!\d))*(?:'?s\b)?|[^\W\d_]+|[$€£¥₹¢%/()\[\]]")
+_TOKEN = re.compile(r"(?:m|ft)[23]\b|\d+(?:[,.' ]000(?!\d))*(?:'?s\b)?|[^\W\d_]+|[$€£¥₹¢%°/()\[\]]")
 #: A number, with any currency before it, and then what may be a unit.
-_AMOUNT = re.compile(r"([^\W\d]{0,3}[$€£]|) ?([-+]?\d[\d.,\s'’]*?) ?((?:[^\d\s.,'’_*+-]|(?<= )'000).*)")
+_AMOUNT = re.compile(
+    r"([^\W\d]{0,3}[$€£]|) ?([-+]?\d[\d.,\s'’]*?) ?((?:[^\d\s.,'’_*+-]|(?<= )'000).*)"
+)
 #: Only so much of a text is looked at.
 _LONGEST = 300
 

@@ -156,6 +156,7 @@ def test_no_hint_loses_a_unit(read):
         "zone,Tonnes/month\nA,250\nB,500\nC,750",
         "zone,Demand\n,units/month\nA,250\nB,500\nC,750",
         "zone,Demand\nUnit,per month\nA,250\nB,500\nC,750",
+        "zone,Demand,lat,Rank\n-,units/month,deg,-\nA,250,1,1\nB,500,1,1\nC,750,1,1",
         ",per month\nzone,Demand\nA,250\nB,500\nC,750",
         "Monthly demand by customer\nzone,Demand\nA,250\nB,500\nC,750",
         "Customers (in thousands)\nzone,Annual demand\nA,3\nB,6\nC,9",
