@@ -10,10 +10,11 @@ import numpy as np
 from netdesign.files.benchmarks.layouts import LAYOUTS
 from netdesign.files.sources import open_source, open_table
 from netdesign.files.tables.assembling import assemble
+from netdesign.files.tables.block import Member
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.problems import Fault, Problems, keeping_warnings, warn
-from netdesign.files.tables.roles import Member, assign_roles
+from netdesign.files.tables.roles import assign_roles
 from netdesign.files.tables.schema import LANE_COSTS, NONE
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import InputTable

@@ -17,10 +17,10 @@ from netdesign.files.containers.document import read_json
 from netdesign.files.containers.frames import is_frame, read_frame
 from netdesign.files.containers.text import decode, read_bytes
 from netdesign.files.containers.workbook import Workbook, is_workbook
+from netdesign.files.tables.block import Member
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.roles import Member
 from netdesign.files.tables.schema import KEYS
 from netdesign.files.tables.table import Grid
 from netdesign.files.tables.units import unit_in

@@ -14,7 +14,7 @@ from zipfile import ZipFile
 from netdesign.files.containers.formulas import Saved
 from netdesign.files.tables.numbers import rough_number
 from netdesign.files.tables.table import Formatted, Percentage
-from netdesign.files.tables.units import bare_unit
+from netdesign.files.tables.units import unit_in
 
 #: The format of those cells of a sheet that have one: "%", the zeros that pad a code, or
 #: "=", a comma for each thousand that it divides by, and the words that it shows.
@@ -126,7 +126,7 @@ def _worded(code: str) -> str | None:
         r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|[_*].|\[[^\]]*\]|([$€£¥kK ])', section
     )
     words = "".join(map("".join, pieces)).strip(" ,")
-    words = words if bare_unit(words) else ""
+    words = words if unit_in(f"({words})") else ""
     return f"={commas[1] if commas else ''}{words}" if commas or words else None
 
 
@@ -141,5 +141,5 @@ def shown_as(text: str, value: float) -> str | None:
     commas = min(
         (round(math.log(abs(value) / s, 1000)) for s in sizes if value), key=abs, default=0
     )
-    words = words if bare_unit(words) else ""
+    words = words if unit_in(f"({words})") else ""
     return f"={',' * commas}{words}" if commas > 0 or words else None

@@ -12,6 +12,7 @@ from netdesign.files.tables.names import is_error
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.schema import NONE
 from netdesign.files.tables.table import Grid
+from netdesign.files.tables.units import bare_unit
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable
 
@@ -61,8 +62,8 @@ class Workbook:
         for (row, column), shown in extras.formats.items():
             if row < len(cells) and column < len(cells[row]):
                 cells[row][column] = formats.as_shown(cells[row][column], shown)
-        # Only an xlsx file tells whether it was computed. In others, some formula has a value.
-        computed = self._computed if self._parts else "value" in extras.formulas.values()
+        # In an xls file, the only sign of a library's work is that every formula is empty text.
+        computed = self._computed if self._archive else {*extras.formulas.values()} != {"empty"}
         lacking, warnings = formulas.judge(extras.formulas, computed=computed, place=place)
         for (row, column), fault in (
             dict.fromkeys(lacking, formulas.UNCOMPUTED) | extras.errors
@@ -110,14 +111,14 @@ class Workbook:
 def _spread(
     cells: list[list[Any]], merged: Sequence[tuple[tuple[int, int], tuple[int, int]]]
 ) -> None:
-    """A merged cell speaks for each row that is in use, and a merged number for each column."""
+    """A merged cell speaks for each row that is in use, and a number or unit for each column."""
     used = {n for row in cells for n, cell in enumerate(row) if cell is not None} if merged else ()
     for (top, left), (bottom, right) in merged:
         rows = [row for row in cells[top : bottom + 1] if left < len(row)]
         if not rows:
             continue
         value = rows[0][left]
-        wide = is_number(value) or is_error(value) or value == NONE
+        wide = is_number(value) or is_error(value) or value == NONE or (left and bare_unit(value))
         for row in (row for row in rows if row.count(None) < len(row)):
             for column in range(left, min(right + 1, len(row)) if wide else left + 1):
                 row[column] = value if column in used else None

@@ -14,7 +14,7 @@ from netdesign.files.tables.problems import Fault, Problems, column_flag, notice
 from netdesign.files.tables.resolving import Rows
 from netdesign.files.tables.schema import CAPACITIES, DEMANDS, SPECS, TEXTS, target
 from netdesign.files.tables.table import Formatted, InputColumn, InputTable, Percentage
-from netdesign.files.tables.units import NO_UNIT, Unit, bare_unit, split_amount
+from netdesign.files.tables.units import NO_UNIT, Unit, split_amount, unit_in
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import quoted
 
@@ -48,7 +48,7 @@ def _may_state_units(cells: Sequence[Any]) -> bool:
 
 def _split(cell: Any, given: Unit) -> tuple[Any, Unit]:
     if isinstance(cell, Formatted):
-        own = replace(bare_unit(cell.literal), percent=False)
+        own = replace(unit_in(f"({cell.literal})"), percent=False, text=cell.literal)
         # A format may show 150000 as 150, and it is then 150 that the stated scale applies to.
         if cell.divisor > 1:
             scale = own.scale or (1e6 if own.letter and cell.divisor == 1e6 else given.scale)

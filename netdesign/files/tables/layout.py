@@ -97,7 +97,9 @@ def frame_of(grid: Grid, number: int, *, matrix: bool = False) -> Frame:
         and not matrix
         and (found := _row_of_units(above[-1], header, below))
     ):
-        units, above = found, above[:-1]
+        # A lone scale may have been merged across several columns.
+        lone = len(filled(above[-1])) == 1 and any(unit.scale for unit in found)
+        units, above = (units, above) if lone else (found, above[:-1])
     if len(filled(header)) > 1:
         end = _end_of_data(grid, numbers)
     if notes := [grid.rows[n] for n in numbers[end:]]:

@@ -10,7 +10,7 @@ from netdesign.files.tables.corner import content, rows_by_corner
 from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, Frame, check_widths, filled, frame_of, header_row
 from netdesign.files.tables.meaning import DERIVED, speaks_of_limit
-from netdesign.files.tables.names import Names, is_total, loose_name
+from netdesign.files.tables.names import UNKNOWN, Names, is_total, loose_name
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.problems import Problems, and_more, notices, warn
 from netdesign.files.tables.schema import KEYS, LANE_COSTS
@@ -35,6 +35,8 @@ def matrix_header(
 ) -> int | None:
     """The number of the row that names a matrix's columns, or None if the grid is no matrix."""
     long_header, score = header_row(name, grid, headers)
+    if _is_lower_header(name, grid, long_header + 1, names):
+        return long_header + 1
     found: dict[int, int] = {}
     for number, row in itertools.islice(grid.rows.items(), TOP):
         corner = _corner(name, row, headers, names)
@@ -51,6 +53,16 @@ def matrix_header(
         ):
             found[number] = known
     return max(found, key=found.__getitem__, default=None)
+
+
+def _is_lower_header(name: str, grid: Grid, number: int, names: Mapping[str, Names]) -> bool:
+    """Whether a row has the names of a header in two rows, whose corner spans both."""
+    corner, *labels = grid.rows.get(number, [None])
+    if corner not in (None, grid.rows[number - 1][0]) or len(labels := filled(labels)) < 2:
+        return False
+    return len(filled(grid.rows[number - 1][1:])) == 1 and all(
+        not is_number(label) and _is_end(name, label, names) for label in labels
+    )
 
 
 def _heads_places(name: str, number: int, grid: Grid, names: Mapping[str, Names]) -> bool:
@@ -290,27 +302,20 @@ class Matrix:
         """The lanes of a chart of more towns than are sites or zones, less those of the others."""
         if self.name not in LANE_COSTS:
             return lanes
-        shared, spare = set(chart.shared), []
-        for key, labels in zip(
-            keys, ({n.start for n in lanes}, {n.end for n in lanes}), strict=True
-        ):
+        shared, spare = set(chart.shared), list[set[Any]]()
+        sides = {lane.start for lane in lanes}, {lane.end for lane in lanes}
+
+        def is_town(label: Any) -> bool:
+            if is_number(label):  # Sites and zones may share numbers by chance.
+                return chart.is_square and loose_name(label) in shared
+            return loose_name(label) in shared or _is_end(self.name, label, self.names)
+
+        for key, labels in zip(keys, sides, strict=True):
             found = {label: self.names[key].find(label, sheet=True) for label in labels}
             # While one of the listed is absent, an unknown name may be its misspelling.
-            complete = len(set(found.values()) - {-2}) == len(self.names[key].names)
+            complete = len(set(found.values()) - {UNKNOWN}) == len(self.names[key].names)
             spare.append(
-                {
-                    label
-                    for label, position in found.items()
-                    if position < 0
-                    and complete
-                    and not is_number(label)
-                    and (loose_name(label) in shared or _is_end(self.name, label, self.names))
-                }
-                | {
-                    label
-                    for label, position in found.items()
-                    if position < 0 and complete and chart.is_square and loose_name(label) in shared
-                }
+                {label for label, n in found.items() if n < 0 and complete and is_town(label)}
             )
             if spare[-1]:
                 notices.info(

@@ -21,7 +21,8 @@ ALL, UNKNOWN = -1, -2
 
 _TOTAL = re.compile(
     r"(.*\W)?((sub|sous|grand)?tota(ls?|ux|les?)|sum|somme|cumul|s/t|tot\.|average|avg|moyennes?)(\W.*)?"
-    r"|(mean|m[ée]diane?|(min|max)(imum)?|count|overall|ensemble|all( \w+s)?|tous|Σ)[ :.]*",
+    r"|(mean|m[ée]diane?|(min|max)(imum)?|count|(number of|nombre de) \w+"
+    r"|overall|ensemble|all( \w+s)?|tous|Σ)[ :.]*",
     re.IGNORECASE,
 )
 _ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|formula never computed)|Err:\d+")

@@ -8,6 +8,7 @@ from typing import Any
 from netdesign.files.tables.dimensions import DIMENSIONS, Basis, Doubt, factor
 from netdesign.files.tables.headers import SKIP, Headers
 from netdesign.files.tables.layout import TOP, filled, refuse_extra_cells
+from netdesign.files.tables.names import is_total
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.problems import Problems, notices, warn
 from netdesign.files.tables.schema import allowed
@@ -39,6 +40,8 @@ def is_setting(row: Sequence[Any], headers: Headers) -> bool:
     """Whether a row gives a number for a setting."""
     cells = filled(row)
     if not 1 < len(cells) <= _WIDEST or not is_number(cells[1]) or any(map(is_number, cells[2:])):
+        return False
+    if is_total(cells[0]):
         return False
     meant = headers.meaning("settings", cells[0], beside=bare_unit([*cells, None][2]))
     return bool(meant and meant.name in allowed("settings") and meant.name != "note")

@@ -100,7 +100,7 @@ def _astray(places: Floats, everywhere: Floats, instance: Instance) -> Bools:
     for inner in range(max(count - min(_FEW, 1 + count // 10), _LEAST_OTHERS), count):
         gap = distances(everywhere[order[inner:]], everywhere[order[:inner]], radius).min()
         if gap > max(widths * away[order[inner - 1]], _FAR_KM * instance.geographic):
-            return _away(places, everywhere, instance.geographic) >= away[order[inner]]
+            return _away(places, everywhere, instance.geographic) >= float(away[order[inner]])
     return np.zeros(len(places), bool)
 
 

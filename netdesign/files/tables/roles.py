@@ -2,22 +2,21 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
-from netdesign.files.tables import schema
+from netdesign.files.tables.block import Block, Member
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.headers import SKIP, Headers
-from netdesign.files.tables.layout import TOP, filled, header_row
+from netdesign.files.tables.layout import filled, header_row
 from netdesign.files.tables.meaning import DERIVED, speaks_of_capacity
 from netdesign.files.tables.numbers import is_number
-from netdesign.files.tables.parameters import is_setting, names_and_values
 from netdesign.files.tables.problems import Problems, notices, warn
-from netdesign.files.tables.schema import CAPACITIES, COORDINATES, DEMANDS, KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.schema import CAPACITIES, COORDINATES, KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.shape import blocks
 from netdesign.files.tables.table import Grid, InputTable
-from netdesign.files.tables.vocabulary import LOOSE, table_hinted
+from netdesign.files.tables.units import unit_in
+from netdesign.files.tables.vocabulary import LOOSE
 from netdesign.problem.messages import quoted, suggestion
 
 Found = list[tuple[str, Grid | InputTable]]
@@ -26,136 +25,6 @@ Found = list[tuple[str, Grid | InputTable]]
 _NEEDED = {"fixed_cost", "demand_mean", "site_capacity", "supplier_capacity"}
 #: So many files or sheets that are not used are listed. A header has at most so many words.
 _LISTED, _HEADER_WORDS = 20, 8
-
-
-@dataclass(frozen=True)
-class Member:
-    """A file or a sheet. `name` is the table that it is called after, or was `given` as."""
-
-    source: str
-    label: str
-    name: str | None
-    content: Grid | InputTable | None
-    given: bool = False
-
-
-@dataclass(eq=False)
-class _Block:
-    """One table of a member, and its `role` once that is known. `alone` if there is no other."""
-
-    member: Member
-    grid: Grid
-    headers: Headers
-    alone: bool
-    role: str | None = None
-
-    def __post_init__(self) -> None:
-        self._ranks: dict[str, dict[str, int]] = {}
-
-    def ranks(self, table: str) -> dict[str, int]:
-        """The keys and fields that it would have as this table."""
-        if table not in self._ranks and self.grid.rows:
-            number, _ = header_row(table, self.grid, self.headers)
-            self._ranks[table] = self.headers.ranks(table, self.grid.rows[number])
-        return self._ranks.get(table, {})
-
-    def has_key(self, key: str) -> bool:
-        """Whether a header names this key outright, as "Name" does not."""
-        return self.ranks(f"{key}s").get(key, LOOSE) < LOOSE
-
-    @property
-    def has_fixed_costs(self) -> bool:
-        """Whether a header names them outright, as "Cost" does not."""
-        return self.ranks("sites").get("fixed_cost", LOOSE) % DERIVED != LOOSE
-
-    def fills(self, table: str) -> set[str]:
-        """What its columns would give as this table."""
-        own = set(self.ranks(table)) & set(SPECS) & set(schema.allowed(table, True))
-        if table == "zones":
-            own.discard("annual_capacity")
-        return {schema.target(table, field) for field in own}
-
-    @cached_property
-    def top(self) -> list[Sequence[Any]]:
-        return list(itertools.islice(self.grid.rows.values(), TOP))
-
-    @cached_property
-    def title(self) -> str:
-        lone = itertools.takewhile(lambda cells: len(cells) == 1, map(filled, self.top))
-        return " ".join(str(cells[0]) for cells in lone)
-
-    @cached_property
-    def guess(self) -> str | None:
-        """The table that its columns suggest, or failing that its title."""
-        wide = [row for row in self.top if len(filled(row)) > 1 and not names_and_values(row)]
-        if wide and all(is_setting(row, self.headers) for row in wide):
-            return "settings"
-        zone, site, supplier, product = map(self.has_key, schema.AXES)
-        zones, sites = set(self.ranks("zones")), set(self.ranks("sites"))
-        demand = not zones.isdisjoint(DEMANDS)
-        placed = len(zones.intersection(COORDINATES)) > 1
-        hinted = table_hinted(self.title) or (table_hinted(self.grid.title) if self.alone else None)
-        for table, holds in (
-            ("outbound", self._offers_lanes()),
-            (
-                "inbound",
-                supplier
-                and site
-                and self.fills("inbound") - self.fills("sites") - {"site_capacity"},
-            ),
-            ("scenarios", {"probability", "scenario"} <= set(self.ranks("scenarios"))),
-            ("demand", zone and product and demand),
-            ("zones", demand and (zone or not (site or supplier or product))),
-            (
-                "sites",
-                "fixed_cost" in sites and not zone and (site or self.has_fixed_costs),
-            ),
-            ("sites", site and not zone and (placed or not sites.isdisjoint(CAPACITIES))),
-            ("zones", zone and not site and placed),
-            ("suppliers", supplier and not (zone or site) and self.fills("suppliers")),
-            ("products", product and not (zone or site or supplier) and self.fills("products")),
-            (
-                hinted,
-                hinted
-                and KEYS[hinted]
-                and len(self.ranks(hinted)) > 1
-                and hinted not in LANE_COSTS,
-            ),
-            ("settings", not self.alone and any(map(names_and_values, self.top))),
-        ):
-            if holds:
-                return table
-        return None
-
-    def _offers_lanes(self) -> bool:
-        """Whether it offers some zone a choice of sites. Who serves whom today does not."""
-        ranks = self.ranks("outbound")
-        if not {"site", "zone"} <= set(ranks) or not self.fills("outbound") & {
-            "outbound_cost",
-            "outbound_distance",
-        }:
-            return False
-        number, _ = header_row("outbound", self.grid, self.headers)
-        meant = [self.headers.meaning("outbound", cell) for cell in self.grid.rows[number]]
-        site, zone = (
-            next(n for n, m in enumerate(meant) if m and m[:2] == (key, ranks[key]))
-            for key in ("site", "zone")
-        )
-        rows = (
-            row for n, row in self.grid.rows.items() if n > number and len(row) > max(site, zone)
-        )
-        lanes = {(row[site], row[zone]) for row in rows}
-        return len(lanes) > len({end for _, end in lanes})
-
-    def is_matrix_of(self, names: set[Any]) -> bool:
-        """Whether its labels, down or across, are mostly among these names."""
-        wide = [filled(row) for row in self.top if len(filled(row)) > 1]
-        if not any(is_number(cell) for cells in wide[1:] for cell in cells[1:]):
-            return False
-        if set(self.ranks("zones")) & set(SPECS) - {"distance"} and len(self.ranks("zones")) > 1:
-            return False
-        across, down = wide[0][1:], [cells[0] for cells in wide[1:]]
-        return any(2 * len(names.intersection(side)) > len(side) for side in (across, down))
 
 
 def assign_roles(members: Sequence[Member], headers: Headers, problems: Problems) -> Found:
@@ -167,19 +36,29 @@ def assign_roles(members: Sequence[Member], headers: Headers, problems: Problems
     casting = _Casting(found, {name for name, _ in ready}, headers, problems)
     casting.correct_names()
     casting.fill_gaps()
+    casting.split_margins()
     casting.report(members)
     return ready + [(block.role, block.grid) for block in casting.used if block.role]
+
+
+def _without(grid: Grid, columns: set[int], header: int) -> Grid:
+    """A grid less some columns of its table."""
+    rows = {
+        number: [cell for n, cell in enumerate(row) if n not in columns or number < header]
+        for number, row in grid.rows.items()
+    }
+    return replace(grid, rows={number: row for number, row in rows.items() if filled(row)})
 
 
 def _is_coordinate(target: str) -> bool:
     return target.rpartition("_")[2] in COORDINATES
 
 
-def _blocks_of(member: Member, headers: Headers) -> list[_Block]:
+def _blocks_of(member: Member, headers: Headers) -> list[Block]:
     if not isinstance(member.content, Grid):
         return []
     grids = blocks(member.content, headers)
-    found = [_Block(member, grid, headers, len(grids) == 1) for grid in grids]
+    found = [Block(member, grid, headers, len(grids) == 1) for grid in grids]
     if name := member.name:
         fitting = [
             b for b in found if b.alone or b.guess == name or (name in LANE_COSTS and not b.guess)
@@ -196,16 +75,24 @@ class _Casting:
     """Gives the blocks their roles. `used` has those with one, in the order to read them."""
 
     def __init__(
-        self, found: list[_Block], ready: set[str], headers: Headers, problems: Problems
+        self, found: list[Block], ready: set[str], headers: Headers, problems: Problems
     ) -> None:
         self._all, self._ready, self._headers, self._problems = found, ready, headers, problems
         self.used = [block for block in found if block.role]
 
-    def _holders(self, table: str) -> list[_Block]:
+    def _holders(self, table: str) -> list[Block]:
         return [block for block in self.used if block.role == table]
 
     def _has(self, table: str) -> bool:
         return table in self._ready or bool(self._holders(table))
+
+    def _zone_cells(self) -> set[Any]:
+        """The cells below the header of the zones, among which are their names."""
+        found = set()
+        for block in self._holders("zones"):
+            start = header_row("zones", block.grid, self._headers)[0] if block.grid.rows else 0
+            found |= {c for n, row in block.grid.rows.items() if n > start for c in filled(row)}
+        return found
 
     def _filled(self) -> set[str]:
         tables = (b for b in self.used if b.role and b.role != "settings")
@@ -269,7 +156,7 @@ class _Casting:
             self._all[0].role = "zones"
             self.used.append(self._all[0])
 
-    def _is_wanted(self, block: _Block, table: str) -> bool:
+    def _is_wanted(self, block: Block, table: str) -> bool:
         if table == "settings":
             return not self._has(table)
         new = block.fills(table) - self._filled()
@@ -287,11 +174,11 @@ class _Casting:
             "inbound": self._has("suppliers"),
         }.get(table, True)
 
-    def _find_matrices(self, spare: Sequence[_Block]) -> None:
+    def _find_matrices(self, spare: Sequence[Block]) -> None:
         if not spare:
             return
         zones = self._holders("zones")
-        names = {cell for b in zones for row in b.grid.rows.values() for cell in filled(row)}
+        names = self._zone_cells()
         placed = any(set(b.ranks("zones")).intersection(COORDINATES) for b in zones)
         named = self._has("outbound")
         kinds: set[bool | None] = set()
@@ -311,6 +198,35 @@ class _Casting:
             block.role = "outbound"
             self.used.append(block)
 
+    def split_margins(self) -> None:
+        """Part a matrix with the fields of its sites in its margin into lanes and sites."""
+        lanes = self._holders("outbound")
+        for block in lanes if self._has("outbound") else self._holders("sites")[:1]:
+            if not block.grid.rows:
+                continue
+            number, _ = header_row("sites", block.grid, self._headers)
+            header = block.grid.rows[number]
+            meant = [self._headers.meaning("sites", cell) for cell in header]
+            fields = {
+                n
+                for n, m in enumerate(meant)
+                if n and m and m.name in SPECS and m.rank % DERIVED != LOOSE
+            }
+            zones = self._zone_cells() if fields else set()
+            ends = {
+                n for n, cell in enumerate(header) if n and cell and not meant[n] and cell in zones
+            }
+            if not fields or len(ends) < 2 or any(is_number(header[n]) for n in ends):
+                continue
+            sites, matrix = (
+                replace(block, grid=_without(block.grid, c, number)) for c in (ends, fields)
+            )
+            sites.role, matrix.role = "sites", "outbound"
+            sites.grid = replace(sites.grid, title="")
+            at = self.used.index(block)
+            self.used[at : at + 1] = [] if self._holders("sites")[:1] != [block] else [sites]
+            self.used += [matrix] if sites in self.used else [sites, matrix]
+
     def report(self, members: Sequence[Member]) -> None:
         """Say what is read as what, and what is not read. Part of a sheet must not be lost."""
         for block in self.used:
@@ -327,6 +243,11 @@ class _Casting:
         tables = set()
         for block in (block for block in self._all if not block.role):
             self._refuse_capacities(block)
+            notes = (row[0] for row in map(filled, block.top) if len(row) == 1 and not block.guess)
+            if note := next((text for text in notes if unit_in(text, prose=True).scale), None):
+                warn(
+                    f"{block.grid.place}: {quoted(note)} is not applied; state units in the headers"
+                )
             if any(map(is_number, itertools.chain(*block.top))):
                 tables.add(block.member.label)
             if not any(block.member is member for member in read):
@@ -348,7 +269,7 @@ class _Casting:
                 ]
                 say(f"{unused[0].source}: not used, as no table has its name: {', '.join(shown)}")
 
-    def _refuse_capacities(self, block: _Block) -> None:
+    def _refuse_capacities(self, block: Block) -> None:
         if self._filled().intersection(CAPACITIES) or "binds" in itertools.chain(*block.top):
             return  # Those are the ones meant, or these are results.
         for above, below in itertools.pairwise(block.top):

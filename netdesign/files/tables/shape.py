@@ -111,13 +111,17 @@ def _are_apart(
         names = {
             cell for row in lefts for cell in row if isinstance(cell, str) and not is_number(cell)
         }
-        return any(len(names & set(filled(row)[1:])) > 1 for row in rights if _is_worded(row))
+        across = (set(filled(row)[1:]) for row in rights if _is_worded(row))
+        down = {
+            filled(row)[0] for row in rights if sum(map(is_number, row)) == len(filled(row)) - 1 > 1
+        }
+        return any(len(names & labels) > 1 for labels in (down, *across))
     column = _leading_key(right, headers)
     if column is None:
         return False
     keys, uneven = _keys_headed(right, headers) - {"name"}, _heights(lefts) != _heights(rights)
-    names = [row[column] for row in rights if column < len(row) and row[column] is not None]
-    if not uneven and len(keys) < 2 and len(set(names)) < len(names):
+    cells = [row[column] for row in rights if column < len(row) and row[column] is not None]
+    if not uneven and len(keys) < 2 and len(set(cells)) < len(cells):
         return (
             False  # It goes on describing the rows on the left, as today's site of each zone does.
         )

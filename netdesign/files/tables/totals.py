@@ -27,7 +27,7 @@ _SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
     r"^m[ée]dian": statistics.median,
     r"^min\w*\W*$": min,
     r"^max\w*\W*$": max,
-    r"^count\W*$": len,
+    r"^(count\W*$|number of|nombre de)": len,
 }
 _PLAINLY = re.compile(r"(sub|sous|grand)\W?total|tota(l|ux)\W*$")
 

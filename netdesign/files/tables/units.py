@@ -6,6 +6,20 @@ from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any
 
+from netdesign.files.tables.unit_words import (
+    CURRENCIES,
+    EVENTS,
+    KINDS,
+    LENGTHS,
+    LINKS,
+    MEASURES,
+    ROWS,
+    SCALES,
+    SHORT,
+    SPELLED_OUT,
+    TIMES,
+)
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -57,128 +71,6 @@ _PARTS = [part.name for part in fields(Unit) if part.compare]
 _MUST_AGREE = ("scale", "period", "length", "duration", "per_count", "per_length")
 
 
-def _by_word(groups: dict[Any, str]) -> dict[str, Any]:
-    return {word: value for value, words in groups.items() for word in words.split()}
-
-
-_SCALES = _by_word(
-    {
-        1e-2: "¢ cent centime pence",
-        1e2: "hundred centaine",
-        1e3: "k thousand thou thsd ths tsd millier mille",
-        1e5: "lakh",
-        1e6: "million mm mio mln mn mil mill",
-        1e7: "crore",
-        1e9: "billion bn bln milliard md mrd",
-    }
-)
-_CODES = "eur usd gbp chf cad aud nzd jpy cny rmb inr sek nok dkk pln czk brl mxn zar"
-_CURRENCIES = _by_word(
-    {code.upper(): code for code in _CODES.split()}
-    | {"€": "€ eur euro", "$": "$ usd dollar", "£": "£ gbp sterling", "¥": "¥ yen", "₹": "₹ inr rs"}
-)
-_TIMES = _by_word(
-    {
-        "second": "second seconde sec s",
-        "minute": "minute min",
-        "hour": "hour hr h heure",
-        "shift": "shift",
-        "day": "day d jour j workday",
-        "week": "week wk w semaine sem",
-        "fortnight": "fortnight",
-        "month": "month mo mth mois",
-        "quarter": "quarter qtr trimestre",
-        "half-year": "semester semestre",
-        "year": "year yr y a annum an annee",
-    }
-)
-_EVERY = _by_word(
-    {
-        "hour": "hourly horaire",
-        "day": "daily journalier journaliere quotidien quotidienne",
-        "week": "weekly hebdo hebdomadaire",
-        "fortnight": "fortnightly",
-        "month": "monthly mensuel mensuelle pcm",
-        "quarter": "quarterly trimestriel trimestrielle",
-        "half-year": "semiannual semestriel semestrielle",
-        "year": "annual annually yearly annualised annualized annuel annuelle",
-    }
-)
-_LENGTHS = _by_word(
-    {
-        "km": "km kilometre kilometer",
-        "miles": "mi mile",
-        "metres": "metre meter",
-        "feet": "ft foot feet",
-        "nautical miles": "nm nmi",
-    }
-)
-_MEASURES = _by_word(
-    {
-        "unit": "unit unite unitaire u piece pc ea each item",
-        "t": "t ton tonne mt",
-        "kg": "kg kilo kilogram kilogramme",
-        "lb": "lb",
-        "cwt": "cwt",
-        "litre": "l litre liter",
-        "hl": "hl hectolitre",
-        "m³": "m3 cbm",
-        "ft³": "ft3",
-        "gallon": "gal gallon",
-        "barrel": "bbl barrel",
-        "pallet": "pallet palette pal plt",
-        "case": "case carton box boxe caisse colis parcel",
-        "container": "container conteneur teu",
-        "truck": "truck truckload ftl lorry camion load vehicle vehicule",
-        "m²": "m2 sqm",
-        "ft²": "ft2 sqft sf",
-    }
-)
-_EVENTS = _by_word(
-    {
-        "order": "order commande",
-        "trip": "trip shipment delivery drop trajet voyage livraison expedition envoi tournee",
-    }
-)
-_KINDS = {
-    "currency": _CURRENCIES,
-    "scale": _SCALES,
-    "period": _EVERY,
-    "duration": _TIMES,
-    "length": _LENGTHS,
-    "measure": _MEASURES,
-    "angle": _by_word({True: "° deg degree degre"}),
-    "letter": {"m": True},
-    "percent": _by_word({True: "% pct percent percentage pourcentage"}),
-}
-#: Words that are units only where one is expected, as they are also ordinary words.
-_SHORT = _by_word({True: "min mil mill load case item each second a an d s y w l u j h"})
-_LINKS = _by_word({True: "of de d and et working business calendar ouvre ouvrable calendaire us"})
-#: "Per customer" says what the rows are, and is no unit.
-_ROWS = re.compile(
-    "zone|customer|client|store|magasin|site|warehouse|depot|dc|entrepot|supplier|fournisseur|"
-    "product|produit|lane|route|region|city|town|ville|location|facilit|plant|usine|market|cycle"
-)
-_SPELLED_OUT = [
-    (re.compile(pattern), words)
-    for pattern, words in {
-        r"\bp\.? ?a\b\.?": " per year ",
-        r"\bper ?cent\b|\bpour ?cent\b": " % ",
-        r"\bsemi.annual": "semiannual",
-        r"\b(?:sq\.?|square) ?(?:ft|feet|foot)\b": "ft2",
-        r"\b(?:sq\.?|square) ?m(?:et(?:re|er)s?)?\b|\bmetres? carres?\b": "m2",
-        r"\b(?:cu\.?|cubic) ?(?:ft|feet|foot)\b": "ft3",
-        r"\b(?:cu\.?|cubic) ?m(?:et(?:re|er)s?)?\b|\bmetres? cubes?\b": "m3",
-        r"\bnautical miles?\b": "nmi",
-        r"\bmetric (?=ton)": "",
-        r"\b(k|mm?|mds?|bn)(eur|euros?|usd|gbp|chf)\b": r"\1 \2",
-        r"\b(eur|usd|gbp|chf)(k|mm?|bn)\b": r"\1 \2",
-        r"\bt(eur|chf|usd)\b": r"k \1",
-        r"\bk(t|u|units?)\b": r"k \1",
-        r"\btkm\b": "t km",
-        r"\b(?:10 ?\^|1e\+?)([369])\b": lambda power: "1" + "0" * int(power[1]),
-    }.items()
-]
 _TOKEN = re.compile(r"(?:m|ft)[23]\b|\d+(?:[,.' ]000(?!\d))*(?:'?s\b)?|[^\W\d_]+|[$€£¥₹¢%°/()\[\]]")
 #: A number, with any currency before it, and then what may be a unit.
 _AMOUNT = re.compile(
@@ -231,7 +123,7 @@ def split_unit(text: str, *, prose: bool = False) -> tuple[tuple[str, ...], Unit
     100.0
     """
     spelled = folded(text)
-    for pattern, words in _SPELLED_OUT:
+    for pattern, words in SPELLED_OUT:
         spelled = pattern.sub(words, spelled)  # type: ignore[call-overload]
     parser = _Parser(_TOKEN.findall(spelled), prose)
     parser.run()
@@ -268,7 +160,7 @@ class _Parser:
                 self._denominator(slash=token != "per")
             elif token == "x" and _number(self._peek()):
                 self._expected = True
-            elif not self._numerator(token) and token not in _LINKS:
+            elif not self._numerator(token) and token not in LINKS:
                 self.words.append(token)
                 self._expected &= not self._prose
 
@@ -285,7 +177,7 @@ class _Parser:
     def _kind(self, token: str) -> tuple[str, Any] | None:
         if _number(token) in (1e3, 1e6, 1e9):
             return "scale", _number(token)
-        found = ((kind, _look_up(token, words)) for kind, words in _KINDS.items())
+        found = ((kind, _look_up(token, words)) for kind, words in KINDS.items())
         return next((pair for pair in found if pair[1]), None)
 
     def _numerator(self, token: str) -> bool:
@@ -293,13 +185,13 @@ class _Parser:
             return False
         kind, value = found
         before, after = self._peek(-2), self._peek()
-        money = _look_up(before, _CURRENCIES) or _look_up(after, _CURRENCIES)
-        counts = _look_up(after, _MEASURES) or after in ("of", "de", "d")
+        money = _look_up(before, CURRENCIES) or _look_up(after, CURRENCIES)
+        counts = _look_up(after, MEASURES) or after in ("of", "de", "d")
         if before[:1].isdecimal() and not self._kind(before) and self._prose:
             return False  # An amount, as in "20% of the price".
         if token == "d" and after not in ("", ")", "]", "/"):
             return False  # As in "milliers d'euros".
-        if token in _SHORT and not self._expected and (self._prose or after or not self.words):
+        if token in SHORT and not self._expected and (self._prose or after or not self.words):
             return False
         if kind == "letter" and (money or counts):
             kind, value = "scale", 1e6
@@ -313,11 +205,11 @@ class _Parser:
     def _denominator(self, slash: bool) -> None:
         """Read what follows "per", as in "1,000 units", "tonne-km" and "unit and year"."""
         count, start = 0.0, self._at
-        priced = _look_up(self._peek(-2), _CURRENCIES)
+        priced = _look_up(self._peek(-2), CURRENCIES)
         if self._peek() == "a" and not self._kind(self._peek(-2)):
             return  # As in "De / À".
         while token := self._peek():
-            if number := _number(token) or _look_up(token, _SCALES):
+            if number := _number(token) or _look_up(token, SCALES):
                 if count or self._at > start + 2 or 1900 < number < 2100:
                     break
                 count = number
@@ -326,8 +218,8 @@ class _Parser:
                 if count:
                     self._set(f"{part[0]}_count", count)
                 count = 0
-            elif token not in _LINKS:
-                named = token.isalpha() and not _ROWS.match(token) and token not in ("per", "par")
+            elif token not in LINKS:
+                named = token.isalpha() and not ROWS.match(token) and token not in ("per", "par")
                 if self._at == start and named and (priced or not slash):
                     self._set("per", token.removesuffix("s"))
                     self._at += 1
@@ -338,13 +230,13 @@ class _Parser:
             self._set("per_count", count)
 
     def _divisor(self, token: str, first: bool) -> tuple[str, str] | None:
-        if token in _SHORT and not first:
+        if token in SHORT and not first:
             return None
         for part, words in (
-            ("period", _TIMES),
-            ("per_length", _LENGTHS),
-            ("per", _MEASURES),
-            ("per", _EVENTS if first else {}),
+            ("period", TIMES),
+            ("per_length", LENGTHS),
+            ("per", MEASURES),
+            ("per", EVENTS if first else {}),
             ("period", {"m": "m"}),
         ):
             if value := _look_up(token, words):

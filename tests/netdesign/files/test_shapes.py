@@ -338,6 +338,32 @@ def test_a_matrix_of_costs_is_not_taken_for_the_sites():
     assert folder({}, customers=ZONES, sites=SITES, costs=costs).delivery_cost[0, 0, 0] == 1000
 
 
+@pytest.mark.parametrize("name", ["costs", "sites", "Sheet2"])
+def test_the_fields_of_sites_in_a_matrix_s_margin(name):
+    sheet = "Depot,A,B,C,Fixed cost,Capacity\nS,1,2,3,100,50\nT,4,5,6,120,60"
+    network = folder({}, customers=ZONES, **{name: sheet})
+    assert is_the_network(network)
+    assert network.delivery_cost.tolist() == [[[1, 2, 3], [4, 5, 6]]]
+    assert network.site_capacity.tolist() == [50, 60]
+
+
+def test_columns_that_both_lists_have_make_no_matrix():
+    zones, sites = (
+        text.replace("\n", ",1,2\n").replace(",1,2", ",Staff,Floors", 1) for text in (ZONES, SITES)
+    )
+    assert is_the_network(folder(customers=zones, sites=sites))
+
+
+def test_a_header_in_two_rows(read):
+    lanes = "Depot,Cost per 100 units,,\nDepot,A,B,C\nS,100,200,300"
+    assert read(outbound=lanes).delivery_cost[0, 0].tolist() == [1, 2, 3]
+
+
+def test_a_scale_on_a_sheet_of_notes_is_warned_of():
+    network = folder(customers=ZONES, sites=SITES, notes="All costs are in thousands")
+    assert "is not applied" in network.warnings[0]
+
+
 def test_a_matrix_in_a_file_of_any_name():
     tables = {"customers": "Customer,Daily demand\nA,1\nB,1", "sites": "DC,Fixed cost\nS,1"}
     assert folder({}, **tables, Feuil3=",A,B\nS,1,2").delivery_cost.tolist() == [[[1, 2]]]

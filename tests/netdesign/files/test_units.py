@@ -220,7 +220,7 @@ def test_units_of_lanes(lanes, cost, read):
         ({"outbound": "Cost per truck,A,B,C\nS,1,2,3"}, "by the truck"),
         ({"outbound": "€/km,A,B,C\nS,1,2,3"}, "not a cost per km"),
         ({"outbound": "Annual cost,A,B,C\nS,1,2,3"}, "not an amount per year"),
-        ({"outbound": "site,A,B,C,Capacity\nS,1,2,3,9"}, "may be a limit"),
+        ({"outbound": "site,A,B,C,Min volume\nS,1,2,3,9"}, "may be a limit"),
         ({"outbound": "site,zone,cost,Max flow\nS,A,1,9"}, "may be a limit"),
         ({"zones": "zone,Annual sales (€)\nA,1\nB,1\nC,1"}, "not money"),
         ({"zones": "zone,Weekly demand,Weekly std\nA,1,1\nB,1,1\nC,1,1"}, "independently"),
