@@ -20,7 +20,7 @@ _INTEGRALITY = 1e-5
 
 
 @dataclass(eq=False)
-class Block:
+class Places:
     """Where a source's variables stand in a point.
 
     Attributes
@@ -79,7 +79,7 @@ class AssignmentModel(Formulation):
         if self.instance.has_capacities:
             model.source_capacity = pyo.Constraint(pyo.Any)
         model.lead_time = pyo.Constraint(pyo.Any)
-        self.blocks: list[Block] = []
+        self.blocks: list[Places] = []
         self._paid: list[Any] = []
 
     def _add_site(self, stage: Stage, sources: list[Source]) -> list[list[Any]]:
@@ -107,7 +107,7 @@ class AssignmentModel(Formulation):
         for index, lane in zip(keys, lanes, strict=True):
             model.supplied[index] = lane <= supply
 
-        block = Block(stage, source, first, first + 1 + np.arange(len(lanes)))
+        block = Places(stage, source, first, first + 1 + np.arange(len(lanes)))
         for lane in compress(lanes, ~source.fits):
             lane.setub(0)
         self._loads.append((source, block.lanes, source.load * source.fits))
@@ -132,7 +132,7 @@ class AssignmentModel(Formulation):
         return self.stock[-1]
 
     @abstractmethod
-    def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
+    def _hold_up(self, block: Places, key: tuple[Any, ...], lanes: list[Any]) -> None:
         """Add the rows that hold a source's stock variables up."""
 
     def _objective(self) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from formulations.models.assignment import AssignmentModel, Block
+from formulations.models.assignment import AssignmentModel, Places
 from formulations.models.cuts import first_cuts, largest_sum, state
 from formulations.models.network import weighted
 from netdesign.problem.fields import Floats
@@ -43,12 +43,12 @@ class Conic(AssignmentModel):
         super()._declare()
         model = self.model
         model.cone = pyo.Constraint(pyo.Any)
-        self._levels: list[tuple[int, Block, Floats]] = []
+        self._levels: list[tuple[int, Places, Floats]] = []
         if self.instance.split_demand:
             model.level = pyo.Var(pyo.Set(dimen=5), within=pyo.NonNegativeReals, dense=False)
             model.top_level, model.at_level = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
 
-    def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
+    def _hold_up(self, block: Places, key: tuple[Any, ...], lanes: list[Any]) -> None:
         model, split = self.model, self.instance.split_demand
         for position, weights in block.roots:
             root = self.variables[position]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from formulations.backends.program import ZERO
-from formulations.models.assignment import AssignmentModel, Block
+from formulations.models.assignment import AssignmentModel, Places
 from formulations.models.network import Formulation, weighted
 from formulations.stages import OVERLOAD, Source
 from netdesign.problem.fields import Floats, Ints
@@ -40,7 +40,7 @@ class Cut(NamedTuple):
         return self.slopes / formulation.model.unit.value if self.in_money else self.slopes
 
 
-def first_cuts(block: Block) -> Iterator[Cut]:
+def first_cuts(block: Places) -> Iterator[Cut]:
     """Cuts that are exact for a source's nearest zones, however many of them it serves."""
     order = np.argsort(_remoteness(block), kind="stable")
     for position, weights in block.roots:
@@ -53,7 +53,7 @@ def first_cuts(block: Block) -> Iterator[Cut]:
     yield from chords(block)
 
 
-def chords(block: Block) -> Iterator[Cut]:
+def chords(block: Places) -> Iterator[Cut]:
     """Where a capacity keeps the sum under a root short, the chord from 0 to its largest value."""
     for position, weights in block.roots:
         if 0 < (most := largest_sum(block.source, weights)) < weights.sum():
@@ -148,7 +148,7 @@ def _tangent(cone: tuple[int, int, int], angle: float) -> Cut:
     return Cut(safety, np.array(parts), np.array([np.cos(angle), np.sin(angle)]), in_money=False)
 
 
-def _remoteness(block: Block) -> Floats:
+def _remoteness(block: Places) -> Floats:
     stage, source = block.stage, block.source
     cost: Floats = stage.instance.delivery_cost[stage.product, source.site, source.zones]
     return cost

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from formulations.models.assignment import AssignmentModel, Block
+from formulations.models.assignment import AssignmentModel, Places
 from formulations.models.cuts import first_cuts, state
 
 
@@ -25,6 +25,6 @@ class Linearized(AssignmentModel):
 
     method = "linearized"
 
-    def _hold_up(self, block: Block, key: tuple[Any, ...], lanes: list[Any]) -> None:
+    def _hold_up(self, block: Places, key: tuple[Any, ...], lanes: list[Any]) -> None:
         for cut in first_cuts(block):
             state(self, cut)

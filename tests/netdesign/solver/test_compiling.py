@@ -34,10 +34,24 @@ def entry_points():
 
 def test_the_warm_up_compiles_all_that_any_solve_needs():
     warm_up()
-    assert {len(kernel.signatures) for kernel in entry_points()} == {1}
+    warm_up(netdesign.load("france-capacities"))
+    before = {kernel: len(kernel.signatures) for kernel in entry_points()}
+    assert set(before.values()) == {1, 2}  # With limits, without, or each way.
     for seed in range(40):
-        netdesign.solve(random_instance(seed), ["auto", "lagrangian", "asgm"][seed % 3])
-    assert {len(kernel.signatures) for kernel in entry_points()} == {1}
+        instance = random_instance(seed, capacities=True)
+        netdesign.solve(instance, ["auto", "lagrangian", "asgm"][seed % 3])
+    assert {kernel: len(kernel.signatures) for kernel in entry_points()} == before
+
+
+def test_an_instance_without_capacities_loads_none_of_their_kernels():
+    script = """
+import netdesign
+from netdesign.solver.dual.kernels.ascent import ascend
+from netdesign.solver.primal.kernels import opening, prices
+netdesign.solve(netdesign.load("france-10").replace(handling_cost=1, unit_size=2))
+print([len(kernel.signatures) for kernel in (ascend, opening.open_enough, prices.clear_market)])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[1, 0, 0]\n"
 
 
 def test_with_compiling_switched_off_a_solve_does_not_say_that_it_compiles(cli, tmp_path):

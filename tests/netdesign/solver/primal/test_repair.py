@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import netdesign
+from netdesign.problem.monitor import Monitor
 from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.stages import build_network
 from validation import exhaust
@@ -34,9 +35,9 @@ def test_a_site_stays_open_if_its_zones_cost_more_elsewhere_together_than_one_by
 
 
 def test_an_optimal_design_comes_back_at_its_cost():
-    rng = np.random.default_rng(0)
+    rng, monitor = np.random.default_rng(0), Monitor(np.inf, None)
     for _ in range(40):
         instance = one_erratic_zone(rng.uniform(10, 60), rng.uniform(1, 9, 5), rng.uniform(0, 9))
         best, network = exhaust(instance), build_network(instance)
-        primal = PrimalHeuristics(network.stages, network.status, lambda cost: None)
+        primal = PrimalHeuristics(network.stages, network.status, monitor, lambda cost: None)
         assert primal.offer(best.design.is_open, best.design.site_of[0]) == pytest.approx(best.cost)

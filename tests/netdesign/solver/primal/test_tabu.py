@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import netdesign
+from netdesign.problem.monitor import Monitor
 from netdesign.solver.primal.heuristics import PrimalHeuristics
-from netdesign.solver.primal.tabu import TabuSearch, _tangents
+from netdesign.solver.primal.tabu import TabuSearch
+from netdesign.solver.primal.tangents import tangents
 from netdesign.solver.stages import build_network
 
 PRODUCTS, SITES, ZONES = 2, 7, 9
@@ -74,10 +76,10 @@ def test_with_a_set_number_of_sites_the_move_is_the_best_swap(count):
 def test_a_tangent_has_the_value_and_the_slopes_of_the_stock_cost_at_a_site_s_load():
     instance = netdesign.generate("random-lead", "pooling", zones=12, sites=4)
     network = build_network(instance)
-    primal = PrimalHeuristics(network.stages, network.status, lambda cost: None)
+    primal = PrimalHeuristics(network.stages, network.status, Monitor(60, None), lambda cost: None)
     primal.offer(np.ones(4, bool), np.arange(12) % 4, improve=False)
     loads, h = primal.incumbent.loads, instance.holding_cost[0]
-    constant, per_mean, per_variance = (each[:, 0] for each in _tangents(network.stages, loads))
+    constant, per_mean, per_variance = (each[:, 0] for each in tangents(network.stages, loads))
 
     def stock(m, v):
         cycle = np.sqrt(2 * h * instance.order_cost[0, :, 0] * instance.days_per_year * m)

@@ -23,6 +23,8 @@ from netdesign.solver.arrays import CLOSED
 from netdesign.solver.tree import branch_and_bound
 from validation import exhaust, random_instance
 
+CAPACITATED = 10_000
+
 
 def solver_modules():
     prefix = "netdesign.solver."
@@ -48,7 +50,9 @@ def interpreted():
 
 @functools.cache
 def case(seed):
-    instance = random_instance(seed, degenerate=True)
+    """From CAPACITATED on, seeds draw capacities too."""
+    instance = random_instance(seed, degenerate=True, capacities=seed >= CAPACITATED)
+    instance = instance.replace(split_demand=False)
     return instance, exhaust(instance)
 
 
@@ -142,7 +146,7 @@ BUGS = {
         TIGHT, 2),
     "the root's fixing of sites leaves no bound": (
         "tree.reduction:Core._fix_sites", "search.prune(", "(",
-        forgets, 1635),
+        forgets, 334),
     "a free site opens although max_sites binds": (
         "tree.reduction:Core._fix_sites", "stages.max_sites >=", "math.inf >=",
         LOOSE, 688),
@@ -181,11 +185,36 @@ BUGS = {
         "tree.kernels.branching:_choose_lane", "row.options > 1", "row.options > 2",
         TIGHT, 1024),
     "separate stages each pay the fixed costs": (
-        "tree.branch_and_bound:_solve_stages", "stages.fixed[opened].sum()",
+        "tree.leaves:solve_parts", "stages.fixed[opened].sum()",
         "len(stages.volume) * stages.fixed[opened].sum()",
         TIGHT, 19),
+    "the cover asks for more than the load": (
+        "dual.kernels.cover:cheapest_cover", "ROUNDING) - most", "ROUNDING) - 1.2 * most",
+        TIGHT, 10_008),
+    "the cover fixes a site the wrong way round": (
+        "dual.kernels.cover:fix_by_cover", "= OPEN if offer.best else CLOSED, min",
+        "= CLOSED if offer.best else OPEN, min",
+        TIGHT, 10_008),
+    "a site's own zones count twice against its room": (
+        "dual.kernels.room:share_out_room", "forced + own, own", "forced, own",
+        TIGHT, 10_025),
+    "a supplier is charged for a site that has another": (
+        "dual.kernels.room:_sole_supplier", "count == 1", "count >= 1",
+        TIGHT, 10_022),
+    "a supplier's capacity is priced, and not paid back": (
+        "dual.kernels.sides:shared_charge", "total += side", "total += 0.9 * side",
+        TIGHT, 10_015),
+    "a knapsack's box is bounded above its chords": (
+        "dual.kernels.capacity:least_within", "(taken.m + low_m * high_m)",
+        "(taken.m + high_m * high_m)",
+        TIGHT, 10_061),
+    "a free site opens although its group has a better one": (
+        "tree.reduction:Core._fix_sites", " & alone]", "]",
+        TIGHT, 10_130),
 }  # fmt: skip
-SEEDS = sorted({*range(200), *(seed for *_, seed in BUGS.values())})
+SEEDS = sorted(
+    {*range(200), *range(CAPACITATED, CAPACITATED + 150), *(seed for *_, seed in BUGS.values())}
+)
 
 
 @pytest.mark.parametrize("fails", [TIGHT, LOOSE, WIDE, forgets, overprices])
