@@ -46,7 +46,9 @@ class SiteRules:
             (0, status == "closed", 0),
             *((0, np.isin(sites, members), 1) for members in self.groups.values()),
         ]
-        for period in periods if np.isfinite(instance.site_capacity).any() else ():
+        # A site without a capacity covers any load, but only while it works.
+        limited = instance.has_capacities or instance.split_demand or self.groups
+        for period in periods if limited else ():
             if load := required_load(period):
                 parts = np.minimum(with_allowance(instance.site_capacity) / load, 1)
                 self.rows.append((1 - _ROUNDING, parts * period[0].sites_up, math.inf))

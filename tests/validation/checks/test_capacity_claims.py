@@ -135,3 +135,12 @@ def test_only_the_references_that_can_state_the_instance_run():
     check = cross_check(SPLIT.replace(holding_cost=1, order_cost=1), lambda i: exhaust(i))
     assert check.passed
     assert {result.method for result in check.references} <= {"exhaustive", "conic"}
+
+
+def test_a_bound_may_count_on_one_open_site_where_only_a_supplier_is_limited():
+    """At multipliers of 0 no site pays, yet the load needs one, and the cheapest costs 3."""
+    instance = netdesign.Instance(
+        demand_mean=[1], fixed_cost=[3, 4], outbound_cost=0, supplier_capacity=1
+    )
+    assert dual_value(instance, np.zeros((1, 1, 1))) == pytest.approx((3, 3))
+    assert verify(instance, netdesign.solve(instance, "subgradient")).verdict == "passed"
