@@ -9,6 +9,7 @@ import pytest
 import netdesign
 from netdesign import InputError, Instance
 from validation import cross_check, exhaust, random_instance, verify
+from validation.independent.dual import dual_value
 
 #: Split, S ships 7 at 1 + 0.5 and T ships 5 at 2, for 20.5. Whole, the zones do not fit.
 SPLIT = Instance(
