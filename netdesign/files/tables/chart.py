@@ -32,6 +32,8 @@ class Chart:
         if start not in self._rows or end not in self._columns:
             return None
         cell = self._cells[self._columns[end]][self._rows[start]]
+        if start == end and str(cell).lower() in ("n/a", "na"):
+            return None
         return None if isinstance(cell, str) and _NOTHING.fullmatch(cell) else cell
 
     def blank_diagonal(self) -> list[tuple[int, int]]:

@@ -15,23 +15,28 @@ from netdesign.files.tables.layout import (
     frame_of,
     header_row,
     is_figure,
+    with_one_header,
 )
 from netdesign.files.tables.meaning import DERIVED, Meaning
-from netdesign.files.tables.names import Names
+from netdesign.files.tables.names import Names, is_error
 from netdesign.files.tables.numbers import is_number
-from netdesign.files.tables.problems import Fault, Problems, column_flag, notices
+from netdesign.files.tables.problems import Fault, Problems, column_flag, notices, warn
 from netdesign.files.tables.schema import COORDINATES, KEYS, LANE_COSTS, SPECS
 from netdesign.files.tables.table import Grid, Heading, InputColumn, InputTable
 from netdesign.files.tables.titles import spoken_of, under_titles
 from netdesign.files.tables.totals import summary_rows
 from netdesign.files.tables.units import NO_UNIT, Unit, bare_unit, folded, unit_in
-from netdesign.files.tables.vocabulary import LOOSE, is_one_of
+from netdesign.files.tables.vocabulary import LOOSE, is_label, is_one_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable, quoted
 
 _UNITS = re.compile(
     r"\b(units?|unites?|uo ?m|measure|mesure|period\w*|basis|per|currency|devise|scale)\b"
 )
+_PLAINLY = re.compile(r"/|\bp[ae]r |thousand|milli|000")
+#: To the right of a cost, such a column says how often it is paid.
+_BILLING = "frequency, frequence, billing, billing frequency, billed, facturation"
+_COST = re.compile(r"cost|cout|\brent|loyer|frais")
 #: How often orders come says nothing of the unit of the demand.
 _NO_UNITS = re.compile(r"deliver|livraison|review|replenish|notice|payment")
 #: A column with more different texts holds no units.
@@ -44,6 +49,7 @@ def long_table(
     name: str, grid: Grid, headers: Headers, names: Mapping[str, Names], problems: Problems
 ) -> InputTable:
     """Read a grid that has a column for each key and field."""
+    grid = with_one_header(name, grid, headers)
     number, score = header_row(name, grid, headers)
     if not score:
         shown = ", ".join(quoted(cell) for cell in grid.rows[number][:8] if cell is not None)
@@ -54,6 +60,11 @@ def long_table(
         )
     frame = frame_of(grid, number)
     check_widths(grid, number, frame.numbers, problems)
+    for n, cell in enumerate(frame.header):
+        if is_error(cell):
+            warn(f"{grid.place}, row {number}: the header {quoted(cell)} is an error; mend it")
+        elif cell is None and n and not grid.delimited and _holds_units(frame, n):
+            frame.header[n] = "Unit"
     check_unheaded(grid, frame, problems)
     found = {
         n: headers.meaning(name, cell, use=True, beside=frame.units[n])
@@ -68,7 +79,7 @@ def long_table(
             and (_holds_units(frame, n) or (meant.rank >= DERIVED and _is_text(frame.cells[n])))
         ):
             found[n] = None
-    frame = _without_summaries(name, grid.place, frame, found, names)
+    frame = _without_summaries(name, grid.place, frame, found)
     aliases: list[int] = []
     if len(KEYS[name]) == 1:
         aliases = _choose_key(KEYS[name][0], grid.place, frame, found)
@@ -124,20 +135,16 @@ def _holds_units(frame: Frame, n: int) -> bool:
     if len(distinct) > _MOST_UNITS or any(map(is_figure, distinct)):
         return False
     units = list(map(bare_unit, distinct))
-    if _UNITS.search(folded(str(frame.header[n]))):
+    billed = is_one_of(frame.header[n], _BILLING) and _COST.search(folded(str(frame.header[n - 1])))
+    if billed or _UNITS.search(folded(str(frame.header[n]))):
         return any(units) and 2 * sum(map(bool, units)) >= len(distinct)
-    plain = [
-        unit for unit in units if re.search(r"/|\bp[ae]r |thousand|milli|000", unit.text) and unit
-    ]
-    return 0 < len(plain) == len(distinct)
+    return bool(units) and all(
+        unit and ((unit.scale and unit.currency) or _PLAINLY.search(unit.text)) for unit in units
+    )
 
 
 def _without_summaries(
-    name: str,
-    place: str,
-    frame: Frame,
-    found: Mapping[int, Meaning | None],
-    names: Mapping[str, Names],
+    name: str, place: str, frame: Frame, found: Mapping[int, Meaning | None]
 ) -> Frame:
     if len(KEYS[name]) > 1:
         return frame  # There, a label that is no known name gives a total away.
@@ -166,8 +173,8 @@ def _choose_key(key: str, place: str, frame: Frame, found: dict[int, Meaning | N
         return not any(map(is_number, frame.cells[n]))
 
     ranked = sorted((m.rank, n, m) for n, m in found.items() if m and m.name == key)
+    unknown = [n for n, meant in found.items() if not meant and distinct(n) and worded(n)]
     if not ranked:
-        unknown = [n for n, meant in found.items() if not meant and distinct(n) and worded(n)]
         if frame.header[0] is None and any(frame.cells[0]):
             notices.info(f"{place}: reading the first column, which has no header, as {key}")
             unknown = [0]
@@ -176,6 +183,8 @@ def _choose_key(key: str, place: str, frame: Frame, found: dict[int, Meaning | N
         return []
     rank, best, meant = ranked[0]
     others = [n for _, n, _ in ranked[1:] if distinct(n)]
+    if not others and not distinct(best) and is_one_of(meant.heading.text, "region, market"):
+        others = [n for n in unknown if not is_label(str(frame.header[n]))][:1]
     if rank >= 0 and others and not distinct(best):
         group = is_one_of(meant.heading.text, _GROUPS) and worded(others[0])
         if group or rank >= LOOSE or not _are_order_lines(key, best, frame, found):
@@ -221,6 +230,8 @@ def _columns_of_units(
                 f"{quoted(cells[unknown[0]])} is no known unit; correct it, or leave the column "
                 f"out with {column_flag(header)}"
             )
+        if sample.scale and None in cells and not _UNITS.search(folded(header)):
+            warn(f"{place}, {quoted(header)}: {quoted(sample.text)} is applied to its row alone")
         for field in fields:
             own = found.get(field, [unit_in(headings[field].text)] * len(cells))
             pairs = list(zip(cells, own, strict=True))

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from netdesign.files.tables.dimensions import DIMENSIONS, Basis, Doubt, factor, measure_in
-from netdesign.files.tables.numbers import rough_number
+from netdesign.files.tables.meaning import hemisphere
+from netdesign.files.tables.numbers import is_number, rough_number, texts_in
 from netdesign.files.tables.problems import Fault, Problems, column_flag, notices, warn
 from netdesign.files.tables.resolving import Rows
 from netdesign.files.tables.schema import CAPACITIES, DEMANDS, SPECS, TEXTS, target
@@ -35,6 +36,8 @@ def with_cell_units(table: InputTable) -> InputTable:
             given = units or [column.heading.unit] * len(cells)
             cells, units = zip(*map(_split, cells, given), strict=True)
             units = units if set(units) != set(given) else column.units
+        if field in ("lat", "lon") and (side := hemisphere(column.heading.text)[1]):
+            cells = [f"{cell} {side}" if is_number(cell) else cell for cell in cells]
         if SPECS[field].high == 1 and any(unit.percent for unit in units or [column.heading.unit]):
             cells = _percentages(cells)
         columns[field] = replace(column, cells=cells, units=units)
@@ -42,7 +45,7 @@ def with_cell_units(table: InputTable) -> InputTable:
 
 
 def _may_state_units(cells: Sequence[Any]) -> bool:
-    text = "".join(cell for cell in cells if isinstance(cell, str))
+    text = "".join(texts_in(cells))
     return not _ONLY_DIGITS.fullmatch(text) or Formatted in set(map(type, cells))
 
 

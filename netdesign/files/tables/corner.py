@@ -18,7 +18,7 @@ _DISTANCE = re.compile(r"dist(ance|(?![a-z]))|mileage|kilometrage")
 _COST = re.compile(r"cost|cout|price|prix|tarif|freight|\brates?\b|\bfrais\b")
 _NEITHER = re.compile(
     r"\b(times?|temps|durations?|durees?|minutes?|hours?|heures?|days|jours|transit|co2e?|emissions?|flows?|flux|"
-    r"capacit\w+|max(imum)?|limit\w*)\b"
+    r"delais?|scores?|capacit\w+|max(imum)?|limit\w*)\b"
 )
 _QUANTITY = re.compile(r"volume|quantit|shipped|tonnage")
 _DOWN = re.compile(r"rows?|lignes?|down|[↓⇩▼]")
@@ -42,7 +42,7 @@ def rows_by_corner(table: str, text: str) -> str | None:
     >>> [rows_by_corner("outbound", t) for t in ("To \\\\ From", "Client → Dépôt ↓", "Cost")]
     ['zone', 'site', None]
     """
-    ends, tokens = KEYS[table][:2], re.findall(r"[^\W_]+|[↓⇩▼→⇨►]", folded(text))
+    ends, tokens = KEYS[table][:2], re.findall(r"[^\W_]+|[↓⇩▼→⇨►]", _arrows(folded(text)))
     known = {n: meanings(table).get(plain(token), ("", 0)) for n, token in enumerate(tokens)}
     keys = {n: name for n, (name, rank) in known.items() if name in ends and rank < LOOSE}
     if len(set(keys.values())) < 2:  # "From" and "to" count only where nouns do not settle it.
@@ -64,6 +64,10 @@ def rows_by_corner(table: str, text: str) -> str | None:
     mark, down = next(iter(marks.items()))
     key = order[0] if len(marks) > 1 else keys[min(keys, key=lambda n: (abs(n - mark), n))]
     return key if down else ends[key == ends[0]]
+
+
+def _arrows(text: str) -> str:
+    return re.sub(r"[-=]*>+", "→", text)
 
 
 def content(

@@ -151,7 +151,11 @@ class Headers:
         for header, cells in unused.items():
             numbers = any(map(is_number, cells))
             filled = any(cell is not None for cell in cells)
-            if filled and speaks_of_limit(header, table, numbers):
+            texts = [cell for cell in dict.fromkeys(cells[:_WIDEST]) if isinstance(cell, str)]
+            amounts = numbers or any(is_number(word) for text in texts for word in text.split())
+            if note := next((t for t in texts if not numbers and _states_scale(t)), None):
+                warn(f"{place}: {quoted(note)} is not applied; state units in the headers")
+            if filled and speaks_of_limit(header, table, amounts):
                 self.refuse_limit(table, f"{place}, {quoted(header)}", header)
             elif filled and (hint := _near_miss(table, header, free)):
                 doubtful.append(quoted(header) + hint)
@@ -187,6 +191,11 @@ class Headers:
             )
 
 
+def _states_scale(remark: str) -> bool:
+    """Whether a remark has a unit such as "in thousands", and no amount of its own."""
+    return bool(unit_in(remark, prose=True).scale) and not re.search("[2-9]|1(?![, ]?000)", remark)
+
+
 def _factor(text: str) -> float:
     """A number above 0, which may be written as 1/24, or else 0."""
     above, _, below = text.partition("/")
@@ -213,6 +222,8 @@ def _near_miss(table: str, header: str, free: Sequence[str]) -> str:
         if not close:
             continue
         field = forms[close[0]]
+        if field not in DIMENSIONS and (unit.duration or unit.currency or unit.period):
+            return ""
         try:
             factor(field, unit, Basis())
         except Doubt as doubt:

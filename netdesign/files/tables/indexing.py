@@ -27,7 +27,7 @@ from netdesign.problem.limits import check_size
 #: Tables that mean nothing when they have no rows. Any other would rule out every design.
 _MAY_BE_EMPTY = ("suppliers", "products", "stock", "scenarios")
 #: Currencies that a bare $ may stand for.
-_DOLLARS = {"CAD", "AUD", "NZD", "MXN", "BRL", "CA$", "A$", "R$"}
+_DOLLARS = {"USD", "CAD", "AUD", "NZD", "MXN", "BRL", "CA$", "A$", "R$"}
 
 
 class Index:

@@ -3,10 +3,11 @@
 import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from netdesign.files.tables.headers import Headers
+from netdesign.files.tables.meaning import speaks_of_limit
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.problems import Problems, and_more, notices, warn
 from netdesign.files.tables.table import Grid
@@ -52,6 +53,11 @@ def is_figure(cell: Any) -> bool:
     return is_number(cell) and not _THOUSANDS.fullmatch(str(cell))
 
 
+def is_worded(row: Sequence[Any]) -> bool:
+    """Whether a row holds no figure."""
+    return not any(map(is_figure, row))
+
+
 def header_row(name: str, grid: Grid, headers: Headers) -> tuple[int, int]:
     """The number of the row that looks most like the table's header, and its score."""
     top = itertools.islice(grid.rows.items(), TOP)
@@ -66,6 +72,31 @@ def header_row(name: str, grid: Grid, headers: Headers) -> tuple[int, int]:
             break
         best = below
     return best, scores[best]
+
+
+def with_one_header(name: str, grid: Grid, headers: Headers) -> Grid:
+    """The grid, with a header in two rows joined into the lower, if it then says more."""
+
+    def said(row: Sequence[Any]) -> int:
+        limits = sum(speaks_of_limit(str(cell), name, True) for cell in filled(row))
+        return headers.score(name, row) + limits
+
+    number, _ = header_row(name, grid, headers)
+    for at in number - 1, number:
+        upper, lower = grid.rows.get(at, ()), grid.rows.get(at + 1, ())
+        if not (filled(upper[1:]) and lower and is_worded(upper) and is_worded(lower)):
+            continue
+        left, joined = list[Any](), list[Any]()
+        for above, below in itertools.zip_longest(upper, lower):
+            both = " ".join(dict.fromkeys(map(str, filled([above, below])))) or None
+            alone = headers.meaning(name, below) and not headers.meaning(name, both)
+            left.append(above if alone else None)
+            joined.append(below if alone else both)
+        if said(joined) > said(grid.rows[number]):
+            notices.info(f"{grid.place}: reading rows {at} and {at + 1} as one header")
+            rows = {**grid.rows, at: left, at + 1: joined}
+            return replace(grid, rows={n: row for n, row in rows.items() if filled(row)})
+    return grid
 
 
 def body(grid: Grid, header: int) -> tuple[list[int], list[Sequence[Any]]]:
@@ -105,6 +136,12 @@ def frame_of(grid: Grid, number: int, *, matrix: bool = False) -> Frame:
     if notes := [grid.rows[n] for n in numbers[end:]]:
         notices.info(f"{grid.place}: reading row {numbers[end]} and any below it as notes")
     titles = [", ".join(map(str, filled(row))) for row in (*above, *notes)]
+    for n in range(2, len(header)):  # A remark to the side, past a blank column.
+        aside = header[n - 1] is None and not filled(cells[n - 1])
+        texts = filled([header[n], *cells[n]]) if aside else []
+        if len(texts) == 1 and unit_in(texts[0], prose=True).scale:
+            titles.append(texts[0])
+            header[n], cells[n] = None, [None] * len(numbers)
     if start or notes:
         numbers, cells = numbers[start:end], [column[start:end] for column in cells]
     return Frame(header, numbers, cells, units, titles)
@@ -143,6 +180,7 @@ def _end_of_data(grid: Grid, numbers: Sequence[int]) -> int:
         apart = numbers[n] > numbers[n - 1] + 1
         wordy = len(str(cells[0]).split()) >= _SENTENCE
         unit = unit_in(cells[0], prose=True)
+        marked |= bool(unit.scale and bare_unit(cells[0]))
         if marked or (apart and wordy) or ((apart or wordy) and (unit.scale or unit.currency)):
             end = n
     return end

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from netdesign.files.tables.chart import Chart
 from netdesign.files.tables.corner import content, rows_by_corner
@@ -19,15 +19,11 @@ from netdesign.files.tables.titles import under_titles
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import printable, quoted
 
-
-class Lane(NamedTuple):
-    """A cell of a matrix: its labels, its value, and its row and column in the frame."""
-
-    start: Any
-    end: Any
-    value: Any
-    row: int
-    column: int
+#: A cell of a matrix: its labels, its value, and its row and column in the frame. A plain tuple,
+#: as the garbage collector would keep walking through a million named ones.
+Lane = tuple[Any, Any, Any, int, int]
+#: The labels that lanes start at, and those that they end at.
+_Sides = tuple[set[Any], set[Any]]
 
 
 def matrix_header(
@@ -119,41 +115,42 @@ class Matrix:
         heading = replace(heading, unit=heading.unit.beside(frame.units[others[0]]))
         heading = under_titles({field: heading}, [*frame.titles, self.grid.title], place)[field]
         lanes = [
-            Lane(start, end, frame.cells[column][row], row, column)
+            (start, end, value, row, column)
             for row, start in down.items()
             for column, end in across.items()
-            if frame.cells[column][row] is not None
+            if (value := frame.cells[column][row]) is not None
         ]
         chart = Chart(down, across, frame.cells)
         whole = self._completed(chart, field, lanes, frame, first)
         check_widths(
             self.grid, self.number, frame.numbers, self.problems, ragged=whole is not lanes
         )
-        keys = self._orientation(corner, side, frame.titles, whole)
-        lanes = self._among_known(chart, keys, whole)
+        sides = {lane[0] for lane in whole}, {lane[1] for lane in whole}
+        keys = self._orientation(corner, side, frame.titles, whole, sides)
+        lanes = self._among_known(chart, keys, whole, sides)
         notices.info(f"{place}: reading a matrix of {field}, {keys[0]}s down and {keys[1]}s across")
 
         def where(n: int) -> str:
-            end = printable(str(frame.header[lanes[n].column]))
-            return f"{place}, row {frame.numbers[lanes[n].row]}, column {end}"
+            end = printable(str(frame.header[lanes[n][4]]))
+            return f"{place}, row {frame.numbers[lanes[n][3]]}, column {end}"
 
         units, label = (
             None,
             heading.text if heading.unit or heading.mapped else self.grid.title or corner,
         )
         if len({frame.units[n] for n in others}) > 1:
-            units = [frame.units[lane.column].over(heading.unit) for lane in lanes]
+            units = [frame.units[column].over(heading.unit) for *_, column in lanes]
         columns = {
             keys[0]: InputColumn(
-                [lane.start for lane in lanes],
-                lambda n: f"{place}, row {frame.numbers[lanes[n].row]}, first column",
+                [lane[0] for lane in lanes],
+                lambda n: f"{place}, row {frame.numbers[lanes[n][3]]}, first column",
             ),
             keys[1]: InputColumn(
-                [lane.end for lane in lanes],
-                lambda n: f"{place}, row {self.number}, column {lanes[n].column + 1}",
+                [lane[1] for lane in lanes],
+                lambda n: f"{place}, row {self.number}, column {lanes[n][4] + 1}",
             ),
             field: InputColumn(
-                [lane.value for lane in lanes],
+                [lane[2] for lane in lanes],
                 where,
                 replace(heading, text=label),
                 units,
@@ -236,7 +233,7 @@ class Matrix:
                 'ways; write "none" for a lane that does not exist'
             )
             return [
-                Lane(*ends, frame.cells[at[1]][at[0]], *at) if at else Lane(*ends, 0, 0, first)
+                (*ends, frame.cells[at[1]][at[0]], *at) if at else (*ends, 0, 0, first)
                 for ends, at in both.items()
             ]
         blank = chart.blank_diagonal()
@@ -255,18 +252,16 @@ class Matrix:
             "place cannot serve itself"
         )
         taken = set(blank)
-        return [lane for lane in lanes if (lane.row, lane.column) not in taken] + [
-            Lane(frame.cells[first][row], frame.header[column], 0, row, column)
-            for row, column in blank
+        return [lane for lane in lanes if lane[3:] not in taken] + [
+            (frame.cells[first][row], frame.header[column], 0, row, column) for row, column in blank
         ]
 
     def _orientation(
-        self, corner: str, side: str, titles: Sequence[str], lanes: Sequence[Lane]
+        self, corner: str, side: str, titles: Sequence[str], lanes: Sequence[Lane], sides: _Sides
     ) -> tuple[str, str]:
         """What the rows and the columns are: as their names show, else as the corner says."""
         one, other = KEYS[self.name][:2]
         ways = [(one, other), (other, one)]
-        sides = {lane.start for lane in lanes}, {lane.end for lane in lanes}
 
         def fit(key: str, labels: set[Any]) -> int:
             return sum(self.names[key].find(label, sheet=True) >= 0 for label in labels)
@@ -278,7 +273,10 @@ class Matrix:
         if not min(zones) and max(zones):  # The other side names sites that no table lists.
             return ways[zones[0] > zones[1]]
         meant = self.headers.meaning(self.name, corner)
-        said = [meant and meant.name, *(rows_by_corner(self.name, t) for t in (corner, side))]
+        # Alone, "From" names the rows. "From →" names the columns.
+        pointed = meant and not meant.heading.mapped and corner.endswith((">", "→", "⇨", "►"))
+        said = [meant.name] if meant and not pointed else list[str | None]()
+        said += [rows_by_corner(self.name, text) for text in (corner, side)]
         for title in titles:  # A lone "To" stands over the columns.
             over = self.headers.meaning(self.name, title)
             if over and over.name in (one, other):
@@ -290,7 +288,7 @@ class Matrix:
         if zones[0] != zones[1] and len(self.names[other].names) == max(zones):
             return ways[zones[0] > zones[1]]
         loose = {label: loose_name(label) for label in sides[0] | sides[1]}
-        values = {(loose[lane.start], loose[lane.end]): lane.value for lane in lanes}
+        values = {(loose[start], loose[end]): value for start, end, value, *_ in lanes}
         if all(values.get((end, start)) == value for (start, end), value in values.items()):
             return ways[0]
         raise InputError(
@@ -298,12 +296,13 @@ class Matrix:
             f'these names; write "{one}" or "{other}" in its top left cell, for what the rows are'
         )
 
-    def _among_known(self, chart: Chart, keys: tuple[str, str], lanes: list[Lane]) -> list[Lane]:
+    def _among_known(
+        self, chart: Chart, keys: tuple[str, str], lanes: list[Lane], sides: _Sides
+    ) -> list[Lane]:
         """The lanes of a chart of more towns than are sites or zones, less those of the others."""
         if self.name not in LANE_COSTS:
             return lanes
         shared, spare = set(chart.shared), list[set[Any]]()
-        sides = {lane.start for lane in lanes}, {lane.end for lane in lanes}
 
         def is_town(label: Any) -> bool:
             if is_number(label):  # Sites and zones may share numbers by chance.
@@ -324,4 +323,4 @@ class Matrix:
                 )
         if not any(spare):
             return lanes
-        return [lane for lane in lanes if lane.start not in spare[0] and lane.end not in spare[1]]
+        return [lane for lane in lanes if lane[0] not in spare[0] and lane[1] not in spare[1]]

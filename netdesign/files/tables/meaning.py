@@ -19,7 +19,8 @@ _SPREAD = "std, std dev, stdev, standard deviation, ecart type"
 #: Words that change nothing of what a column holds.
 _IDLE = re.compile(
     r"(fy)?(19|20)\d\d|fy|est|estim\w+|forecast|expected|planned|prevu\w*|prevision\w*|approx|"
-    r"avg|average|mean|moyen(ne)?s?|total|totale|ht|decimal|wgs|84|the|la|le"
+    r"avg|average|mean|moyen(ne)?s?|total|totale|ht|decimal|wgs|84|the|la|le|"
+    r"coord\w*|gps"
 )
 _CAPACITY = re.compile(r"(?:\w*capaci[dt]\w*|capa?c?|capcity|capacty|kapazitat)")
 _MOST = re.compile(r"max|maxi|maxim\w+|limit\w*|plafond\w*|ceiling|upper|ub|cap|quota")
@@ -33,15 +34,23 @@ _OWNER = re.compile(
 )
 _OTHER_LIMIT = re.compile(
     r"min|mini|minim\w+|moq|seuil|threshold|constraint|contrainte|restriction|budget|"
-    r"throughput|thruput|debit|borne|bound|radius|rayon"
+    r"throughput|thruput|debit|borne|bound|radius|rayon|plancher|capped|saturation|contenance|"
+    r"headroom|allowed|permitted|autorisee?|capabil\w+|(q|v|vol|qte|qty)max\w*"
 )
 #: These speak of a limit where they head the numbers of sites or suppliers.
 _ROOM = re.compile(r"supply|offre|available|storage|stockage|positions?|slots?|emplacements?")
 _BRACKET = re.compile(r"([^(\[]+?) *[(\[](.*)[)\]]")
 #: Limits that have no bearing on a network.
-_BESIDE_THE_POINT = re.compile(r"credit|height|hauteur|temperature|speed|vitesse")
+_BESIDE_THE_POINT = re.compile(r"credit|height|hauteur|temperature|speed|vitesse|available from")
 _PRICED = re.compile(r"cost|cout|price|prix|frais|\brate|\bfee|tarif|[$€£]")
-_PHRASES = re.compile(r"\b(at (most|least)|up to|no more than|not (to )?exceed|au (plus|moins))\b")
+_PHRASES = re.compile(
+    r"\b(at (most|least)|up to|no more than|not (to )?exceed|au (plus|moins)|can (handle|ship))\b"
+)
+_HEMISPHERE = re.compile(
+    r"(lat|lon)\w*[ (°]+(?:deg\w* )?(?:(n|north|nord|e|east|est)|(s|south|sud|w|west|o|ouest))\)?"
+)
+#: In brackets, this says what an amount includes, and is no unit.
+_REMARK = re.compile(r"(?:(?:incl|excl|hors|dont)\D*|\D+\+\D+|ttc|net|all.in)")
 
 
 class Meaning(NamedTuple):
@@ -59,6 +68,8 @@ def meaning_of(table: str, header: str, beside: Unit, zones_are_sites: bool) -> 
     words, unit = split_unit(header)
     unit = unit.beside(beside)
     name, rank = meanings(table).get(plain(header), ("", -1))
+    if not name and (axis := hemisphere(header)[0]) in allowed:
+        return Meaning(axis, DERIVED, Heading(header))
     if name and name not in SPECS:
         return Meaning(name, rank, Heading(header))
     words = tuple(word for word in words if not _IDLE.fullmatch(word))
@@ -74,11 +85,11 @@ def meaning_of(table: str, header: str, beside: Unit, zones_are_sites: bool) -> 
             and known.name in DIMENSIONS
             and known.name not in CAPACITIES
         ):
-            name, rank, unit = (
-                known.name,
-                _TIMELESS + DERIVED + known.rank,
-                replace(unit, unknown=bracket[2]),
-            )
+            if _REMARK.fullmatch(folded(bracket[2])) and unit == known.heading.unit:
+                heading = replace(known.heading, text=header, unit=unit)
+                return Meaning(known.name, DERIVED + known.rank, heading)
+            name, rank = known.name, _TIMELESS + DERIVED + known.rank
+            unit = replace(unit, unknown=bracket[2])
     if name in LANE_COSTS.values() and not unit.per and "total" in folded(header):
         return None  # It may be the cost of all that the lane carries.
     if header != name:
@@ -91,6 +102,16 @@ def meaning_of(table: str, header: str, beside: Unit, zones_are_sites: bool) -> 
         or (name == "demand_std" and (rank >= DERIVED or is_one_of(header, _SPREAD)))
     )
     return Meaning(name, rank, Heading(header, unit, timeless=timeless))
+
+
+def hemisphere(header: str) -> tuple[str, str]:
+    """The coordinate of a header that names a hemisphere, and "S" or "W" if that is negative.
+
+    >>> hemisphere("Longitude (°W)"), hemisphere("Latitude nord")
+    (('lon', 'W'), ('lat', ''))
+    """
+    found = _HEMISPHERE.fullmatch(folded(header))
+    return (found[1], found[3][0].upper() if found[3] else "") if found else ("", "")
 
 
 def _by_words(
@@ -158,12 +179,14 @@ def speaks_of_limit(header: str, table: str, numbers: bool) -> bool:
     """
     if speaks_of_capacity(header) or not numbers:
         return speaks_of_capacity(header)
-    words, text = split_unit(header)[0], folded(header)
+    (words, unit), text = split_unit(header), folded(header)
     if _BESIDE_THE_POINT.search(text):
         return False
     kinds = [_CAPACITY, _MOST, _OTHER_LIMIT]
     if table in ("sites", "suppliers") and not _PRICED.search(text):
         kinds.append(_ROOM)
+        if words in (("size",), ("taille",)) and unit.measure not in ("", "m²", "ft²"):
+            return True
     if re.search(r"\bmin\b", text) and not re.search("time|temps|duree|duration|drive", text):
         return True
     joined = any(word.startswith("max") and _FLOW.match(word[3:]) for word in words)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from netdesign.files.sheets import FORMULA_STARTS
-from netdesign.files.tables.problems import Fault, Problems, notices
+from netdesign.files.tables.problems import Fault, Problems, notices, warn
 from netdesign.files.tables.schema import DEMANDS
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn
 from netdesign.problem.fields import Bools, Ints
@@ -22,10 +22,13 @@ ALL, UNKNOWN = -1, -2
 _TOTAL = re.compile(
     r"(.*\W)?((sub|sous|grand)?tota(ls?|ux|les?)|sum|somme|cumul|s/t|tot\.|average|avg|moyennes?)(\W.*)?"
     r"|(mean|m[ée]diane?|(min|max)(imum)?|count|(number of|nombre de) \w+"
+    r"|std\.? ?dev|standard deviation|[ée]cart.type|cheapest|lowest|moins cher"
     r"|overall|ensemble|all( \w+s)?|tous|Σ)[ :.]*",
     re.IGNORECASE,
 )
-_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|formula never computed)|Err:\d+")
+_ERROR = re.compile(
+    r"#(N/[AD]|NV|GETTING_DATA|[¡¿]?[A-Z/0]+[!?]|####+|formula never computed)|Err:\d+"
+)
 _NOTHING = re.compile(r"none|aucun|n/a|[-–—]+", re.IGNORECASE)
 _SEPARATORS = re.compile(r"[;,|\n]")
 
@@ -128,6 +131,14 @@ class Names:
                 table,
             ),
         )
+        alike: dict[str, int] = {}
+        for name, n in first.items() if table.sheet else ():
+            if name and (twin := alike.setdefault(_loosely(name), n)) != n:
+                warn(
+                    f"{column.where(n)}: {quoted(name)} and {quoted(names[twin])} are read as two "
+                    f"{axis}s; if they are one, spell them alike"
+                )
+                break
         listed = [name or "" for name in names]
         found = cls(axis, listed if once else list(dict.fromkeys(listed)), table.place)
         for cells in table.aliases:

@@ -28,11 +28,16 @@ from netdesign.problem.messages import quoted
 _OTHER = {".": ",", ",": "."}
 _GAPS = " \u00a0\u202f\u2009'’"
 _CURRENCY = re.compile(r"(?:US|CA|A|R)?\$|[€£¥₹₩₽]|EUR|USD|GBP|CHF|CAD|AUD|JPY|CNY")
-_SYMBOLS = {"EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
+_SYMBOLS = {"EUR": "€", "US$": "USD", "GBP": "£"}
 _TWO_WAYS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
 _NUMBER_LIKE = re.compile(r"[-+−$€£ ]*[.,]?\d[\d.,\s'’]*([eE][-+]?\d+)?([$€£%]|[A-Z]{3})?")
 _NO_LIMIT = ("unlimited", "no limit", "illimité", "illimitée", "sans limite", "∞")
+#: Degrees, then the letter of a positive hemisphere, or else of a negative one.
+_COMPASS = {
+    "lat": re.compile(r"(?:-(?=.*S))?([\d.,]+) ?°? ?(?:N|(S))?"),
+    "lon": re.compile(r"(?:-(?=.*[WO]))?([\d.,]+) ?°? ?(?:E|([WO]))?"),
+}
 _WORDS = {
     "candidate": "candidat",
     "open": "opened ouvert ouverte",
@@ -82,10 +87,7 @@ def read_numbers(
     }
     values = {f: column.cells for f, column in columns.items() if isinstance(column, NumericColumn)}
     columns = {field: column for field, column in columns.items() if field not in values}
-    texts = {
-        field: "\n".join(["", *(cell for cell in column.cells if isinstance(cell, str))])
-        for field, column in columns.items()
-    }
+    texts = {field: "\n".join(["", *texts_in(column.cells)]) for field, column in columns.items()}
     proved = {
         field: {mark for mark in _OTHER if _proves(text, mark)} for field, text in texts.items()
     }
@@ -104,6 +106,11 @@ def read_numbers(
         for sign in dict.fromkeys(signs):
             currencies.setdefault(_SYMBOLS.get(sign, sign), _first_with(column, sign))
     return values
+
+
+def texts_in(cells: Sequence[Any]) -> Sequence[str]:
+    """The cells that are text."""
+    return cells if set(map(type, cells)) == {str} else [c for c in cells if isinstance(c, str)]
 
 
 def rough_number(cell: Any, mark: str) -> float:
@@ -240,6 +247,8 @@ def _cell(field: str, spec: Spec, cell: Any, marks: Sequence[str]) -> float:
 
 def _text(field: str, spec: Spec, cell: str, marks: Sequence[str]) -> float:
     text = cell.replace("−", "-").strip()
+    if field in _COMPASS and (point := _COMPASS[field].fullmatch(text)):
+        text = "-" * bool(point[2]) + point[1]
     if (sign := _CURRENCY.search(text)) and spec.high > _SMALL:
         before, after = text[: sign.start()].strip(), text[sign.end() :].strip()
         text = before + after if before in ("", "-") or not after else text

@@ -33,7 +33,9 @@ def warn_of_coordinates(index: Index, instance: Instance) -> None:
     if not known or not len(known[0]):
         return
     everywhere = np.unique(np.vstack(known), axis=0)
-    if not instance.geographic and _are_degrees(everywhere):
+    columns = index.named("zones")[0].table.columns
+    measured = "x" in columns and columns["x"].heading.unit.length
+    if not instance.geographic and not measured and _are_degrees(everywhere):
         warn(
             f"{index.named('zones')[0].table.place}: x and y look like degrees, and are read as "
             f"{instance.distance_unit} on a plane; if they are degrees, name them lon and lat"
@@ -88,6 +90,10 @@ def _mistakes(axis: str, places: Floats, instance: Instance) -> Iterator[tuple[B
         same = np.array([twins.get(name, (np.nan, np.nan)) for name in instance.sites])
         mirrored = np.isclose(places * [1, -1], same, rtol=0.05).all(axis=1) & (places[:, 1] != 0)
         yield mirrored, "its longitude has the opposite sign of that of the zone of this name"
+        west, east = zones[:, 1].min(), zones[:, 1].max()
+        among = (west <= -places[:, 1]) & (-places[:, 1] <= east)
+        if east < 0 and len(places) > 1 and among.all():
+            yield among, "the sites seem to have lost a minus sign, as all zones lie west"
 
 
 def _astray(places: Floats, everywhere: Floats, instance: Instance) -> Bools:
@@ -108,7 +114,9 @@ def _are_degrees(points: Floats) -> bool:
     """Whether points on a plane sit as a country does in degrees: in range, and far from 0, 0."""
     low, high = points.min(axis=0), points.max(axis=0)
     offset = np.hypot(*np.maximum(0, np.maximum(low, -high)))
-    if len(points) < 2 or np.abs(points).max() > 180 or offset < max((high - low).max() / 2, 5):
-        return False
     inhabited = (low >= _INHABITED[0]) & (high <= _INHABITED[1])
+    worldwide = low.min() < _INHABITED[0] and high.max() > 90 and (points % 1).any()
+    apart = worldwide or offset >= max((high - low).max() / 2, 5)
+    if len(points) < 2 or np.abs(points).max() > 180 or not apart:
+        return False
     return bool(inhabited.any() and ((points < 0).any() or (points % 1).any()))

@@ -8,7 +8,7 @@ from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.names import first_entry
 from netdesign.files.tables.problems import and_more, notices, warn
 from netdesign.files.tables.schema import LANE_COSTS
-from netdesign.problem.fields import Floats, compact
+from netdesign.problem.fields import Bools, Floats, compact
 from netdesign.problem.instance import FIELDS, Instance
 from netdesign.problem.messages import quoted
 
@@ -43,6 +43,12 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
         warn("availability has no effect, as outages come from the scenarios")
     if index.named("outbound"):
         lanes = np.isfinite(compact(instance.delivery_cost)).any(axis=1)
+        joined = np.asarray(np.isfinite(compact(instance.delivery_cost)).any(axis=0))
+        if instance.sites == instance.zones and _is_one_way(joined):
+            warn(
+                f"{index.named('outbound')[0].table.place}: each pair of places is given one way "
+                "only, and is read so; add the reverse lanes, or give a chart"
+            )
         cut_off = (instance.has_demand & ~lanes & np.isinf(instance.unserved_cost)).any(axis=0)
         if cut_off.any():
             n = int(np.argmax(cut_off))
@@ -51,6 +57,12 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
                 f"{quoted(instance.zones[n])}{and_more(cut_off.sum() - 1)}; add one to "
                 f"{index.named('outbound')[0].table.place}, or give unserved_cost"
             )
+
+
+def _is_one_way(joined: Bools) -> bool:
+    """Whether each pair of three or more places has a lane in exactly one direction."""
+    count = len(joined)
+    return count > 2 and joined.shape[1] == count and (joined != joined.T).sum() == count**2 - count
 
 
 def _terms_off(instance: Instance, given: Collection[str]) -> None:

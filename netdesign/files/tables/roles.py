@@ -8,15 +8,16 @@ from typing import Any
 from netdesign.files.tables.block import Block, Member
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.headers import SKIP, Headers
-from netdesign.files.tables.layout import filled, header_row
-from netdesign.files.tables.meaning import DERIVED, speaks_of_capacity
+from netdesign.files.tables.layout import filled, header_row, is_worded
+from netdesign.files.tables.margins import parted
+from netdesign.files.tables.meaning import speaks_of_capacity, speaks_of_limit
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.problems import Problems, notices, warn
-from netdesign.files.tables.schema import CAPACITIES, COORDINATES, KEYS, LANE_COSTS, SPECS
+from netdesign.files.tables.schema import CAPACITIES, COORDINATES, KEYS, LANE_COSTS
 from netdesign.files.tables.shape import blocks
 from netdesign.files.tables.table import Grid, InputTable
 from netdesign.files.tables.units import unit_in
-from netdesign.files.tables.vocabulary import LOOSE
+from netdesign.files.tables.vocabulary import is_label
 from netdesign.problem.messages import quoted, suggestion
 
 Found = list[tuple[str, Grid | InputTable]]
@@ -39,15 +40,6 @@ def assign_roles(members: Sequence[Member], headers: Headers, problems: Problems
     casting.split_margins()
     casting.report(members)
     return ready + [(block.role, block.grid) for block in casting.used if block.role]
-
-
-def _without(grid: Grid, columns: set[int], header: int) -> Grid:
-    """A grid less some columns of its table."""
-    rows = {
-        number: [cell for n, cell in enumerate(row) if n not in columns or number < header]
-        for number, row in grid.rows.items()
-    }
-    return replace(grid, rows={number: row for number, row in rows.items() if filled(row)})
 
 
 def _is_coordinate(target: str) -> bool:
@@ -86,11 +78,11 @@ class _Casting:
     def _has(self, table: str) -> bool:
         return table in self._ready or bool(self._holders(table))
 
-    def _zone_cells(self) -> set[Any]:
-        """The cells below the header of the zones, among which are their names."""
+    def _cells(self, table: str, but: Block | None = None) -> set[Any]:
+        """The cells below the header of a table, among which are its names."""
         found = set()
-        for block in self._holders("zones"):
-            start = header_row("zones", block.grid, self._headers)[0] if block.grid.rows else 0
+        for block in (block for block in self._holders(table) if block is not but):
+            start = header_row(table, block.grid, self._headers)[0] if block.grid.rows else 0
             found |= {c for n, row in block.grid.rows.items() if n > start for c in filled(row)}
         return found
 
@@ -101,9 +93,9 @@ class _Casting:
     def correct_names(self) -> None:
         """A name yields to the columns where it would leave a table missing, or make no sense."""
         for block in [block for block in self.used if not block.member.given]:
-            if block.role == "suppliers" and not self._has("sites"):
+            if block.role in ("suppliers", "stock") and not self._has("sites"):
                 block.role = "sites" if block.has_fixed_costs else block.role
-            elif block.role == "demand" and not self._has("zones") and not block.has_key("product"):
+            elif block.role in ("demand", "sites") and self._are_the_zones(block):
                 block.role = "zones"
             elif block.role == "outbound" and block.has_fixed_costs and block.guess == "sites":
                 block.role = None
@@ -116,6 +108,13 @@ class _Casting:
                     f"{quoted(twin.member.label)} both hold {table}; rename one"
                 )
                 self.used.remove(twin)
+
+    def _are_the_zones(self, block: Block) -> bool:
+        """Whether a table called demand or sites is all that there is of the zones."""
+        if block.role == "demand":
+            return not self._has("zones") and not block.has_key("product")
+        rivals = (b for b in self._all if (b.role or b.guess) in ("zones", "demand"))
+        return "demand_mean" in block.fills("zones") and not self._has("zones") and not any(rivals)
 
     def fill_gaps(self) -> None:
         """Give the blocks without a role those that are missing."""
@@ -178,7 +177,7 @@ class _Casting:
         if not spare:
             return
         zones = self._holders("zones")
-        names = self._zone_cells()
+        names = self._cells("zones")
         placed = any(set(b.ranks("zones")).intersection(COORDINATES) for b in zones)
         named = self._has("outbound")
         kinds: set[bool | None] = set()
@@ -199,33 +198,21 @@ class _Casting:
             self.used.append(block)
 
     def split_margins(self) -> None:
-        """Part a matrix with the fields of its sites in its margin into lanes and sites."""
+        """Part a matrix with fields in its margins into lanes, sites and zones."""
         lanes = self._holders("outbound")
-        for block in lanes if self._has("outbound") else self._holders("sites")[:1]:
-            if not block.grid.rows:
+        spare = [b for b in self._all if not b.role and not self._has("zones")]
+        for block in (*lanes, *self._holders("sites")[:1], *self._holders("zones")[:1], *spare):
+            cells = {table: self._cells(table, but=block) for table in ("sites", "zones")}
+            parts = parted(block.grid, self._headers, cells)
+            if "outbound" in parts and block not in lanes and self._has("outbound"):
                 continue
-            number, _ = header_row("sites", block.grid, self._headers)
-            header = block.grid.rows[number]
-            meant = [self._headers.meaning("sites", cell) for cell in header]
-            fields = {
-                n
-                for n, m in enumerate(meant)
-                if n and m and m.name in SPECS and m.rank % DERIVED != LOOSE
-            }
-            zones = self._zone_cells() if fields else set()
-            ends = {
-                n for n, cell in enumerate(header) if n and cell and not meant[n] and cell in zones
-            }
-            if not fields or len(ends) < 2 or any(is_number(header[n]) for n in ends):
+            if "outbound" not in parts and block.role not in parts:
                 continue
-            sites, matrix = (
-                replace(block, grid=_without(block.grid, c, number)) for c in (ends, fields)
-            )
-            sites.role, matrix.role = "sites", "outbound"
-            sites.grid = replace(sites.grid, title="")
-            at = self.used.index(block)
-            self.used[at : at + 1] = [] if self._holders("sites")[:1] != [block] else [sites]
-            self.used += [matrix] if sites in self.used else [sites, matrix]
+            at = self.used.index(block) if block.role else len(self.used)
+            new = [replace(block, grid=grid, role=role) for role, grid in parts.items()]
+            self.used[at : at + 1] = [part for part in new if part.role == block.role]
+            self.used += [part for part in new if part.role != block.role]
+            block.role = block.role or "outbound"
 
     def report(self, members: Sequence[Member]) -> None:
         """Say what is read as what, and what is not read. Part of a sheet must not be lost."""
@@ -272,11 +259,18 @@ class _Casting:
     def _refuse_capacities(self, block: Block) -> None:
         if self._filled().intersection(CAPACITIES) or "binds" in itertools.chain(*block.top):
             return  # Those are the ones meant, or these are results.
-        for above, below in itertools.pairwise(block.top):
+        sited = block.has_key("site") or block.has_key("supplier")
+        titled = sited and speaks_of_capacity(f"{block.grid.title} {block.title}")
+        for above, below in itertools.pairwise([*block.top, []]):
             for n, cell in enumerate(above):
                 beside = [*below[n : n + 1], *above[n + 1 : n + 2]]
                 short = isinstance(cell, str) and len(cell.split()) <= _HEADER_WORDS
-                if short and speaks_of_capacity(cell) and any(map(is_number, beside)):
+                if not short or is_number(cell) or not any(map(is_number, beside)):
+                    continue
+                heads = sited and is_worded(above) and not is_label(cell)
+                if (heads and titled) or speaks_of_limit(cell, "", heads):
                     meant = self._headers.meaning("sites", cell, use=True)
                     if not meant or meant.name != SKIP:
-                        self._headers.refuse_limit("", f"{block.grid.place}, {quoted(cell)}", cell)
+                        self._headers.refuse_limit(
+                            "sites" * sited, f"{block.grid.place}, {quoted(cell)}", cell
+                        )

@@ -8,7 +8,7 @@ from typing import Any
 
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.headers import Headers
-from netdesign.files.tables.layout import TOP, filled, is_figure
+from netdesign.files.tables.layout import TOP, filled, is_worded
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.parameters import is_setting, names_and_values
 from netdesign.files.tables.problems import notices
@@ -60,14 +60,10 @@ def _cut(rows: _Cells, headers: Headers, place: str) -> Iterator[_Cells]:
         yield from _cut(part, headers, place)
 
 
-def _is_worded(row: Sequence[Any]) -> bool:
-    return not any(map(is_figure, row))
-
-
 def _keys_headed(row: Sequence[Any], headers: Headers) -> set[str]:
     """The keys of the tables that a row could head, by naming a key and a field."""
     found: set[str] = set()
-    if len(filled(row)) < 2 or not _is_worded(row):
+    if len(filled(row)) < 2 or not is_worded(row):
         return found
     for table in _TABLES:
         ranks = headers.ranks(table, row)
@@ -111,7 +107,7 @@ def _are_apart(
         names = {
             cell for row in lefts for cell in row if isinstance(cell, str) and not is_number(cell)
         }
-        across = (set(filled(row)[1:]) for row in rights if _is_worded(row))
+        across = (set(filled(row)[1:]) for row in rights if is_worded(row))
         down = {
             filled(row)[0] for row in rights if sum(map(is_number, row)) == len(filled(row)) - 1 > 1
         }
@@ -151,7 +147,7 @@ def _repeats(left: Sequence[Any], right: Sequence[Any], headers: Headers) -> boo
 def _starts_anew(rows: _Cells, top: _Cells, column: int, headers: Headers) -> bool:
     """Whether a list of sites touches one of zones, or the reverse, and has its own rows."""
     number, header = next(((n, r) for n, r in top.items() if len(filled(r)) > 3), (0, ()))
-    if column >= len(header) or not _is_worded(header):
+    if column >= len(header) or not is_worded(header):
         return False
     left, right = header[:column], header[column:]
     for own, other in itertools.permutations(("zone", "site")):
@@ -185,7 +181,7 @@ class _Stack:
             not self.settings and not self.header and _heads_matrix(row)
         ):
             self.header = row
-        if (self.header or self.settings) and not _is_worded(row):
+        if (self.header or self.settings) and not is_worded(row):
             self.data = row
 
     def titles(self, rows: _Cells) -> list[int]:
@@ -220,7 +216,7 @@ class _Stack:
             if cell is not None and (above is None or is_number(above))
         }
         names = [w for w in words if w[0].isalpha() and w.casefold() not in _NO_VALUE]
-        return _is_worded(row) and len(names) == len(words) >= 2 - titled
+        return is_worded(row) and len(names) == len(words) >= 2 - titled
 
 
 def _stacked(rows: _Cells, headers: Headers, place: str) -> list[_Cells]:
@@ -252,7 +248,7 @@ def _stacked(rows: _Cells, headers: Headers, place: str) -> list[_Cells]:
 
 
 def _is_title(row: Sequence[Any]) -> bool:
-    return len(filled(row)) == 1 and _is_worded(row)
+    return len(filled(row)) == 1 and is_worded(row)
 
 
 def _is_settings(row: Sequence[Any], headers: Headers) -> bool:
@@ -274,5 +270,5 @@ def _gist(titles: Iterable[Sequence[Any]]) -> tuple[object, ...]:
 def _heads_matrix(row: Sequence[Any]) -> bool:
     cells = filled(row)
     return (
-        len(cells) > 2 - (row[0] is None) and _is_worded(row) and not all(map(bare_unit, cells[1:]))
+        len(cells) > 2 - (row[0] is None) and is_worded(row) and not all(map(bare_unit, cells[1:]))
     )

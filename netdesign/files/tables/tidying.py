@@ -33,6 +33,8 @@ def data_rows(table: InputTable, names: Mapping[str, Names], problems: Problems)
     if set(fields) == {"distance"}:
         dropped.update(n for n, cell in enumerate(fields["distance"]) if str(cell).lower() == NONE)
     for key, cells in keys.items():
+        if None not in cells:
+            continue
         rows = [n for n, cell in enumerate(cells) if cell is None and n not in dropped]
         rows = [n for n in rows if any(c[n] != DEFAULT for c in fields.values()) or not fields]
         problems.add_each(

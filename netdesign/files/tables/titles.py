@@ -24,9 +24,9 @@ _SUBJECTS = {
     r"transport|freight|shipping|livraison": _TRANSPORT,
 }
 _COSTS = re.compile(r"\bcost|\bcout|price|prix|tarif|\brates?\b|\bfrais|montant|monetary")
-_FIGURES = re.compile(r"figures|amounts|values|chiffres|valeurs")
+_FIGURES = re.compile(r"figures|amounts|values|chiffres|valeurs|^(periode?|basis) ?:")
 _ALL = re.compile(r"\b(all|tou(te)?s)\b")
-_CLAUSES = re.compile(r"[;\n]|[,.] (?=\D)")
+_CLAUSES = re.compile(r"[;\n]|(?<!:)(?<!\b[KM])[,.] (?=\D)")
 
 
 def spoken_of(text: str, unit: Unit, fields: Mapping[str, Heading]) -> tuple[list[str], bool]:

@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from netdesign.files.tables.names import is_total
+from netdesign.files.tables.names import is_error, is_total
 from netdesign.files.tables.numbers import rough_number
 from netdesign.files.tables.problems import and_more, warn
 from netdesign.files.tables.schema import CAPACITIES, COORDINATES, DEMANDS
@@ -25,6 +25,7 @@ _FEW = 50
 _SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
     r"average|avg|moyen|^mean": statistics.fmean,
     r"^m[ée]dian": statistics.median,
+    r"dev|cart.type": lambda run: statistics.stdev(run) if len(run) > 1 else 0,
     r"^min\w*\W*$": min,
     r"^max\w*\W*$": max,
     r"^(count\W*$|number of|nombre de)": len,
@@ -56,6 +57,11 @@ def summary_rows(
         summed = [cells for field, cells in fields.items() if field not in COORDINATES]
     columns = [[rough_number(cell, mark) for cell in cells] for cells in summed for mark in ".,"]
     dropped = {n for numbers in columns for n in _borne_out(numbers, candidates)}
+    dropped |= {  # A plain total needs no value from its formula.
+        n
+        for n, label in marked.items()
+        if _PLAINLY.match(label) and summed and all(is_error(cells[n]) for cells in summed)
+    }
     if dropped:
         warn(f"{where(min(dropped))}: this totals row is left out{and_more(len(dropped) - 1)}")
     doubtful = [n for n in sorted(set(marked) - dropped) if is_total(names[n])]

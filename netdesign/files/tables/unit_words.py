@@ -22,7 +22,7 @@ SCALES = _by_word(
 _CODES = "eur usd gbp chf cad aud nzd jpy cny rmb inr sek nok dkk pln czk brl mxn zar"
 CURRENCIES = _by_word(
     {code.upper(): code for code in _CODES.split()}
-    | {"€": "€ eur euro", "$": "$ usd dollar", "£": "£ gbp sterling", "¥": "¥ yen", "₹": "₹ inr rs"}
+    | {"€": "€ eur euro", "$": "$ dollar", "£": "£ gbp sterling", "¥": "¥ yen", "₹": "₹ inr rs"}
 )
 TIMES = _by_word(
     {
@@ -75,6 +75,9 @@ MEASURES = _by_word(
         "barrel": "bbl barrel",
         "pallet": "pallet palette pal plt",
         "case": "case carton box boxe caisse colis parcel",
+        "bottle": "bottle bouteille",
+        "bag": "bag sac",
+        "drum": "drum fut",
         "container": "container conteneur teu",
         "truck": "truck truckload ftl lorry camion load vehicle vehicule",
         "m²": "m2 sqm",
@@ -106,10 +109,22 @@ ROWS = re.compile(
     "zone|customer|client|store|magasin|site|warehouse|depot|dc|entrepot|supplier|fournisseur|"
     "product|produit|lane|route|region|city|town|ville|location|facilit|plant|usine|market|cycle"
 )
+_TIME = "day|week|month|quarter|year|jour|semaine|mois|trimestre|annee"
+_GOODS = "|".join(word for word in MEASURES if word not in SHORT)
 SPELLED_OUT = [
     (re.compile(pattern), words)
     for pattern, words in {
         r"\bp\.? ?a\b\.?": " per year ",
+        r"\b[km]\. (?=[a-z]{4})(?!euro|dollar|unit)": "",  # An initial.
+        r"^(coord\w*)\.? y\b": r"y \1",  # This y is no year.
+        r"\bfy ?\d\d\b": "fy",
+        r"\bper half.year\b": "per semester",
+        r"(?:\bper |\bpar |/ ?)(?:dozen|doz|douzaine)\b": " per 12 units",
+        rf"\b(?:au|a la|a l'|for (?:one|a)) ?({_TIME})\b(?! d| ?\d)": r"per \1",
+        rf"^(?:periode?|basis) ?:,? ?({_TIME})$": r"per \1",
+        r"^(?:scale|echelle|multiplier|unite?s?) ?:,? ?(?=1[, ]?000|thousand|milli)": "in ",
+        rf"(€|euros?|prix|tarifs?|couts?) (?:a la|l[ae]s?|aux?) (?=mille\b|10+ ?(?:{_GOODS}|$)"
+        rf"|(?:{_GOODS})s?\b)": r"\1 per ",
         r"\bper ?cent\b|\bpour ?cent\b": " % ",
         r"\bsemi.annual": "semiannual",
         r"\b(?:sq\.?|square) ?(?:ft|feet|foot)\b": "ft2",

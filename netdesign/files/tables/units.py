@@ -160,6 +160,8 @@ class _Parser:
                 self._denominator(slash=token != "per")
             elif token == "x" and _number(self._peek()):
                 self._expected = True
+                if not self._prose and not self._kind(self._peek()):
+                    self._set("unknown", f"x {self._peek()}")
             elif not self._numerator(token) and token not in LINKS:
                 self.words.append(token)
                 self._expected &= not self._prose
@@ -225,7 +227,11 @@ class _Parser:
                     self._at += 1
                 break
             self._at += 1
-        if count >= 100:  # "Per thousand" is of units. "12/31" is a date.
+        if ROWS.match(token):  # As in "pour 100 clients".
+            return
+        if 1 < count < 100 and token.isalpha() and (priced or not slash):
+            self._set("unknown", f"{count:g} {token}")
+        elif count >= 100:  # "Per thousand" is of units. "12/31" is a date.
             self._set("per", "unit")
             self._set("per_count", count)
 

@@ -58,7 +58,7 @@ _FIELDS = {
     "suppliers_down": "failed suppliers, fournisseurs en panne",
 }
 _IN_TABLE = {
-    "zones": {"zone": f"{_LABELS}, {_PLACES}"},
+    "zones": {"zone": f"{_LABELS}, {_PLACES}, account, company, raison sociale"},
     "sites": {"site": f"{_LABELS}, {_PLACES}", "fixed_cost": "annual cost, cost, cout"},
     "suppliers": {"supplier": f"{_LABELS}, {_PLACES}", "unit_price": "price, prix"},
     "products": {"product": _LABELS},

@@ -304,4 +304,4 @@ def test_a_matrix_must_say_which_demand_it_holds(corner, message, read):
 
 def test_the_cure_for_a_compass_point_keeps_its_sign(read):
     with pytest.raises(InputError, match="negative for south and west"):
-        read(sites="site,fixed_cost,lat,lon\nS,10,53,1.5 W\nT,20,52,1\n")
+        read(sites="site,fixed_cost,lat,lon\nS,10,53,1°30 W\nT,20,52,1\n")
