@@ -7,7 +7,8 @@ from typing import Any
 
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.layout import TOP, filled, is_worded
-from netdesign.files.tables.meaning import DERIVED
+from netdesign.files.tables.meaning import DERIVED, speaks_of_limit
+from netdesign.files.tables.names import is_total
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.schema import COORDINATES, DEMANDS, SPECS
 from netdesign.files.tables.table import Grid
@@ -32,11 +33,14 @@ def parted(grid: Grid, headers: Headers, cells: _Cells) -> dict[str, Grid]:
     first = min(row.index(filled(row)[0]) for row in (header, *body.values()))
     labels = {n: cell for n, cell in enumerate(header) if n > first and cell is not None}
     columns = _fields(labels, headers, cells)
-    ends = [n for n, cell in labels.items() if n not in columns and not _is_key(cell, headers)]
     numbered = {n: row[first] for n, row in body.items() if any(map(is_number, row[first + 1 :]))}
     rows = _fields(numbered, headers, cells)
     if set(rows.values()) <= set(COORDINATES):  # Places may be called X and Y.
         rows = {}
+    if rows:  # A limit that is not understood is refused as a field, and must not become a place.
+        columns |= _limits(labels)
+        rows |= _limits(numbered)
+    ends = [n for n, cell in labels.items() if n not in columns and not _is_key(cell, headers)]
     if len(ends) < 2 or not (rows or columns):
         return {}
     if rows:
@@ -76,6 +80,11 @@ def _fields(labels: Mapping[int, Any], headers: Headers, cells: _Cells) -> dict[
             if meant and meant.name in SPECS and meant.rank % DERIVED != LOOSE:
                 found.setdefault(n, meant.name)
     return found
+
+
+def _limits(labels: Mapping[int, Any]) -> dict[int, str]:
+    words = {n: str(c) for n, c in labels.items() if str(c).isalpha() and not is_total(c)}
+    return {n: "site_capacity" for n, word in words.items() if speaks_of_limit(word, "sites", True)}
 
 
 def _is_key(label: Any, headers: Headers) -> bool:

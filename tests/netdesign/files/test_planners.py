@@ -151,6 +151,10 @@ def test_a_workbook_may_have_units_with_no_header_and_a_total_with_no_value():
         ),
         ({"warehouses": sites("Fixed cost,Limit", "1,40 max", "2,about 50")}, "may be a limit"),
         ({"contraintes": sites("Plafond", 40, 50)}, '"Plafond": this may be a limit'),
+        (
+            ALONE | {"costs": "site,A,B,Supply|S,1,2,40|T,3,4,50|Annual demand,5,6,"},
+            "Supply=annual_capacity",
+        ),
         ({"capacity": sites("Units", 40, 50)}, "Units=annual_capacity"),
         ({"capacity": ",North,South|Annual capacity,40,50"}, "may be a limit"),
         ({"customers": f"{ZONES}|#GETTING_DATA,5"}, "is no name"),
