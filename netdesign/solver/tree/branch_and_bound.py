@@ -48,6 +48,9 @@ def lagrangian(search: Search, guess: Floats | None) -> Stop:
         search.means.monitor.iterations += outcome.iterations
         if outcome.design:
             search.primal.offer(*outcome.design[1:])
+        for node in outcome.left:
+            if node.record["separable"][0]:
+                search.primal.offer(node.status == OPEN)
     return "gap" if search.finished else "converged"
 
 
