@@ -14,6 +14,7 @@ def new_programme(upper: Floats, *, whole: Any = (), **options: Any) -> Any:
     model = highspy.Highs()
     settings = {
         "output_flag": False,
+        "threads": 1,
         "small_matrix_value": 1e-12,
         "primal_feasibility_tolerance": 1e-10,
         "dual_feasibility_tolerance": 1e-9,
@@ -43,7 +44,12 @@ def set_costs(model: Any, costs: Floats) -> None:
 
 def solve_programme(model: Any) -> tuple[Floats | None, bool]:
     """The best point found, if any, and whether it is settled that none is better."""
-    model.run()
+    # HiGHS keeps the thread count of a thread's first solve, which would fail the caller's own.
+    model.resetGlobalScheduler(True)
+    try:
+        model.run()
+    finally:
+        model.resetGlobalScheduler(True)
     status, solution = model.getModelStatus().name, model.getSolution()
     if status == "kInfeasible":
         return None, True

@@ -94,6 +94,7 @@ class FlowProgramme:
         self._highs = highs = highspy.Highs()
         for name, value in {
             "output_flag": False,
+            "threads": 1,
             "presolve": "off",
             "solver": "simplex",
             "small_matrix_value": _LEAST_SHARE,
@@ -176,7 +177,13 @@ class FlowProgramme:
                 highs.changeRowBounds(first + n, low[n], high[n])
             self._low[first:], self._high[first:] = low, high
         highs.setOptionValue("time_limit", highs.getRunTime() + self._monitor.check_time())
-        highs.run()
+        # HiGHS keeps the thread count of a thread's first solve, and fails if asked for another.
+        # So this solve neither meets the count of the caller's own solves, nor leaves one behind.
+        highs.resetGlobalScheduler(True)
+        try:
+            highs.run()
+        finally:
+            highs.resetGlobalScheduler(True)
         self._monitor.check_time()
         self.work += _WORK_PER_SOLVE + _WORK_PER_ARC * count
         status = highs.getModelStatus()
