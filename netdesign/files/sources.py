@@ -21,7 +21,7 @@ from netdesign.files.tables.block import Member
 from netdesign.files.tables.corner import is_priced
 from netdesign.files.tables.layout import TOP
 from netdesign.files.tables.problems import Problems, notices
-from netdesign.files.tables.schema import KEYS
+from netdesign.files.tables.schema import KEYS, TEXT_SETTINGS
 from netdesign.files.tables.table import Grid
 from netdesign.files.tables.units import unit_in
 from netdesign.files.tables.vocabulary import is_header, plain, table_named
@@ -164,7 +164,9 @@ def _is_tabular(grid: Grid) -> bool:
     for row in itertools.islice(grid.rows.values(), TOP):
         cells = [cell for cell in row if cell is not None]
         numbers = any(re.fullmatch(r"[-\d.,\s]+", str(cell)) for cell in cells[1:])
-        if numbers or any(is_header(str(cell)) and plain(str(cell)) != "note" for cell in cells):
+        if numbers or any(
+            is_header(str(cell)) and plain(str(cell)) not in TEXT_SETTINGS for cell in cells
+        ):
             return True
     return False
 

@@ -17,6 +17,7 @@ from netdesign.problem.messages import quoted, suggestion
 from netdesign.problem.scenario import Scenario
 
 STATUSES = ("candidate", "open", "closed")
+ACCOUNTINGS = ("added", "within_year")
 #: How far the scenarios' probabilities may sum from 1.
 PROBABILITY_TOLERANCE = 1e-6
 
@@ -106,7 +107,11 @@ def _names(axis: str, given: Sequence[object]) -> tuple[str, ...]:
 
 def settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """The plain fields, checked and in their stored form."""
-    for name, words in ("distance_unit", tuple(EARTH_RADIUS)), ("distance_rounding", ROUNDINGS):
+    for name, words in (
+        ("distance_unit", tuple(EARTH_RADIUS)),
+        ("distance_rounding", ROUNDINGS),
+        ("outage_accounting", ACCOUNTINGS),
+    ):
         if not isinstance(given[name], str) or given[name] not in words:
             raise InputError(f"{name}: {quoted(given[name])} is unknown; give {' or '.join(words)}")
     for name in ("geographic", "sampled", "split_demand"):
@@ -122,6 +127,9 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
                 )
     stored: dict[str, Any] = {"status": _statuses(given["status"], given["sites"])}
     stored["site_group"] = _groups(given["site_group"], given["sites"])
+    if not isinstance(given["currency"], str | None):
+        raise InputError(f'currency: {quoted(given["currency"])} is not text; give one, as "EUR"')
+    stored["currency"] = (given["currency"] or "").strip() or None
     stored["split_demand"] = bool(given["split_demand"])
     stored["days_per_year"] = _days_per_year(given["days_per_year"])
     stored["outage_days_per_year"] = _number("outage_days_per_year", given["outage_days_per_year"])

@@ -8,6 +8,7 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from netdesign.problem import checks
 from netdesign.problem.errors import InputError
@@ -69,12 +70,22 @@ class Instance:
         How much capacity a unit takes.
     handling_cost : (product, site)
         Per unit shipped.
+    storage_capacity : (product, site)
+        The most units that the order quantity and the reorder point may come to together.
+    outbound_emissions, inbound_emissions : (product)
+        Per unit and unit of distance.
+    site_emissions : (site)
+        Per year open.
     site_group
         A name or None for each site. At most one site of a group opens.
     split_demand
         Whether several sites may share a zone. A share brings that part of its mean and variance.
     distance_rounding
         "none", or "down" to a whole number, for the distances between coordinates.
+    outage_accounting
+        "added": the outage period comes on top of the year. "within_year": it is a part of it.
+    currency
+        Text for the outputs, such as "EUR".
     status
         "candidate", "open" or "closed", for all sites or for each.
     sampled
@@ -120,6 +131,10 @@ class Instance:
     supplier_capacity: Field = Field(("supplier",), np.inf, infinite=True)
     unit_size: Field = Field(("product",), 1.0)
     handling_cost: Field = Field(("product", "site"))
+    storage_capacity: Field = Field(("product", "site"), np.inf, infinite=True)
+    outbound_emissions: Field = Field(("product",))
+    inbound_emissions: Field = Field(("product",))
+    site_emissions: Field = Field(("site",))
     status: Sequence[str] = "candidate"
     site_group: Sequence[str | None] = ()
     split_demand: bool = False
@@ -128,6 +143,8 @@ class Instance:
     distance_rounding: str = "none"
     days_per_year: float = 250
     outage_days_per_year: float = 150
+    outage_accounting: str = "added"
+    currency: str | None = None
     max_distance: float | None = None
     min_sites: int | None = None
     max_sites: int | None = None
@@ -144,6 +161,14 @@ class Instance:
         state["scenarios"] = checks.scenarios(self.scenarios, self.sites, self.suppliers)
         # Working these out now reports a missing distance or rate while the cause is at hand.
         _ = self.delivery_cost, self.supply_cost, self.z
+
+    def lane_cost(self, product: ArrayLike, site: ArrayLike, zone: ArrayLike) -> Floats:
+        """`delivery_cost` at these positions, which broadcast against each other."""
+        return np.asarray(self.delivery_cost[product, site, zone])  # type: ignore[index]
+
+    def lane_length(self, site: ArrayLike, zone: ArrayLike) -> Floats:
+        """`distance` at these positions, which broadcast against each other."""
+        return np.asarray(self.distance[site, zone])  # type: ignore[index]
 
     @cached_property
     def distance(self) -> Floats:

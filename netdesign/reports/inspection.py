@@ -12,7 +12,15 @@ from netdesign.files.reading import read
 from netdesign.files.tables.dimensions import DIMENSIONS
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.resolving import Rows
-from netdesign.files.tables.schema import CAPACITIES, DEMANDS, KEYS, SPECS, TEXTS, allowed
+from netdesign.files.tables.schema import (
+    CAPACITIES,
+    DEMANDS,
+    KEYS,
+    SPECS,
+    TEXT_SETTINGS,
+    TEXTS,
+    allowed,
+)
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import WARNING, counted, printable, quoted
 from netdesign.reports.sections import Section, as_html, as_text
@@ -161,7 +169,7 @@ def _columns(rows: Rows, length: str) -> Iterator[ColumnReading]:
         )
     for field, column in rows.table.columns.items():
         header = column.heading.text or field
-        if field in TEXTS and field != "note" and field in allowed(rows.table.name):
+        if field in TEXTS and field not in TEXT_SETTINGS and field in allowed(rows.table.name):
             yield ColumnReading(header, field, sum(cell is not None for cell in column.cells))
         if field not in rows.values:
             continue

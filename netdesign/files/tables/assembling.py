@@ -35,7 +35,8 @@ def assemble(index: Index, problems: Problems) -> Instance:
     if "status" in arrays:
         codes = np.broadcast_to(np.nan_to_num(arrays.pop("status")), len(given["sites"]))
         given["status"] = [SPECS["status"].words[int(code)] for code in codes]
-    given["site_group"] = _site_groups(index, problems)
+    given["currency"] = _currency(index, problems)
+    given["site_group"] = _texts(index.named("sites")[0], "site_group", problems)
     given["scenarios"] = _scenarios(index, problems)
     missing_values.apply_missing_rows(index, arrays)
     missing_values.refuse_missing(index, arrays, problems)
@@ -128,9 +129,14 @@ def _pair_coordinates(index: Index, arrays: dict[str, Floats], problems: Problem
     return geographic
 
 
-def _site_groups(index: Index, problems: Problems) -> list[str | None]:
-    rows = index.named("sites")[0]
-    if not (column := rows.table.columns.get("site_group")):
+def _currency(index: Index, problems: Problems) -> str | None:
+    tables = (*index.named("settings"), index.overrides)
+    return [None, *(text for rows in tables for text in _texts(rows, "currency", problems))][-1]
+
+
+def _texts(rows: Rows, field: str, problems: Problems) -> list[str | None]:
+    """A column of names, each of which may be none."""
+    if not (column := rows.table.columns.get(field)):
         return []
     problems.add_each(
         [

@@ -166,6 +166,8 @@ class Converter:
     def _with_measure(self, field: str, column: InputColumn, unit: Unit, place: str) -> Unit:
         """Where demand names no measure, the first that is named is taken to be its own."""
         measure = measure_in(field, unit)
+        if field == "storage_capacity" and measure in _ROOM and not self._demand_measure:
+            raise Doubt(f"storage goes by the {measure}, and nothing says that demand does")
         if field in CAPACITIES and measure not in ("", self._demand_measure):
             if measure in _ROOM and column.heading.timeless and not unit.period:
                 raise Doubt("this may be room to store, and a capacity is what passes through")
@@ -174,7 +176,7 @@ class Converter:
         if measure not in ("", "unit") and not self.basis.measure:
             factor(field, unit, self.basis)
             self.basis = replace(self.basis, measure=measure)
-            say = warn if field in CAPACITIES else notices.info
+            say = warn if field in (*CAPACITIES, "storage_capacity") else notices.info
             say(f"{place}: demand is taken to be counted by the {measure} too")
         return unit
 

@@ -34,6 +34,7 @@ DIMENSIONS = {
         ),
         _DAILY: Dimension("quantity", "per day", period="day"),
         ("annual_demand", "annual_capacity"): Dimension("quantity", "per year", period="year"),
+        ("storage_capacity",): Dimension("quantity", "in stock"),
         ("lead_time_mean", "lead_time_std"): Dimension("days", "days"),
         ("days_per_year", "outage_days_per_year"): Dimension("days", "days", period="year"),
         ("distance", "max_distance", "x", "y"): Dimension("length", ""),

@@ -8,7 +8,15 @@ import numpy as np
 
 from netdesign.files.limits import check_cells
 from netdesign.files.tables.names import escaped, joined
-from netdesign.files.tables.schema import AXES, DEFAULT, KEYS, LANE_COSTS, NONE, SPECS
+from netdesign.files.tables.schema import (
+    AXES,
+    DEFAULT,
+    KEYS,
+    LANE_COSTS,
+    NONE,
+    SPECS,
+    TEXT_SETTINGS,
+)
 from netdesign.problem.fields import Bools, Floats, compact
 from netdesign.problem.instance import FIELDS, Instance
 
@@ -40,6 +48,8 @@ def flatten(instance: Instance, *, sheets: bool) -> Tables:
     labels = {axis: list(map(escaped, names[axis])) if sheets else names[axis] for axis in AXES}
     placed = _place(instance)
     tables: Tables = {"settings": [("name", "value"), *_settings(instance, placed["settings"])]}
+    if currency := instance.currency:
+        tables["settings"].append(("currency", escaped(currency) if sheets else currency))
     for name in list(KEYS)[1:-1]:
         unnamed = name in ("suppliers", "products") and names[name[:-1]] == ("1",)
         if placed[name] or (len(KEYS[name]) == 1 and not unnamed):
@@ -101,7 +111,7 @@ def _place(instance: Instance) -> dict[str, dict[str, _Values]]:
 
 
 def _settings(instance: Instance, fields: dict[str, _Values]) -> list[tuple[str, Any]]:
-    plain = [name for name, spec in SPECS.items() if not spec.axes and name != "note"]
+    plain = [name for name, spec in SPECS.items() if not spec.axes and name not in TEXT_SETTINGS]
     rows = [
         (name, _tidy(getattr(instance, name)))
         for name in plain

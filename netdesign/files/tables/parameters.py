@@ -11,7 +11,7 @@ from netdesign.files.tables.layout import TOP, filled, refuse_extra_cells
 from netdesign.files.tables.names import is_total
 from netdesign.files.tables.numbers import is_number
 from netdesign.files.tables.problems import Problems, notices, warn
-from netdesign.files.tables.schema import allowed
+from netdesign.files.tables.schema import TEXT_SETTINGS, allowed
 from netdesign.files.tables.settings import settings_table
 from netdesign.files.tables.table import Grid, Heading, InputTable
 from netdesign.files.tables.titles import under_titles
@@ -44,7 +44,7 @@ def is_setting(row: Sequence[Any], headers: Headers) -> bool:
     if is_total(cells[0]):
         return False
     meant = headers.meaning("settings", cells[0], beside=bare_unit([*cells, None][2]))
-    return bool(meant and meant.name in allowed("settings") and meant.name != "note")
+    return bool(meant and meant.name in allowed("settings") and meant.name not in TEXT_SETTINGS)
 
 
 def settings_in(grid: Grid, headers: Headers, problems: Problems) -> InputTable:

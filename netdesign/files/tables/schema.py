@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
+from netdesign.problem.checks import ACCOUNTINGS
 from netdesign.problem.fields import LARGEST
 from netdesign.problem.geometry import ROUNDINGS
 from netdesign.problem.instance import FIELDS
@@ -25,7 +26,9 @@ LANE_COSTS = {"inbound": "inbound_cost", "outbound": "outbound_cost"}
 COORDINATES = ("lat", "lon", "x", "y")
 DOWN = {"sites_down": "site", "suppliers_down": "supplier"}
 #: Fields whose cells are text.
-TEXTS = (*DOWN, "site_group", "note")
+TEXTS = (*DOWN, "site_group", "currency", "note")
+#: Of those, the settings. In another table, a column of such a name is the user's own.
+TEXT_SETTINGS = ("currency", "note")
 #: Amounts per year that stand for amounts per working day.
 ANNUAL = ("annual_demand", "annual_capacity")
 DEMANDS = ("demand_mean", "annual_demand")
@@ -81,6 +84,8 @@ SPECS = {
     "outage_days_per_year": Spec(),
     "distance_unit": Spec(words=("km", "miles")),
     "distance_rounding": Spec(words=ROUNDINGS),
+    "outage_accounting": Spec(words=ACCOUNTINGS),
+    "currency": Spec(),
     "max_distance": Spec(may_be_none=True),
     "min_sites": Spec(may_be_none=True),
     "max_sites": Spec(may_be_none=True),

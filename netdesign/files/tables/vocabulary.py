@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import cache, lru_cache
 
-from netdesign.files.tables.schema import KEYS, SPECS
+from netdesign.files.tables.schema import KEYS, SPECS, TEXT_SETTINGS
 from netdesign.files.tables.units import split_unit
 
 # Within a list, earlier words are the better guess.
@@ -51,6 +51,7 @@ _FIELDS = {
     "lon": "longitude, lng, long",
     "availability": "disponibilite",
     "status": "statut",
+    "storage_capacity": "capacite de stockage",
     "unserved_cost": "shortage cost, lost sale cost, cout de penurie",
     "days_per_year": "working days, jours par an, jours ouvres",
     "probability": "prob, probabilite",
@@ -153,7 +154,7 @@ def _listed(words: str) -> tuple[str, ...]:
 @cache
 def meanings(table: str) -> dict[str, tuple[str, int]]:
     """For each plain header that a table may have: its key or field, and a rank, lowest best."""
-    own = (*KEYS[table], *(field for field in SPECS if field != "note" or table == "settings"))
+    own = (*KEYS[table], *(f for f in SPECS if f not in TEXT_SETTINGS or table == "settings"))
     found = {plain(form): (name, 0) for name in own for form in (name, name.replace("_", ""))}
     for key in KEYS[table]:
         for rank, word in enumerate(_listed(_KEYS[key]), 1):
