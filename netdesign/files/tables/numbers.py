@@ -307,7 +307,7 @@ def _range(field: str, spec: Spec, value: float) -> str:
 def _words(column: InputColumn, words: Sequence[str], problems: Problems) -> Floats:
     known: dict[str, float] = {DEFAULT: np.nan}
     for n, word in enumerate(words):
-        known |= {plain(form): n for form in (word, *_WORDS[word].split())}
+        known |= {plain(form): n for form in (word, *_WORDS.get(word, "").split())}
     found = [np.nan if c is None else known.get(plain(quoted(c)), -1) for c in column.cells]
     problems.add_each(
         [n for n, position in enumerate(found) if position == -1],

@@ -35,6 +35,9 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
             warn(f"{table}_rate has no effect, as every lane has its own {cost}")
     if instance.distance_rounding != "none" and "site_coordinates" not in given:
         warn("distance_rounding has no effect, as no distance comes from coordinates")
+    storage = compact(instance.storage_capacity)
+    if len(storage) < len(instance.products) and np.isfinite(storage).any():
+        warn("storage_capacity is not given by product, so each product has that much room")
     free = not instance.fixed_cost.any() and not instance.holding_cost.any()
     if free and instance.max_sites is None and len(instance.sites) > 1:
         warn("any number of sites may open at no cost; give max_sites or fixed_cost")

@@ -66,6 +66,8 @@ def random_instance(seed):
         min_sites=rng.choice([None, 0, 2]),
         max_sites=rng.choice([None, 3]),
         distance_rounding=str(rng.choice(["none", "down"])),
+        outage_accounting=str(rng.choice(["added", "within_year"])),
+        currency=rng.choice([None, "€", "k$ (2024)", "=1+1", "none"]),
     )
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xlsxwriter
 
@@ -94,12 +95,14 @@ def test_a_header_in_another_unit_is_converted(header, field, value, read):
         ("Fixed cost (5 years)", "no unit that is known"),
         ("Capacity (sq ft)", "not an area"),
         ("Capacity (pallets)", "room to store"),
+        ("Storage capacity (pallets)", "nothing says that demand does"),
+        ("Storage capacity (m²)", "not an area"),
+        ("Storage capacity per day", "not an amount per day"),
         ("Capacity per hour", "per hour"),
         *(
             (header, "may be a limit")
             for header in [
-                "Storage capacity",
-                "Capacité de stockage",
+                "Max stock",
                 "Min throughput",
                 "Minimum volume",
                 "Plafond",
@@ -123,6 +126,13 @@ def test_a_header_in_doubt_is_refused_and_can_be_left_out(header, cause, read):
         read(sites=sites(header))
     left_out = {"columns": {header: None}, "settings": {"fixed_cost": 1}}
     assert not read(left_out, sites=sites(header)).has_capacities
+
+
+@pytest.mark.parametrize("header", ["Storage capacity", "Capacité de stockage"])
+def test_room_to_store_is_no_limit_on_the_flow(header, read):
+    instance = read(sites=sites(header))
+    assert np.isfinite(instance.storage_capacity).all()
+    assert np.isinf(instance.site_capacity).all()
 
 
 @pytest.mark.parametrize(
