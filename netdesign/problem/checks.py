@@ -133,6 +133,8 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
     stored["split_demand"] = bool(given["split_demand"])
     stored["days_per_year"] = _days_per_year(given["days_per_year"])
     stored["outage_days_per_year"] = _number("outage_days_per_year", given["outage_days_per_year"])
+    if given["outage_accounting"] == "within_year":
+        _check_within_year(given, stored["outage_days_per_year"], stored["days_per_year"])
     if given["max_distance"] is not None:
         stored["max_distance"] = _number("max_distance", given["max_distance"])
     for name in ("min_sites", "max_sites"):
@@ -141,6 +143,15 @@ def settings(given: Mapping[str, Any]) -> dict[str, Any]:
                 raise InputError(f"{name}: {given[name]} is not allowed; give a whole number")
             stored[name] = int(given[name])
     return stored
+
+
+def _check_within_year(given: Mapping[str, Any], outage: float, year: float) -> None:
+    least = min(given["site_availability"].min(), given["supplier_availability"].min())
+    if outage > year and (given["scenarios"] or least < 1):
+        raise InputError(
+            f"outage_days_per_year: {outage:g} days do not fit in a days_per_year of {year:g}, "
+            f"as outage_accounting is within_year; give at most {year:g}"
+        )
 
 
 def _days_per_year(value: object) -> float:

@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,14 +74,36 @@ def with_scenarios(
     return instance.replace(scenarios=listed, sampled=sampled)
 
 
+class Accounting(NamedTuple):
+    """The weights of the normal period and of all outages together, and the days of an outage."""
+
+    normal_weight: float
+    outage_weight: float
+    outage_days: float
+
+
+def accounting(instance: Instance) -> Accounting:
+    """How a year with outages is counted.
+
+    `added` is the thesis's way: the outage period comes on top of the year, and carries a whole
+    year's holding cost. With `within_year` it takes its share of the year, and is priced as a whole
+    year would be, so that an outage in which nothing is down changes nothing.
+    """
+    if instance.outage_accounting == "added":
+        return Accounting(1.0, 1.0, instance.outage_days_per_year)
+    share = instance.outage_days_per_year / instance.days_per_year
+    return Accounting(1 - share, share, instance.days_per_year)
+
+
 def periods(instance: Instance) -> list[Period]:
     """The normal period, then one for each of the instance's explicit scenarios."""
-    normal = Scenario("", 1.0)
+    normal_weight, outage_weight, outage_days = accounting(instance)
+    normal = Scenario("", normal_weight if instance.scenarios else 1.0)
     return [
         Period(
             None if scenario is normal else scenario.name,
-            scenario.probability,
-            instance.days_per_year if scenario is normal else instance.outage_days_per_year,
+            scenario.probability * (1 if scenario is normal else outage_weight),
+            instance.days_per_year if scenario is normal else outage_days,
             _working(instance.sites, scenario.sites_down),
             _working(instance.suppliers, scenario.suppliers_down),
         )
@@ -96,7 +119,7 @@ def worst_case(instance: Instance) -> Period | None:
     if not instance.sampled:
         return None
     sites, suppliers = instance.site_availability == 1, instance.supplier_availability == 1
-    return Period("worst case", 0.0, instance.outage_days_per_year, sites, suppliers)
+    return Period("worst case", 0.0, accounting(instance).outage_days, sites, suppliers)
 
 
 def required_periods(instance: Instance) -> list[Period]:

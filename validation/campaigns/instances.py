@@ -14,6 +14,8 @@ from validation.campaigns import capacities, degenerate, perturbations
 
 #: The share of instances that are built to leave a gap at the root, so that `auto` must branch.
 _TANGLED = 0.45
+#: The share of instances with outages whose `outage_accounting` is `within_year`.
+_WITHIN_YEAR = 0.4
 
 
 class Variation(NamedTuple):
@@ -87,6 +89,8 @@ def random_instance(
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
         instance = instance.replace(**perturbations.outages(rng, instance, *fallible))
     instance = with_scenarios(instance, int(rng.integers(1, 5)), seed)
+    if instance.scenarios and rng.random() < _WITHIN_YEAR:
+        instance = instance.replace(**perturbations.within_year(rng, instance))
     for keyword, wanted in {"degenerate": degenerate, "capacities": capacities}.items():
         if wanted:
             instance = _varied(instance, VARIATIONS[keyword], seed, side_rules)

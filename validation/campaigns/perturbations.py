@@ -207,6 +207,15 @@ def outages(rng: Generator, instance: Instance, sites: bool, suppliers: bool) ->
     return changes
 
 
+def within_year(rng: Generator, instance: Instance) -> Changes:
+    """Outages that take a part of the year, or none of it, or all: a period may have no weight."""
+    share = rng.choice([0, 0.004, 0.1, 0.6, 1], p=[0.1, 0.15, 0.25, 0.4, 0.1])
+    return {
+        "outage_accounting": "within_year",
+        "outage_days_per_year": float(share * instance.days_per_year),
+    }
+
+
 #: Each change with its chance, in the order in which they apply.
 NUMBERS: dict[Twist, float] = {
     geography: 0.12,

@@ -25,6 +25,7 @@ _SETTINGS: Changes = {
     "site_group": (),
     "split_demand": False,
     "sampled": False,
+    "outage_accounting": "added",
     "days_per_year": 250,
     "outage_days_per_year": 150,
 }

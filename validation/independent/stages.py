@@ -199,11 +199,16 @@ def _periods(instance: Instance) -> list[tuple[Any, ...]]:
         pairs = (instance.sites, sites_down), (instance.suppliers, suppliers_down)
         return [np.array([name not in down for name in names]) for names, down in pairs]
 
-    days = instance.outage_days_per_year
-    periods = [("", 1.0, instance.days_per_year, *working((), ()))]
+    days, outage, normal = instance.outage_days_per_year, 1.0, 1.0
+    if instance.scenarios and instance.outage_accounting == "within_year":
+        year = instance.days_per_year
+        days, outage, normal = year, days / year, (year - days) / year
+    periods = [("", normal, instance.days_per_year, *working((), ()))]
     for scenario in instance.scenarios:
         up = working(scenario.sites_down, scenario.suppliers_down)
-        periods.append((f' in scenario "{scenario.name}"', scenario.probability, days, *up))
+        periods.append(
+            (f' in scenario "{scenario.name}"', outage * scenario.probability, days, *up)
+        )
     if instance.sampled:
         when = " with every fallible site and supplier down (constraint 5.7)"
         up = [instance.site_availability >= 1, instance.supplier_availability >= 1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from netdesign.problem.fields import compact
 from netdesign.problem.instance import Instance
-from netdesign.problem.outages import with_scenarios
+from netdesign.problem.outages import accounting, with_scenarios
 from netdesign.problem.scenario import Scenario
 from validation.checks import solvers
 from validation.jobs import Runner
@@ -84,9 +84,15 @@ class Recourse:
         fixed = dict(zip(self._instance.sites, self._instance.fixed_cost.tolist(), strict=True))
         costs = []
         for design, (normal, *others) in zip(designs, states, strict=True):
-            certain = sum(fixed[site] for site in design) + self._known[normal]
-            costs.append([certain + self._known[state] for state in others])
+            certain = sum(fixed[site] for site in design) + self._weighted(normal)
+            costs.append([certain + self._weighted(state) for state in others])
         return costs
+
+    def _weighted(self, state: _State) -> float:
+        """What cannot be served stays so, even with a weight of 0."""
+        year, cost = accounting(self._instance), self._known[state]
+        weight = year.normal_weight if state.normal else year.outage_weight
+        return cost if cost == np.inf else weight * cost
 
     def _solve(self, states: list[_State]) -> None:
         batches = [states[n : n + _BATCH] for n in range(0, len(states), _BATCH)]
@@ -123,7 +129,7 @@ def _operating_costs(
     found = []
     for state in states:
         down = np.array([supplier in state.suppliers_down for supplier in instance.suppliers])
-        days = instance.days_per_year if state.normal else instance.outage_days_per_year
+        days = instance.days_per_year if state.normal else accounting(instance).outage_days
         period = instance.replace(
             status=["open" if site in state.working else "closed" for site in instance.sites],
             inbound_cost=np.where(down, np.inf, compact(instance.inbound_cost)),

@@ -60,7 +60,7 @@ def random_instance(seed):
         split_demand=bool(rng.random() < 0.5),
         geographic=bool(rng.random() < 0.5),
         distance_unit=str(rng.choice(["km", "miles"])),
-        days_per_year=rng.choice([250, 1, 365.25]),
+        days_per_year=rng.choice([250, 150, 365.25]),
         outage_days_per_year=rng.choice([150, 0, 1.125]),
         max_distance=rng.choice([None, 0, 5000.5]),
         min_sites=rng.choice([None, 0, 2]),

@@ -5,7 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from netdesign import Instance, Scenario, solve, with_scenarios
+from netdesign import InputError, Instance, Scenario, load, solve, with_scenarios
+from netdesign.problem.registry import METHODS
+from validation import check_design
+from validation.checks import solvers
 
 INF = math.inf
 
@@ -58,3 +61,43 @@ def test_an_infeasible_instance_is_explained(fields, words):
     result = solve(Instance(**base | fields), scenarios=2)
     assert result.status == "infeasible"
     assert all(word in result.explanation for word in words), result.explanation
+
+
+#: "near" is down in a quarter of the outages. A year at a site costs 250 x its lane, and
+#: sqrt(2 x 2 x 10 x 250) = 100 for stock: 600 at "near" and 1,350 at "far".
+WITHIN_YEAR = Instance(
+    sites=["near", "far"],
+    demand_mean=1,
+    fixed_cost=[100, 300],
+    outbound_cost=[[2], [5]],
+    holding_cost=2,
+    order_cost=10,
+    site_availability=[0.75, 1],
+    outage_days_per_year=50,
+    outage_accounting="within_year",
+)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("days", "cost"), [(50, 1037.5), (0, 1000), (250, 1187.5)])
+def test_an_outage_within_the_year_takes_its_share_of_a_year(method, days, cost):
+    result = solvers.run(WITHIN_YEAR.replace(outage_days_per_year=days), method)
+    assert result.cost == pytest.approx(cost)
+    assert check_design(result.design).cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("days", [1, 150])
+def test_within_the_year_an_outage_with_nothing_down_costs_nothing(days):
+    plain = load("france-10").replace(unserved_cost=50)
+    calm = plain.replace(
+        scenarios=[Scenario("calm", 1)], outage_days_per_year=days, outage_accounting="within_year"
+    )
+    result = solve(calm)
+    assert result.cost == pytest.approx(solve(plain).cost, rel=1e-12)
+    assert result.breakdown.unserved == 0
+
+
+def test_an_outage_within_the_year_cannot_be_longer_than_it():
+    with pytest.raises(InputError, match=r"outage_days_per_year: 300 .* 250"):
+        WITHIN_YEAR.replace(outage_days_per_year=300)
+    assert solve(WITHIN_YEAR.replace(days_per_year=1, site_availability=1)).design

@@ -46,6 +46,7 @@ def test_the_instances_cover_every_feature(tmp_path):
         "suppliers": lambda i: len(i.suppliers) > 1,
         "site outages": lambda i: any(s.sites_down for s in i.scenarios),
         "supplier outages": lambda i: any(s.suppliers_down for s in i.scenarios),
+        "outages within the year": lambda i: i.outage_accounting == "within_year",
         "a sample": lambda i: i.sampled,
         "status": lambda i: {"open", "closed"} <= set(i.status),
         "site counts": lambda i: i.min_sites and i.max_sites,

@@ -55,6 +55,7 @@ MISREADINGS = {
     ),
     "two-sided service level (3.3.4)": ("cost", two_sided),
     "a whole year of outage": ("cost", lambda i: {"outage_days_per_year": i.days_per_year}),
+    "outage_accounting ignored": ("cost", lambda i: {"outage_accounting": "added"}),
     "max_sites ignored": ("feasibility", lambda i: {"max_sites": None}),
     "max_distance exclusive": (
         "bound",

@@ -158,3 +158,10 @@ def test_students_quantiles_are_those_of_the_tables(level, freedom, quantile):
 def test_merged_draws_count_as_often_as_they_were_drawn():
     margin = 3.182446 * np.std([1, 1, 1, 5], ddof=1) / 2
     assert estimate([1, 5], [0.75, 0.25], 4, 0.975) == pytest.approx((2, margin))
+
+
+@pytest.mark.parametrize(("days", "cost", "saving"), [(150, 1712.5, 687.5), (250, 1787.5, 1812.5)])
+def test_outages_within_the_year_are_costed_at_their_share_of_it(days, cost, saving):
+    """As for STANDBY, but the outage's days at 2 a unit are no longer counted twice."""
+    found = figures(STANDBY.replace(outage_accounting="within_year", outage_days_per_year=days))
+    assert (found["cost_estimate"], found["saving"]) == pytest.approx((cost, saving))

@@ -19,6 +19,7 @@ import pytest
 
 import netdesign
 from netdesign.problem.monitor import Monitor
+from netdesign.problem.outages import periods
 from netdesign.solver.arrays import CLOSED
 from netdesign.solver.tree import branch_and_bound
 from validation import exhaust, random_instance
@@ -95,13 +96,14 @@ def forgets(modules, seed):
     network, search, _ = after_the_root(modules, instance, best.cost, 1e-4)
     if search.finished:
         return False
-    core, site_of = modules["tree.reduction"].Core(search), best.design.site_of[0]
+    period = np.argmax([p.weight for p in periods(instance)])  # With no weight, any lane will do.
+    core, site_of = modules["tree.reduction"].Core(search), best.design.site_of[period]
     cutoff = search.bound + 0.02 * (search.cutoff - search.bound)
     core.status = core._fix_sites(cutoff)
     if not (best.design.is_open & (core.status == CLOSED)).any():
         search.pruned = math.inf
         core._fix_lanes(cutoff)
-        lists = core.stages.demand[network.stage_of[0]]
+        lists = core.stages.demand[network.stage_of[period]]
         if all(
             site < 0 or site in core.stages.lane_site[row["first"] : row["last"]]
             for site, row in zip(site_of.flat, lists.flat, strict=True)
