@@ -7,6 +7,8 @@ from netdesign._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation, evaluate  # noqa: F401 (For old pickles.)
+    from netdesign.analysis.simulation.results import Simulation
+    from netdesign.analysis.simulation.running import simulate
     from netdesign.files import load, load_result, save
     from netdesign.methods import solve
     from netdesign.problem.design import Design
@@ -29,6 +31,7 @@ __all__ = [
     "Progress",
     "Result",
     "Scenario",
+    "Simulation",
     "StepRule",
     "Subgradient",
     "evaluate",
@@ -37,6 +40,7 @@ __all__ = [
     "load",
     "load_result",
     "save",
+    "simulate",
     "solve",
     "with_scenarios",
 ]

@@ -9,10 +9,20 @@ from typing import Any
 from netdesign.reports.comparison import comparison, rivals
 from netdesign.reports.saving import save_result
 from netdesign.reports.sections import as_html, as_text
+from netdesign.reports.simulation import simulation_summary
 from netdesign.reports.summary import summary
 from netdesign.reports.tables import frames
 
-__all__ = ["as_html", "as_text", "comparison", "frames", "rivals", "save_result", "summary"]
+__all__ = [
+    "as_html",
+    "as_text",
+    "comparison",
+    "frames",
+    "rivals",
+    "save_result",
+    "simulation_summary",
+    "summary",
+]
 
 
 def write_report(*arguments: Any, **options: Any) -> None:
@@ -20,6 +30,13 @@ def write_report(*arguments: Any, **options: Any) -> None:
     from netdesign.reports import report
 
     report.write_report(*arguments, **options)
+
+
+def write_simulation_report(*arguments: Any) -> None:
+    """See `reports.simulation_report.write_simulation_report`."""
+    from netdesign.reports import simulation_report
+
+    simulation_report.write_simulation_report(*arguments)
 
 
 def plot(*arguments: Any) -> Any:

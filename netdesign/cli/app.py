@@ -16,7 +16,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.messages import WARNING
 
 _COMMANDS = {
-    "Design": ("inspect", "solve", "evaluate", "example", "generate"),
+    "Design": ("inspect", "solve", "evaluate", "simulate", "example", "generate"),
     "Check": ("validate", "verify", "export"),
     "Study": ("compare", "sweep", "saa", "study", "benchmark"),
 }

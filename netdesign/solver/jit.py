@@ -28,6 +28,8 @@ as_bool: Callable[[Any], bool] = cast(Any, np.bool_)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 #: The latest numba whose `core/caching.py` is known to allow the shortcut in `_load_quickly`.
 _LAST_CHECKED = (0, 68)
+#: The files that hold kernels, or anything that a kernel uses.
+_SOURCES = ("solver/**/*.py", "thesis/**/*.py", "analysis/simulation/kernels.py")
 #: The file, among a kernel's cached files, that holds the checksum of the others.
 _CHECKSUM = "checksum"
 
@@ -62,8 +64,8 @@ def cache_folder() -> Path | None:
     """
     settings = bool(numba.config.BOUNDSCHECK), bool(numba.config.DISABLE_JIT)
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {__file__} {settings}".encode())
-    solver = Path(__file__).parent
-    for source in sorted([*solver.rglob("*.py"), *solver.with_name("thesis").rglob("*.py")]):
+    package = Path(__file__).parents[1]
+    for source in sorted(file for pattern in _SOURCES for file in package.glob(pattern)):
         digest.update(source.read_bytes())
     for place in _places():
         folder = place / f"kernels-{digest.hexdigest()[:16]}"

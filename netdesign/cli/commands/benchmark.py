@@ -40,3 +40,11 @@ def scale(
     from validation.studies.benchmarks.scale import scale
 
     run_study(partial(scale, time_limit=time_limit, threads=threads), "Solving", out, "", force)
+
+
+@command.command(cls=Command)
+def simulation(out: Path | None = FOLDER, force: bool = FORCE) -> None:
+    """Measure the site-days that `simulate` runs in a second, on one thread."""
+    from validation.studies.benchmarks.simulation import simulation_speed
+
+    run_study(simulation_speed, "Simulating", out, "", force)

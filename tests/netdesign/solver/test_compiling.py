@@ -87,7 +87,15 @@ def test_with_no_home_only_a_private_folder_will_do(read_only_install, tmp_path,
     assert read_only_install() is None
 
 
-@pytest.mark.parametrize("file", ["solver/bits.py", "solver/dual/kernels/pool.py", "thesis/a.py"])
+@pytest.mark.parametrize(
+    "file",
+    [
+        "solver/bits.py",
+        "solver/dual/kernels/pool.py",
+        "thesis/a.py",
+        "analysis/simulation/kernels.py",
+    ],
+)
 def test_a_change_to_any_file_changes_the_folder(read_only_install, tmp_path, monkeypatch, file):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
     before = read_only_install()

@@ -1,0 +1,1 @@
+"""Run a design's stock day by day, and hold what it achieves against what the model promised."""

@@ -1,0 +1,113 @@
+"""The HTML report of a simulation."""
+
+import os
+from html import escape
+from string import Template
+
+import numpy as np
+from plotly.offline import get_plotlyjs
+
+from netdesign._version import __version__
+from netdesign.analysis.simulation.results import SimulatedSite, Simulation
+from netdesign.analysis.simulation.settings import POLICIES
+from netdesign.files.atomic import write_text
+from netdesign.problem.messages import counted
+from netdesign.reports import simulation as summary
+from netdesign.reports.charts import Figure
+from netdesign.reports.formatting import printable
+from netdesign.reports.layout import ALARM, INK, PALETTE
+from netdesign.reports.report import _asset
+from netdesign.reports.report import _card as card
+from netdesign.reports.saving import check_report_target
+from netdesign.reports.sections import Section, html_body, html_text
+from netdesign.reports.simulation_reasons import (
+    MEASURE_NAMES,
+    explanation,
+    name,
+    share,
+    worst_first,
+)
+
+#: The most sites that are plotted, the worst served first. The tables have them all.
+_PLOTTED = 100
+_DIGITS = 5
+
+
+def write_simulation_report(simulation: Simulation, path: str | os.PathLike[str]) -> None:
+    """Promised against achieved service, the tables, and a stretch of each site's stock."""
+    check_report_target(path)
+    sites, settings = worst_first(simulation)[:_PLOTTED], simulation.settings
+    cut = f"The {_PLOTTED} worst served are plotted." * (len(simulation.sites) > _PLOTTED)
+    title = f"{'Target' if settings.tune else 'Promised'} against achieved service"
+    note = f"The bars are 95% confidence intervals. {cut}"
+    cards = [card(Section(title, note=note), service_chart(simulation, sites))]
+    tables = summary.service_table(simulation), summary.stock_table(simulation)
+    cards += map(card, [*summary.why(simulation), summary.side_by_side(simulation), *tables])
+    for site in sites:
+        section = Section(name(site, simulation), note=explanation(site, settings))
+        cards.append(card(section, stock_chart(site), kind="half" * (len(sites) > 1)))
+    scope = f"Simulation · {counted(len({site.site for site in simulation.sites}), 'site')}"
+    o = summary.verdict(simulation)
+    write_text(
+        path,
+        Template(_asset("report.html")).substitute(
+            title=html_text(o.title),
+            scope=scope,
+            outcome=html_body(o),
+            cards="\n".join(cards),
+            version=__version__,
+            style=_asset("report.css"),
+            plotly=get_plotlyjs(),
+            script=_asset("report.js"),
+        ),
+    )
+
+
+def service_chart(simulation: Simulation, sites: list[SimulatedSite]) -> Figure:
+    """For each site, its target beside what the policy achieves."""
+    names = [escape(printable(name(site, simulation)), quote=False) for site in sites]
+    rows, policy = list(range(len(sites))), POLICIES[simulation.settings.policy]
+    mark = {"symbol": "line-ns", "size": 16, "line": {"color": INK, "width": 2}}
+    data: list[Figure] = [
+        {"name": "Target" if simulation.settings.tune else "Promised", "mode": "markers"}
+        | {"x": [site.target.level for site in sites], "y": rows, "marker": mark}
+        | {"hovertemplate": "%{x:.2%}<extra></extra>"}
+    ]
+    for misses, label, colour in (True, "misses", ALARM), (False, "meets or exceeds", PALETTE[0]):
+        if chosen := [row for row in rows if (sites[row].verdict == "misses") == misses]:
+            mean, low, high = np.array([sites[row].achieved for row in chosen]).T
+            bars = {"array": (high - mean).tolist(), "arrayminus": (mean - low).tolist()}
+            hover = [f"<b>{names[n]}</b><br>{share(sites[n].achieved.mean)}" for n in chosen]
+            data.append(
+                {"name": f"{policy} {label}", "mode": "markers", "x": mean.tolist(), "y": chosen}
+                | {"marker": {"color": colour, "size": 9}, "error_x": bars | {"color": colour}}
+                | {"hovertext": hover, "hoverinfo": "text"}
+            )
+    measure = {"text": MEASURE_NAMES[sites[0].target.measure].capitalize()}
+    layout = {
+        "xaxis": {"tickformat": ".1%", "showgrid": True, "title": measure},
+        "yaxis": {"tickvals": rows, "ticktext": names, "range": [len(rows) - 0.5, -0.5]},
+        "height": 120 + 24 * len(rows),
+        "margin": {"r": 25},
+    }
+    return {"data": data, "layout": layout}
+
+
+def stock_chart(site: SimulatedSite) -> Figure:
+    """Stock and backorders at the end of each day, beside the model's safety stock."""
+    net = np.array([float(f"{units:.{_DIGITS}g}") for units in site.stretch])
+    data: list[Figure] = [
+        {"name": label, "mode": "lines", "x0": 1, "y": units.tolist(), "fill": "tozeroy"}
+        | {"line": {"color": colour, "width": 1, "shape": "hvh"}, "fillcolor": f"{colour}30"}
+        | {"hovertemplate": f"Day %{{x}}: %{{y:,.4~r}}<extra>{label}</extra>"}
+        for label, units, colour in (
+            ("Stock", np.maximum(net, 0), PALETTE[0]),
+            ("Backorders", np.minimum(net, 0), ALARM),
+        )
+        if units.any()
+    ]
+    data.append(
+        {"name": "Model's safety stock", "mode": "lines", "x": [1, len(net)], "hoverinfo": "skip"}
+        | {"y": [site.point.safety_stock] * 2, "line": {"color": INK, "dash": "dash", "width": 1}}
+    )
+    return {"data": data, "layout": {"xaxis": {"title": {"text": "Day"}}, "height": 240}}
