@@ -34,6 +34,7 @@ _PLACES = {
     ".xlsx": [(rb"<dc:creator>", rb"<dc:creator>STAMP")],
     ".html": [(rb"<head>\n", rb'<head>\n<meta name="generator" content="STAMP">\n')],
     ".lp": [(rb"\n", rb"\n\\* STAMP *\\\n")],
+    ".txt": [(rb"\n", rb" STAMP\n")],
     ".mps": [(rb"\n", rb"\n* STAMP\n")],
 }
 _PLACES[".htm"] = _PLACES[".html"]

@@ -11,6 +11,7 @@ from netdesign.problem.result import Interrupted, Result
 from netdesign.thesis.steps import StepRule
 from validation import check_design, verify
 from validation.checks.crashes import MethodError
+from validation.checks.diagnosis import diagnose
 from validation.checks.findings import finding_lines
 from validation.checks.solvers import resolve, run
 
@@ -42,16 +43,18 @@ def solve_checked(
         checked = verify(claimed.instance, claimed, time_limit=options["time_limit"])
     except KeyboardInterrupt:
         raise Interrupted(replace(result, stopped_by="interrupt")) from None
+    # "optimal" follows from its cost and bound, which have findings. It has not said so itself.
+    findings = [f for f in checked.findings if (f.check, claimed.status) != ("status", "optimal")]
     if checked.passed:
         result = replace(claimed, cost=result.cost)
     else:
         words = {"failed": "False", "inconclusive": "Not confirmed"}
-        lines = [
-            f"{words[f.verdict]}: {f.message}." for f in checked.findings if f.verdict in words
-        ]
+        lines = [f"{words[f.verdict]}: {f.message}." for f in findings if f.verdict in words]
+        if checked.verdict == "failed":
+            lines += diagnose(claimed, findings, None).hints
         lines += ["Only its design is kept, at its true cost."] * bool(result.design)
         result = replace(result, explanation="\n".join(lines))
-    return result, (checked.verdict, finding_lines(checked.findings))
+    return result, (checked.verdict, finding_lines(findings))
 
 
 def _design_alone(claimed: Result) -> Result:

@@ -22,6 +22,7 @@ def cross_check_data(check: CrossCheck, name: str) -> dict[str, Any]:
         "results": list(map(_run_data, check.results)),
         "references": list(map(_run_data, check.references)),
         "findings": list(map(dataclasses.asdict, check.findings)),
+        "diagnoses": list(map(dataclasses.asdict, check.diagnoses)),
     }
 
 
@@ -40,6 +41,7 @@ def campaign_data(campaign: Campaign) -> dict[str, Any]:
             "file": failure.file and str(failure.file),
             "commands": list(failure.commands),
             "findings": list(map(dataclasses.asdict, failure.findings)),
+            "diagnoses": list(map(dataclasses.asdict, failure.diagnoses)),
         },
     }
 

@@ -29,7 +29,7 @@ METHOD = flag(
     DEFAULT_METHOD,
     "--method METHOD",
     f"Lagrangian: {', '.join(LAGRANGIAN_METHODS)}. Exact models: {', '.join(EXACT_METHODS)}. "
-    "Or your own, as MODULE:FUNCTION.",
+    "Or your own, as MODULE:FUNCTION or exec:COMMAND.",
     _SOLVER,
 )
 GAP = flag(

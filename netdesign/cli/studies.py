@@ -1,6 +1,7 @@
 """What the study commands share: their output flags, lists of numbers, and the run itself."""
 
 import logging
+import re
 from collections.abc import Callable
 from decimal import Decimal, DecimalException
 from pathlib import Path
@@ -12,11 +13,15 @@ from netdesign.cli.jobs import progress_bar
 from netdesign.cli.options import INTERRUPTED, flag
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT_METHOD
+from netdesign.problem.registry import METHODS, PROGRAM
 
 if TYPE_CHECKING:
     from validation import Study
 
 _MOST_POINTS = 10_000
+#: The text up to a comma that is neither quoted nor escaped.
+_PIECE = re.compile(r"""(?:^|,)((?:'[^']*'|"(?:\\.|[^"])*"|\\.|[^,])*)""", re.DOTALL)
+_FUNCTION = re.compile(r"[\w./-]+:[^\W\d][\w.]*")
 _log = logging.getLogger("netdesign")
 
 FOLDER = flag(
@@ -28,7 +33,7 @@ PLOTS = flag("png", "--plots FORMATS", "Any of png, svg and pdf, with commas.")
 ANY_METHOD = flag(
     DEFAULT_METHOD,
     "--method METHOD",
-    "A method of `solve`, or your own as MODULE:FUNCTION.",
+    "A method of `solve`, or your own as MODULE:FUNCTION or exec:COMMAND.",
     "Solver",
 )
 
@@ -64,6 +69,28 @@ def run_study(
 def words(*given: str) -> list[str]:
     """The entries of a flag that takes commas, or may be repeated."""
     return [word.strip() for text in given for word in text.split(",") if word.strip()]
+
+
+def method_names(*given: str) -> list[str]:
+    """As `words`, but a program's command keeps each comma that is quoted, or precedes no method.
+
+    Examples
+    --------
+    >>> method_names("auto,exec:./mine --steps 1,2 'a,auto',asgm")
+    ['auto', "exec:./mine --steps 1,2 'a,auto'", 'asgm']
+    """
+    names = []
+    for text in given:
+        found: list[str] = []
+        for piece in _PIECE.findall(text):
+            word = piece.strip()
+            is_method = word in METHODS or word.startswith(PROGRAM) or _FUNCTION.fullmatch(word)
+            if found and found[-1].lstrip().startswith(PROGRAM) and not is_method:
+                found[-1] += f",{piece}"
+            else:
+                found.append(piece)
+        names += [name.strip() for name in found if name.strip()]
+    return names
 
 
 def numbers(flag: str, text: str) -> list[float]:

@@ -50,7 +50,7 @@ def check_targets(
     if report:
         check_report_target(report)
         written.append(report)
-    _spare_inputs(written, inputs)
+    check_inputs_spared(written, inputs)
     members = partial(table_paths, instance)
     first, second = (Output(p, command, force, members) if p else None for p in (out, report))
     for output in filter(None, (first, second)):
@@ -83,7 +83,8 @@ def write_instance(
     return output.write(lambda path: writers[0](out if path == target else path))
 
 
-def _spare_inputs(written: list[Path], inputs: Iterable[str | Path | None]) -> None:
+def check_inputs_spared(written: list[Path], inputs: Iterable[str | Path | None]) -> None:
+    """Refuse to write over an input of the command."""
     if not (replaced := list(filter(os.path.exists, written))):
         return
     read = list(filter(os.path.exists, (file for path in inputs if path for file in _files(path))))

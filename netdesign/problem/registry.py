@@ -25,3 +25,5 @@ METHODS = {
 LAGRANGIAN_METHODS = tuple(name for name, method in METHODS.items() if method.family != "exact")
 THESIS_METHODS = tuple(name for name, method in METHODS.items() if method.family == "thesis")
 EXACT_METHODS = tuple(name for name, method in METHODS.items() if method.family == "exact")
+#: Starts the name of a heuristic that is a program.
+PROGRAM = "exec:"

@@ -107,4 +107,5 @@ def _failure(failure: Failure) -> list[Section]:
         Section(command, [f"repeats the failure on {case}."])
         for command, case in zip(failure.commands, cases, strict=False)
     ]
-    return [Section(title, finding_lines(failure.findings) + saved), *commands]
+    causes = [section for diagnosis in failure.diagnoses for section in diagnosis.sections()]
+    return [Section(title, finding_lines(failure.findings) + saved), *causes, *commands]

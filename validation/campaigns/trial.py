@@ -13,6 +13,7 @@ from netdesign.problem.result import Result, relative_gap
 from validation.campaigns.instances import random_instance
 from validation.checks.crashes import lacks_module
 from validation.checks.crosscheck import cross_check
+from validation.checks.diagnosis import Diagnosis
 from validation.checks.findings import Finding, excess
 from validation.checks.references import fitting_models, refuses
 from validation.checks.solvers import Method, is_lagrangian, method_name
@@ -65,6 +66,10 @@ class Trial:
         names = ", ".join(map(method_name, self.methods)) or "netdesign"
         return [Finding(names, "run", "failed", outcome.message)]
 
+    def diagnoses(self, outcome: Outcome) -> list[Diagnosis]:
+        """What may explain a job's failed checks."""
+        return [Diagnosis(**each) for each in (outcome.value or {}).get("diagnoses", ())]
+
     def _warm_up(self, seed: int, instance: Instance | None) -> None:
         from netdesign.methods import warm_up
 
@@ -100,6 +105,7 @@ class Trial:
             "infeasible": check.optimum == math.inf,
             "runs": {result.method: _run(result, check.optimum) for result in check.results},
             "faults": list(map(dataclasses.asdict, faults)),
+            "diagnoses": list(map(dataclasses.asdict, check.diagnoses)),
         }
 
 

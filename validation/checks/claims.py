@@ -4,12 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from netdesign.files.json_object import JsonObject
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import counted
 from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import percent
+from validation.checks.figures import breakdown_findings
 from validation.checks.findings import ROUNDING, SOLVER, Finding, Verdict, exceeds, money
+from validation.checks.heuristics import Answer
 from validation.independent.checker import DesignCheck
 from validation.independent.dual import dual_value
 
@@ -56,6 +59,9 @@ def design_findings(result: Result, checked: DesignCheck) -> Iterator[Finding]:
         yield Finding(name, "cost", "failed", message)
     else:
         yield Finding(name, "cost", "passed", f"the design costs {money(cost)}")
+        if isinstance(result, Answer) and result.design and len(result.claimed) > 1:
+            stated = JsonObject({"breakdown": dict(result.claimed)})
+            yield from breakdown_findings(name, result.design, stated)
 
 
 def bound_findings(result: Result, cheapest: Cheapest) -> Iterator[Finding]:
@@ -85,17 +91,23 @@ def bound_findings(result: Result, cheapest: Cheapest) -> Iterator[Finding]:
 
 
 def status_findings(result: Result, cost: float | None, cheapest: Cheapest) -> Iterator[Finding]:
-    """A status of "optimal" or "infeasible" is true. `cost` is the checker's."""
+    """A status of "optimal" or "infeasible" is true. `cost` is the checker's.
+
+    A heuristic never says "optimal". Its cost and its bound, which would imply it, have checks.
+    """
     name, exists = result.method, math.isfinite(cheapest.cost)
     if result.status == "infeasible":
-        message = f"it calls the instance infeasible, {'but' if exists else 'and'} {cheapest}"
+        claim = "it calls the instance infeasible"
+        if isinstance(result, Answer):
+            claim = "its answer means that no design exists"
+        message = f"{claim}, {'but' if exists else 'and'} {cheapest}"
         yield Finding(name, "status", cheapest.verdict(exists), message)
     elif result.status == "unknown":
         # Finding nothing is no fault, but with no bound either there is nothing to pass.
         silent = exists and result.lower_bound is None
         verdict = "inconclusive" if silent else cheapest.verdict(False)
         yield Finding(name, "status", verdict, f"it gave no design; {cheapest}")
-    elif result.status == "optimal" and cost is not None:
+    elif result.status == "optimal" and cost is not None and not isinstance(result, Answer):
         slack = OPTIMAL_GAP + 2 * bound_tolerance(result)
         dear = exceeds(result.instance, cost, cheapest.cost, slack)
         message = f"it calls a design of {money(cost)} optimal, {'but' if dear else 'and'} "

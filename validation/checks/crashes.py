@@ -8,16 +8,17 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from validation.jobs.records import PACKAGES
 
+#: Starts the finding on a program that had to be stopped.
+OVERRAN = "it overran the time limit"
 _CURES = {"is read-only": "an Instance cannot be changed, so work on a .copy() of the array"}
 
 
 class MethodError(InputError):
     """A user's method crashed, or gave an answer that cannot be read."""
 
-    @property
-    def fault(self) -> str:
-        """The message without the method's name."""
-        return str(self).partition(": ")[2]
+    def __init__(self, method: str, fault: str) -> None:
+        super().__init__(f"{method}: {fault}")
+        self.args, self.fault = (method, fault), fault
 
 
 def describe_crash(error: BaseException) -> str:

@@ -16,6 +16,7 @@ from netdesign.problem.result import OPTIMAL_GAP, Result
 from validation.checks import claims
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.crosscheck_report import CrossCheck
+from validation.checks.diagnosis import diagnose
 from validation.checks.findings import SOLVER, Finding, exceeds, money
 from validation.checks.references import (
     chosen_references,
@@ -48,8 +49,9 @@ def cross_check(
     Parameters
     ----------
     method
-        A method's name, a step rule, your own heuristic (a function or "module:function"), or a
-        list of these. A heuristic takes an `Instance` and returns a design, (design, cost),
+        A method's name, a step rule, your own heuristic (a function, "module:function" or
+        "exec:COMMAND"), or a list of these. A function takes an `Instance`, and `seed` and
+        `time_limit` if it has such parameters. It returns a design, (design, cost),
         (design, cost, lower_bound) or a `Result`; the design may be a {zone: site} mapping,
         in which a split zone has {site: share}.
     references
@@ -116,7 +118,16 @@ def cross_check(
             findings.append(recomputed[0])
     findings += _reference_findings(instance, names, exact, cheapest)
     optimum = cheapest.cost if cheapest.proved else None
-    return CrossCheck(instance, tuple(findings), tuple(results), tuple(exact), optimum, lp_bound)
+    optimal = min(costs, key=costs.__getitem__).design if costs and cheapest.proved else None
+    diagnoses = tuple(
+        diagnose(result, own, optimal)
+        for result in results
+        for own in [[finding for finding in findings if finding.method == result.method]]
+        if any(finding.verdict == "failed" for finding in own)
+    )
+    return CrossCheck(
+        instance, tuple(findings), tuple(results), tuple(exact), optimum, lp_bound, diagnoses
+    )
 
 
 def _solve_references(

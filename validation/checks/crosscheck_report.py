@@ -7,6 +7,7 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
 from netdesign.reports.formatting import amount, percent
 from netdesign.reports.sections import Section, as_text
+from validation.checks.diagnosis import Diagnosis
 from validation.checks.findings import (
     Checked,
     Finding,
@@ -16,6 +17,7 @@ from validation.checks.findings import (
     overall,
     size_of,
 )
+from validation.checks.heuristics import Answer
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +36,8 @@ class CrossCheck(Checked):
     lp_bound
         The enumerated model's LP relaxation, the best that any root bound can be, if it was run.
         With capacities a root bound can be better, and it is not run.
+    diagnoses
+        For each method with a false claim: its design beside the optimal one, and likely causes.
     """
 
     instance: Instance
@@ -42,6 +46,7 @@ class CrossCheck(Checked):
     references: tuple[Result, ...]
     optimum: float | None
     lp_bound: float | None
+    diagnoses: tuple[Diagnosis, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -61,7 +66,7 @@ def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
     columns = {
         "Method": [result.method for result in results],
         "Role": ["tested"] * len(check.results) + ["reference"] * len(check.references),
-        "Status": [r.status + " (time limit)" * (r.stopped_by == "time_limit") for r in results],
+        "Status": list(map(_status, results)),
         "Lower bound": [amount(result.lower_bound) for result in results],
         "Design cost": [amount(result.cost) for result in results],
         "Seconds": [f"{result.seconds:.3f}" for result in results],
@@ -70,8 +75,15 @@ def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
     return [
         Section(title, columns=columns, words=("Method", "Role", "Status")),
         Section("Checks", finding_lines(_of_interest(check))),
+        *(section for diagnosis in check.diagnoses for section in diagnosis.sections()),
         Section(f"Verdict: {check.verdict}", _conclusion(check)),
     ]
+
+
+def _status(result: Result) -> str:
+    if isinstance(result, Answer):  # It has not said "optimal" or "feasible".
+        return "gave a design" if result.design else "gave no design"
+    return result.status + " (time limit)" * (result.stopped_by == "time_limit")
 
 
 def verdict_lines(check: CrossCheck) -> list[str]:
@@ -80,8 +92,9 @@ def verdict_lines(check: CrossCheck) -> list[str]:
     lines = finding_lines(sorted(_of_interest(check), key=lambda f: order.index(f.verdict)))
     if check.passed:
         return _conclusion(check) + lines
+    hints = [f"{each.method}: {hint}" for each in check.diagnoses for hint in each.hints]
     known = check.optimum is not None and math.isfinite(check.optimum)
-    return [f"The optimum is {amount(check.optimum)}."] * known + lines
+    return [f"The optimum is {amount(check.optimum)}."] * known + lines + hints
 
 
 def _of_interest(check: CrossCheck) -> list[Finding]:

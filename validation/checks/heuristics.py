@@ -1,6 +1,7 @@
 """Call a user's heuristic, and read its answer."""
 
 import dataclasses
+import inspect
 import math
 import reprlib
 import time
@@ -8,6 +9,7 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
+from netdesign.problem.costs import Costs
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
@@ -15,9 +17,10 @@ from netdesign.problem.result import Result
 from validation.checks.crashes import MethodError, describe_crash
 from validation.independent.checker import check_design
 
-#: Returns a design, (design, cost), (design, cost, lower_bound), or a `Result`. The design is a
-#: `Design`, a mapping from zone to site or to {site: share}, or None for "I found none".
-Heuristic = Callable[[Instance], Any]
+#: Takes an `Instance`, and `seed` and `time_limit` if it has such parameters. Returns a design,
+#: (design, cost), (design, cost, lower_bound), or a `Result`. The design is a `Design`, a mapping
+#: from zone to site or to {site: share}, or None for "I found none". The cost may be by component.
+Heuristic = Callable[..., Any]
 
 _FORMS = (
     "return a Design or a {zone: site} mapping, alone or as (design, cost, lower_bound), "
@@ -25,45 +28,89 @@ _FORMS = (
 )
 
 
-def run_heuristic(instance: Instance, heuristic: Heuristic, name: str, seed: int) -> Result:
-    """The heuristic's answer as a `Result`. A cost that it leaves out is worked out for it."""
+@dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Answer(Result):
+    """A heuristic's claims. Its `status` follows from them, and is no claim of its own.
+
+    Attributes
+    ----------
+    claimed
+        The costs that it stated: the "total", and any components. Without them, `cost` is the
+        checker's.
+    """
+
+    claimed: Mapping[str, float] = dataclasses.field(default_factory=dict)
+
+
+def run_heuristic(
+    instance: Instance, heuristic: Heuristic, name: str, seed: int, time_limit: float
+) -> Answer:
+    """What the function claims. A crash or a malformed answer raises `MethodError`."""
+    offered = {"seed": seed, "time_limit": time_limit}
+    options = {key: value for key, value in offered.items() if takes(heuristic, key)}
     start = time.perf_counter()
     try:
-        answer = heuristic(instance)
+        answer = heuristic(instance, **options)
     except (Exception, SystemExit) as error:
-        raise MethodError(f"{name}: it crashed with {describe_crash(error)}") from error
+        raise MethodError(name, f"it crashed with {describe_crash(error)}") from error
     seconds = time.perf_counter() - start
     try:
-        result = _read(instance, answer)
+        result = read_claims(instance, answer)
     except InputError as error:
-        raise MethodError(f"{name}: its answer is malformed: {error}") from None
+        raise MethodError(name, f"its answer is malformed: {error}") from None
     return dataclasses.replace(result, method=name, seconds=seconds, seed=seed)
 
 
-def _read(instance: Instance, answer: Any) -> Result:
+def takes(heuristic: Heuristic, option: str) -> bool:
+    """Whether it has a parameter of this name, to which no `partial` has given a value."""
+    try:
+        parameters = list(inspect.signature(heuristic).parameters.values())[1:]
+    except (TypeError, ValueError):  # Compiled code need not have a signature.
+        return False
+    named = [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    return option in named and option not in getattr(heuristic, "keywords", ())
+
+
+def read_claims(instance: Instance, answer: Any) -> Answer:
+    """An answer in any of its forms. A cost that it leaves out is worked out for it."""
     parts: tuple[object, ...]
     if isinstance(answer, Result):
-        result, parts = answer, (answer.design, answer.cost, answer.lower_bound)
+        result = Answer(**{f.name: getattr(answer, f.name) for f in dataclasses.fields(Result)})
+        parts = answer.design, answer.cost, answer.lower_bound
     else:
-        result = Result(instance=instance, method="", stopped_by="converged")
+        result = Answer(instance=instance, method="", stopped_by="converged")
         listed = isinstance(answer, tuple) and 1 <= len(answer) <= 3
         parts = (*answer, None, None)[:3] if listed else (answer, None, None)
-    design = _design(instance, parts[0])
-    cost, bound = _number("cost", parts[1]), _number("lower bound", parts[2])
+    design, claimed = _design(instance, parts[0]), _costs(parts[1])
+    cost, bound = claimed.get("total"), _number("lower bound", parts[2])
     if design is None:
-        cost = None
+        cost, claimed = None, {}
         if bound == math.inf:  # No design can cost that much, so this claims that there is none.
             result, bound = dataclasses.replace(result, stopped_by="infeasible"), None
     elif cost is None:
         cost = check_design(design).cost
-    elif math.isinf(cost):
+    elif not math.isfinite(cost):
         raise InputError(f"the cost is {cost}; give a finite cost, or None in place of the design")
     if bound == math.inf:
         raise InputError("the lower bound is inf beside a design; give a finite bound, or None")
     bound = None if bound == -math.inf else bound
     return dataclasses.replace(
-        result, instance=instance, design=design, cost=cost, lower_bound=bound
+        result, instance=instance, design=design, cost=cost, lower_bound=bound, claimed=claimed
     )
+
+
+def _costs(given: object) -> dict[str, float]:
+    """The total, after the components if the cost is a mapping of them."""
+    if not isinstance(given, Mapping):
+        total = _number("cost", given)
+        return {} if total is None else {"total": total}
+    parts, known = {}, vars(Costs())
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"the cost has a part {reprlib.repr(name)}; give {', '.join(known)}")
+        if (part := _number(f"{name} cost", value)) is not None:
+            parts[name] = part
+    return parts | {"total": sum(parts.values())} if parts else {}
 
 
 def _design(instance: Instance, given: object) -> Design | None:

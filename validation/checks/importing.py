@@ -8,13 +8,14 @@ from typing import Any
 
 import netdesign
 from netdesign.problem.errors import InputError
+from netdesign.problem.registry import PROGRAM
 from validation.checks.crashes import describe_crash
 from validation.checks.folders import importing_from
 
 
 def beside(method: object) -> AbstractContextManager[None]:
     """While a method that is given by name is at work, imports look in its own folder first."""
-    if isinstance(method, str) and ":" in method:
+    if isinstance(method, str) and ":" in method and not method.startswith(PROGRAM):
         return importing_from(_split(method)[0])
     return nullcontext()
 

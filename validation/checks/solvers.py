@@ -15,11 +15,13 @@ from netdesign.problem.result import Result
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.heuristics import Heuristic, run_heuristic
 from validation.checks.importing import beside, find_method
+from validation.checks.programs import command_of, is_program, run_program
 
 if TYPE_CHECKING:
     from netdesign import StepRule
 
-#: One of `METHODS`, a step rule or its class, a heuristic, or "module:name" of any of those.
+#: One of `METHODS`, a step rule or its class, a heuristic, "module:name" of any of those, or
+#: "exec:COMMAND".
 Method: TypeAlias = "str | StepRule | type[StepRule] | Heuristic"
 
 
@@ -35,8 +37,8 @@ def run(
 ) -> Result:
     """Solve `instance` by `method`. The result is the method's own claim, not yet checked.
 
-    A user's heuristic gets the instance with its scenarios made explicit, and no option. If it
-    or a step rule crashes, or its answer is malformed, `MethodError` is raised.
+    A user's heuristic gets the instance with its scenarios made explicit, the seed and the time
+    limit. If it or a step rule crashes, or its answer is malformed, `MethodError` is raised.
     """
     with beside(method):
         return _run(instance, method, Options(gap, time_limit, seed, threads, scenarios))
@@ -44,10 +46,12 @@ def run(
 
 def _run(instance: Instance, method: Method, given: Options) -> Result:
     found, name, options = resolve(method), method_name(method), given._asdict()
-    if not (isinstance(found, str) or _is_step_rule(found)):
+    if not is_built_in(found):
         check_options(**options)
         instance = with_scenarios(instance, given.scenarios, given.seed)
-        return run_heuristic(instance, found, name, given.seed)
+        if is_program(found):
+            return run_program(instance, found, given.seed, given.time_limit)
+        return run_heuristic(instance, found, name, given.seed, given.time_limit)
     solve: Callable[..., Result]
     if method in EXACT_METHODS:
         from formulations import solve
@@ -58,11 +62,14 @@ def _run(instance: Instance, method: Method, given: Options) -> Result:
     except Exception as error:
         if isinstance(error, InputError) or isinstance(found, str):
             raise
-        raise MethodError(f"{name}: it crashed with {describe_crash(error)}") from error
+        raise MethodError(name, f"it crashed with {describe_crash(error)}") from error
 
 
 def resolve(method: Method) -> Any:
-    """A built-in method's name, a step rule or a heuristic. Anything else is refused."""
+    """A built-in method's name, a step rule, a function or "exec:COMMAND". All else is refused."""
+    if is_program(method):
+        command_of(method)
+        return method
     found = find_method(method) if isinstance(method, str) and ":" in method else method
     if isinstance(found, type) and issubclass(found, netdesign.StepRule):
         try:
@@ -77,7 +84,7 @@ def resolve(method: Method) -> Any:
     fault = f'"{found}" is unknown' if isinstance(found, str) else f"{kind_of(found)} cannot be run"
     raise InputError(
         f"method: {fault}; give one of {', '.join(METHODS)}, a step rule, "
-        "or your own function, itself or as module:function"
+        "your own function, itself or as module:function, or a program as exec:COMMAND"
     )
 
 

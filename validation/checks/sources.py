@@ -19,7 +19,9 @@ from netdesign.problem.errors import InputError
 from validation.checks import solvers
 from validation.checks.crashes import is_users
 from validation.checks.importing import beside
+from validation.checks.programs import ProgramCode, is_program
 from validation.checks.solvers import Method
+from validation.jobs.job import Code
 from validation.jobs.records import PACKAGES, file_digest
 
 _PLAIN = (int, float, str, bytes, type(None))
@@ -59,10 +61,13 @@ class MethodCode:
                 )
 
 
-def code_of(methods: Mapping[str, Method]) -> list[MethodCode]:
+def code_of(methods: Mapping[str, Method]) -> list[Code]:
     """The code of each method, by name, that is not built in."""
-    found = []
+    found: list[Code] = []
     for name, method in methods.items():
+        if is_program(method):
+            found.append(ProgramCode.of(name, method))
+            continue
         with beside(method):
             parts = list(_parts(solvers.resolve(method), set()))
             homes = {part.__module__ for part in parts if _is_code(part)}

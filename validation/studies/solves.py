@@ -12,7 +12,9 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Progress, Result
 from validation.checks import solvers
+from validation.checks.crashes import OVERRAN, MethodError
 from validation.checks.findings import ROUNDING, SOLVER
+from validation.checks.programs import is_program
 from validation.checks.solvers import Method
 from validation.independent.checker import check_design
 from validation.jobs import Job, Outcome
@@ -29,6 +31,7 @@ UNCHECKED = (
 )
 #: A job is killed this long after twice its time limit.
 GRACE_SECONDS = 5
+_FILE_SECONDS = 60
 _HISTORY_POINTS = 150
 _BLANK = dict.fromkeys(
     (
@@ -46,8 +49,11 @@ def solve_job(
     source: Solved | None = None,
 ) -> Job:
     """A job that solves `source` by `method`. With no `source`, it has no capacities."""
+    deadline = 2 * time_limit + GRACE_SECONDS
+    if is_program(method):  # It is stopped at its own limit. This leaves time for its files.
+        return Job(key, call, deadline + _FILE_SECONDS)
     exact = method if isinstance(method, str) and method in EXACT_METHODS else None
-    return Job(key, call, 2 * time_limit + GRACE_SECONDS, partial(_warm_up, exact, source))
+    return Job(key, call, deadline, partial(_warm_up, exact, source))
 
 
 def _warm_up(exact: str | None, source: Solved | None) -> None:
@@ -68,7 +74,12 @@ def _import_model(method: str) -> None:
 def solve_row(source: Solved, method: Method, options: Mapping[str, Any]) -> Row:
     """Solve an instance, or the one that `source` makes."""
     instance = source if isinstance(source, Instance) else source()
-    return result_row(solvers.run(instance, method, **options))
+    try:
+        return result_row(solvers.run(instance, method, **options))
+    except MethodError as error:
+        if error.fault.startswith(OVERRAN):
+            return outcome_row(Outcome("", failure="overran", message=error.fault))
+        raise
 
 
 def result_row(result: Result) -> Row:

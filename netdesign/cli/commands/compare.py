@@ -7,7 +7,7 @@ from typing import Any
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
 from netdesign.cli.options import FORCE, GAP, SCENARIOS, THREADS, TIME_LIMIT, argument, flag
-from netdesign.cli.studies import FOLDER, PLOTS, run_study, whole_numbers, words
+from netdesign.cli.studies import FOLDER, PLOTS, method_names, run_study, whole_numbers, words
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT_METHOD, DEFAULT_MODEL
 
@@ -32,7 +32,8 @@ def command(
     methods: list[str] | None = flag(
         None,
         "--method METHODS",
-        "Methods of `solve`, or your own as MODULE:FUNCTION. Times are set against the first.",
+        "Methods of `solve`, or your own as MODULE:FUNCTION or exec:COMMAND. "
+        "Times are set against the first.",
         "Solver",
         f"{DEFAULT_METHOD},{DEFAULT_MODEL}",
     ),
@@ -75,7 +76,7 @@ def command(
     study = partial(
         compare,
         instances,
-        words(*methods or [DEFAULT_METHOD, DEFAULT_MODEL]),
+        method_names(*methods or [DEFAULT_METHOD, DEFAULT_MODEL]),
         seeds=whole_numbers("--seeds", seeds),
         gap=gap,
         time_limit=time_limit,

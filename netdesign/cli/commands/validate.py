@@ -12,7 +12,7 @@ import typer
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER, progress_bar
 from netdesign.cli.options import FORCE, JSON, SolverFlags, argument, flag
-from netdesign.cli.studies import words
+from netdesign.cli.studies import method_names
 from netdesign.cli.targets import REPORT, check_targets, write_output
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD
@@ -38,7 +38,8 @@ def command(
     methods: list[str] | None = flag(
         None,
         "--method METHODS",
-        "Methods of `solve`, or your own as MODULE:FUNCTION. Default: auto; with --random, all.",
+        "Methods of `solve`, or your own as MODULE:FUNCTION or exec:COMMAND. "
+        "Default: auto; with --random, all.",
         _TESTED,
     ),
     solvers: list[str] | None = _SOLVERS,
@@ -120,7 +121,7 @@ def command(
 
     # What a heuristic prints goes to standard error, so that standard output holds the verdict.
     with redirect_stdout(sys.stderr):
-        named = [*words(*methods or ()), *(solvers or ())]
+        named = [*method_names(*methods or ()), *(solvers or ())]
         tested = listed_methods(named) if methods or solvers else []
     instances = [(name or "", inputs.load(name)) for name in names]
     page = None

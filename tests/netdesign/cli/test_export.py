@@ -21,7 +21,8 @@ def test_the_file_gives_the_optimum_of_the_instance_as_set(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["france-10", "--out", "model.txt"], "end the name in .lp or .mps"),
+        (["france-10", "--out", "model.nl"], "end the name in .lp or .mps"),
+        (["france-10", "--out", "arrays.txt", "--method", "conic"], "hold no model"),
         (["france-100", "--out", "model.mps", "--method", "enumerated"], "1.27e+32 columns"),
     ],
 )

@@ -49,7 +49,7 @@ def test_our_own_method_against_every_reference():
         ({"cost": 23.00001}, {"cost"}),
         ({"cost": 22.99999}, {"cost"}),
         ({"design": DEAR, "cost": 33, "lower_bound": 23.00001}, {"bound"}),
-        ({"design": DEAR, "cost": 33, "lower_bound": 33}, {"bound", "status"}),
+        ({"design": DEAR, "cost": 33, "lower_bound": 33}, {"bound"}),
         ({"design": None, "lower_bound": None, "stopped_by": "infeasible"}, {"status"}),
         ({"history": (Progress(0, 1, 24, None), Progress(0, 2, 18, 23))}, {"history"}),
         ({"history": (Progress(0, 1, 0, 22),)}, {"history"}),

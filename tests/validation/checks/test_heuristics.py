@@ -56,7 +56,7 @@ def test_each_form_of_answer(answer, bound):
         ((BEST, np.nan), "the cost is nan"),
         ((BEST, np.inf), "the cost is inf"),
         ((BEST, 1250, np.inf), "inf beside a design"),
-        ((None, None, np.inf), "calls the instance infeasible"),
+        ((None, None, np.inf), "means that no design exists"),
     ],
 )
 def test_a_bad_answer_is_a_finding(answer, words):
