@@ -111,7 +111,9 @@ def read_answer(text: str, instance: Instance) -> PlainAnswer:
     cost, bound = (_single(arrays, name) for name in ("cost", "lower_bound"))
     parts = {name: part for name in _COMPONENTS if (part := _single(arrays, name)) is not None}
     if parts and cost is not None:
-        raise InputError(f"cost and {next(iter(parts))}: give the total or its components, not both")
+        raise InputError(
+            f"cost and {next(iter(parts))}: give the total or its components, not both"
+        )
     steps = _records(arrays, "history", ("seconds", "iteration", "lower_bound", "cost"))
     if not (np.isfinite(steps[:, :2]).all() and (steps[:, :2] >= 0).all()) or np.isnan(steps).any():
         raise InputError("history: give seconds and iterations from 0, and no NaN")

@@ -99,7 +99,9 @@ def _wrong_readings(design: Design, true: float) -> Iterator[tuple[str, float]]:
         },
         "with σ² in place of σ": {"demand_std": given.demand_std**2},
         "without the lead time's variance": {"lead_time_std": 0},
-        "with lead_time_std in place of its square": {"lead_time_std": np.sqrt(given.lead_time_std)},
+        "with lead_time_std in place of its square": {
+            "lead_time_std": np.sqrt(given.lead_time_std)
+        },
         "with the lead time L outside the root of L·v": {"lead_time_mean": given.lead_time_mean**2},
         "without the lead time L in the root of L·v": {"lead_time_mean": 1},
         "with a two-sided service level": {"safety_factor": two_sided},
@@ -120,7 +122,9 @@ def _wrong_readings(design: Design, true: float) -> Iterator[tuple[str, float]]:
             scenarios=(), sampled=False, site_availability=1, supplier_availability=1
         )
         splits = design.splits[design.splits["period"] == 0]
-        normal = Design(reliable, design.is_open, design.site_of[:1], design.supplier_of[:1], splits)
+        normal = Design(
+            reliable, design.is_open, design.site_of[:1], design.supplier_of[:1], splits
+        )
         yield "without the outage period", _total(normal) - true
 
 

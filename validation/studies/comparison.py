@@ -18,6 +18,8 @@ from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
 from validation.studies import comparison_report
 from validation.studies.accuracy import confirms, measured, proof
+from validation.studies.comparison_history import add_speeds
+from validation.studies.comparison_known import Known, against_known, with_known_values
 from validation.studies.solves import Solved, outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 
@@ -38,6 +40,7 @@ def compare(
     methods: Mapping[str, Method] | Iterable[Method] = (DEFAULT_METHOD, DEFAULT_MODEL),
     *,
     seeds: Iterable[int] = (0,),
+    known: Known | None = None,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
     threads: int = DEFAULT.threads,
@@ -50,16 +53,19 @@ def compare(
 ) -> Study:
     """Run each method on each instance with each seed, and measure it against the optimum.
 
-    The optimum comes from a built-in method that proved it, an exact model first. Where none did,
-    `auto` is run for it. Every design is costed again by the independent checker.
+    The optimum comes from a built-in method that proved it, an exact model first. Where none did
+    and no value is known, `auto` is run for it. The independent checker costs every design again.
 
     Parameters
     ----------
     instances
         Instances, paths, or functions such as `partial(netdesign.generate, zones=40)` that draw a
-        new instance for each seed. A mapping gives them names.
+        new instance for each seed. A mapping gives them names. A folder with a table optima.csv
+        stands for the benchmark files that the table lists, with their known values.
     methods
         Names of methods, step rules or heuristics, as in `cross_check`. A mapping gives them names.
+    known
+        Such a table from elsewhere, or a mapping from the names of instances to their optima.
     out
         A folder for the tables, the plots and the study file, from which a study resumes.
     plots
@@ -86,7 +92,8 @@ def compare(
     named = _named("methods", methods, solvers.method_name)
     identities = {name: identity(method) for name, method in named.items()}
     own = {name: solvers.is_built_in(method) for name, method in named.items()}
-    cases = _cases(instances, seeds, local=scheduler is None)
+    sources, values = with_known_values(_sources(instances), known)
+    cases = _cases(sources, seeds, local=scheduler is None)
     digests = {f"{case.name}, seed {case.seed}": case.digest for case in cases}
     settings = {"study": "compare", "methods": identities, "seeds": seeds, "instances": digests}
 
@@ -103,23 +110,25 @@ def compare(
         doubtful = [
             n
             for n, found in enumerate(by_identity)
-            if not proof(found) and ("auto" not in found or gap > OPTIMAL_GAP)
+            if not (proof(found) or cases[n].name in values)
+            and ("auto" not in found or gap > OPTIMAL_GAP)
         ]
         references = runner.run([job(cases[n], None) for n in doubtful]) if doubtful else []
     for n, outcome in zip(doubtful, references, strict=True):
         by_identity[n]["auto"] = outcome_row(outcome)
-    runs = [
-        {"instance": case.name, "zones": case.zones, "seed": case.seed, "method": name, **row}
-        | {"confirmed": own[name] or confirms(references, row)}
-        for case, found, references in zip(cases, rows, by_identity, strict=True)
-        for name, row in measured(found, references).items()
-    ]
+    runs = []
+    for case, found, built_in in zip(cases, rows, by_identity, strict=True):
+        for name, row in measured(found, built_in).items():
+            row["confirmed"] = own[name] or confirms(built_in, row)
+        if case.name in values:
+            against_known(found, values[case.name])
+        add_speeds(list(found.values()), time_limit)
+        place = {"instance": case.name, "zones": case.zones, "seed": case.seed}
+        runs += [place | {"method": name} | row for name, row in found.items()]
     return saved(comparison_report.study(runs, runner), out, plots)
 
 
-def _cases(
-    instances: Mapping[str, Source] | Iterable[Source], seeds: list[int], local: bool
-) -> list[_Case]:
+def _sources(instances: Mapping[str, Source] | Iterable[Source]) -> dict[str, Source]:
     if not isinstance(instances, Mapping):
         alone = isinstance(instances, str) or not isinstance(instances, Iterable)
         listed: list[Any] = [instances] if alone else list(instances)
@@ -128,9 +137,12 @@ def _cases(
             for n, source in enumerate(listed, 1)
         ]
         instances = dict(zip(_named("instances", names, str), listed, strict=True))
+    return _named("instances", instances, str)
+
+
+def _cases(sources: Mapping[str, Any], seeds: list[int], local: bool) -> list[_Case]:
     cases = []
-    for name, source in _named("instances", instances, str).items():
-        given = netdesign.load(source) if isinstance(source, str | os.PathLike) else source
+    for name, given in sources.items():
         for seed in seeds:
             maker = partial(given, seed=seed) if callable(given) else given
             instance = maker() if callable(maker) else maker

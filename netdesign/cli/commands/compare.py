@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.jobs import JOBS, SCHEDULER
@@ -17,7 +16,14 @@ _DRAWN = "Generated instances"
 @with_inputs
 def command(
     inputs: Inputs,
-    sources: list[str] | None = argument(None, "[INSTANCE]...", "Files, folders or examples."),
+    sources: list[str] | None = argument(
+        None,
+        "[INSTANCE]...",
+        "Files, folders or examples. A folder with an optima.csv is a set of benchmark files.",
+    ),
+    known: Path | None = flag(
+        None, "--known FILE", "A table of known values, with the columns file and optimum."
+    ),
     out: Path | None = FOLDER,
     force: bool = FORCE,
     plots: str = PLOTS,
@@ -53,6 +59,7 @@ def command(
     """Compare methods on instances and seeds: bounds, true errors, times and their profiles."""
     from netdesign.problem.generators import generate
     from validation import compare
+    from validation.studies.comparison_known import with_known_values
 
     if not models and (families or sizes):
         raise InputError("--family and --sizes need a model; add one, as in --generate random-lead")
@@ -62,7 +69,7 @@ def command(
         raise InputError("there is no instance; name some, or give --generate random-lead")
     if inputs != Inputs() and not (sources or inputs.files):
         raise InputError("--set and the other input flags apply to files; leave them out")
-    instances: dict[str, Any] = {source: inputs.load(source) for source in sources or ()}
+    instances, values = with_known_values({s: s for s in sources or ()}, known, **inputs.keywords)
     if inputs.files and not sources:
         instances[next(iter(inputs.files.values()))] = inputs.load(None)
     instances |= {
@@ -78,6 +85,7 @@ def command(
         instances,
         method_names(*methods or [DEFAULT_METHOD, DEFAULT_MODEL]),
         seeds=whole_numbers("--seeds", seeds),
+        known=values,
         gap=gap,
         time_limit=time_limit,
         threads=threads,
