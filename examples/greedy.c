@@ -3,7 +3,7 @@
  *     cc -O2 -o greedy greedy.c -lm
  *     netdesign validate --random 200 --method "exec:./greedy {instance} {solution}"
  *
- * docs/programs.md describes the two files.
+ * docs/heuristics.md describes the two files.
  */
 #include <math.h>
 #include <stdio.h>

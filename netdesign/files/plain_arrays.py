@@ -1,7 +1,7 @@
 """An instance as plain arrays for a program in any language, and the answer that it writes.
 
 Both files are words between white space: an array's name, then its numbers, with the last axis
-running fastest. docs/programs.md lists the arrays. New ones are only ever added at the end.
+running fastest. docs/heuristics.md lists the arrays. New ones are only ever added at the end.
 """
 
 import math

@@ -115,6 +115,7 @@ def _commands(trial: Trial, seed: int, file: Path | None) -> tuple[str, ...]:
             flags += [f"--{option.replace('_', '-')}", str(value)]
     flags += ["--seed", str(seed)]
     drawn = ["--random", "1", *flags, *["--no-side-rules"] * (not trial.side_rules)]
+    drawn += ["--no-zero-demand"] * (not trial.zero_demand)
     for name in VARIATIONS:
         if name in trial.variations or trial.is_built_in:
             drawn.append(f"--{name}" if name in trial.variations else f"--no-{name}")

@@ -45,6 +45,7 @@ def random_instance(
     side_rules: bool = True,
     degenerate: bool = False,
     capacities: bool = False,
+    zero_demand: bool = True,
 ) -> Instance:
     """The campaign's instance for a seed: at most 8 zones, with its scenarios explicit.
 
@@ -62,6 +63,8 @@ def random_instance(
         Whether three seeds in five also get some of: capacities of sites and suppliers, unit sizes,
         handling costs and split demand. Groups, and capacities too tight for any design, count as
         side rules.
+    zero_demand
+        Whether a zone's mean demand may be 0. Without it, such a zone gets the largest instead.
     """
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed: {seed!r} is not allowed; give a whole number from 0")
@@ -85,6 +88,9 @@ def random_instance(
     ).items():
         if rng.random() < (chance / 2 if tangled else chance):
             instance = instance.replace(**perturb(rng, instance))
+    if not zero_demand:
+        mean = instance.demand_mean
+        instance = instance.replace(demand_mean=np.where(mean > 0, mean, mean.max() or 1))
     if instance.scenarios:
         fallible = MODELS[model].sites_fail, MODELS[model].suppliers_fail
         instance = instance.replace(**perturbations.outages(rng, instance, *fallible))

@@ -32,6 +32,7 @@ def campaign(
     side_rules: bool = True,
     degenerate: bool | None = None,
     capacities: bool | None = None,
+    zero_demand: bool = True,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
     threads: int = DEFAULT.threads,
@@ -47,7 +48,7 @@ def campaign(
     ----------
     method
         As for `cross_check`. By default all of netdesign's own, the exact models where cheap.
-    seed, models, side_rules
+    seed, models, side_rules, zero_demand
         The instances are those of `random_instance`, for the seeds from `seed` upwards.
     degenerate, capacities
         Go to `random_instance` too. By default each is on if only netdesign's own methods run,
@@ -69,7 +70,9 @@ def campaign(
             f"instances: {instances!r} is not allowed; give a whole number from 1, "
             "or check one Instance with cross_check"
         )
-    trial = Trial(methods, chosen_models(models), side_rules, gap, time_limit, threads)
+    trial = Trial(
+        methods, chosen_models(models), side_rules, gap, time_limit, threads, (), zero_demand
+    )
     trial = _with_variations(trial, {"degenerate": degenerate, "capacities": capacities}, file)
     folder = None if failures is None else Path(failures)
     if folder:
@@ -80,6 +83,8 @@ def campaign(
         "methods": list(map(identity, methods)),
     }
     settings |= dict.fromkeys(settings.pop("variations"), True)  # One that is off is left out.
+    if zero_demand:  # Older files have no such setting.
+        del settings["zero_demand"]
     seeds = range(seed, seed + instances)
     opened = partial(Runner, settings, code=code_of(named_methods(methods)), scheduler=scheduler)
     with opened(file=file, jobs=jobs, progress=progress) as runner:

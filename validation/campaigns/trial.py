@@ -41,6 +41,7 @@ class Trial:
     time_limit: float
     threads: int
     variations: Sequence[str] = ()
+    zero_demand: bool = True
 
     @property
     def is_built_in(self) -> bool:
@@ -49,7 +50,7 @@ class Trial:
 
     def instance(self, seed: int) -> Instance:
         """The instance of a seed."""
-        varied = dict.fromkeys(self.variations, True)
+        varied = dict.fromkeys(self.variations, True) | {"zero_demand": self.zero_demand}
         return random_instance(seed, models=self.models, side_rules=self.side_rules, **varied)
 
     def job(self, key: str, seed: int, instance: Instance | None = None) -> Job:

@@ -12,7 +12,7 @@ from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.formatting import percent
 from validation.checks.figures import breakdown_findings
 from validation.checks.findings import ROUNDING, SOLVER, Finding, Verdict, exceeds, money
-from validation.checks.heuristics import Answer
+from validation.checks.heuristics import HeuristicResult
 from validation.independent.checker import DesignCheck
 from validation.independent.dual import dual_value
 
@@ -59,7 +59,7 @@ def design_findings(result: Result, checked: DesignCheck) -> Iterator[Finding]:
         yield Finding(name, "cost", "failed", message)
     else:
         yield Finding(name, "cost", "passed", f"the design costs {money(cost)}")
-        if isinstance(result, Answer) and result.design and len(result.claimed) > 1:
+        if isinstance(result, HeuristicResult) and result.design and len(result.claimed) > 1:
             stated = JsonObject({"breakdown": dict(result.claimed)})
             yield from breakdown_findings(name, result.design, stated)
 
@@ -98,7 +98,7 @@ def status_findings(result: Result, cost: float | None, cheapest: Cheapest) -> I
     name, exists = result.method, math.isfinite(cheapest.cost)
     if result.status == "infeasible":
         claim = "it calls the instance infeasible"
-        if isinstance(result, Answer):
+        if isinstance(result, HeuristicResult):
             claim = "its answer means that no design exists"
         message = f"{claim}, {'but' if exists else 'and'} {cheapest}"
         yield Finding(name, "status", cheapest.verdict(exists), message)
@@ -107,7 +107,9 @@ def status_findings(result: Result, cost: float | None, cheapest: Cheapest) -> I
         silent = exists and result.lower_bound is None
         verdict = "inconclusive" if silent else cheapest.verdict(False)
         yield Finding(name, "status", verdict, f"it gave no design; {cheapest}")
-    elif result.status == "optimal" and cost is not None and not isinstance(result, Answer):
+    elif (
+        result.status == "optimal" and cost is not None and not isinstance(result, HeuristicResult)
+    ):
         slack = OPTIMAL_GAP + 2 * bound_tolerance(result)
         dear = exceeds(result.instance, cost, cheapest.cost, slack)
         message = f"it calls a design of {money(cost)} optimal, {'but' if dear else 'and'} "

@@ -17,7 +17,7 @@ from validation.checks.findings import (
     overall,
     size_of,
 )
-from validation.checks.heuristics import Answer
+from validation.checks.heuristics import HeuristicResult
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +81,7 @@ def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
 
 
 def _status(result: Result) -> str:
-    if isinstance(result, Answer):  # It has not said "optimal" or "feasible".
+    if isinstance(result, HeuristicResult):  # It has not said "optimal" or "feasible".
         return "gave a design" if result.design else "gave no design"
     return result.status + " (time limit)" * (result.stopped_by == "time_limit")
 

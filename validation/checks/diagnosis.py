@@ -13,7 +13,7 @@ from netdesign.problem.result import Result
 from netdesign.reports.formatting import COMPONENTS, listed, percent
 from netdesign.reports.sections import Section
 from validation.checks.findings import Finding, money
-from validation.checks.heuristics import Answer
+from validation.checks.heuristics import HeuristicResult
 from validation.checks.mistakes import bound_hints, cost_hints
 from validation.independent.figures import components
 
@@ -75,7 +75,7 @@ def diagnose(result: Result, findings: Sequence[Finding], optimal: Design | None
     """Of a result with these `findings`, of which some failed."""
     verdicts = {(finding.check, finding.verdict) for finding in findings}
     design, hints, costs = result.design, [], {}
-    if isinstance(result, Answer):
+    if isinstance(result, HeuristicResult):
         costs["claimed"] = dict(result.claimed)
     elif result.cost is not None:
         costs["claimed"] = {"total": result.cost}

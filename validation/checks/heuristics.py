@@ -29,7 +29,7 @@ _FORMS = (
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Answer(Result):
+class HeuristicResult(Result):
     """A heuristic's claims. Its `status` follows from them, and is no claim of its own.
 
     Attributes
@@ -44,7 +44,7 @@ class Answer(Result):
 
 def run_heuristic(
     instance: Instance, heuristic: Heuristic, name: str, seed: int, time_limit: float
-) -> Answer:
+) -> HeuristicResult:
     """What the function claims. A crash or a malformed answer raises `MethodError`."""
     offered = {"seed": seed, "time_limit": time_limit}
     options = {key: value for key, value in offered.items() if takes(heuristic, key)}
@@ -71,14 +71,16 @@ def takes(heuristic: Heuristic, option: str) -> bool:
     return option in named and option not in getattr(heuristic, "keywords", ())
 
 
-def read_claims(instance: Instance, answer: Any) -> Answer:
+def read_claims(instance: Instance, answer: Any) -> HeuristicResult:
     """An answer in any of its forms. A cost that it leaves out is worked out for it."""
     parts: tuple[object, ...]
     if isinstance(answer, Result):
-        result = Answer(**{f.name: getattr(answer, f.name) for f in dataclasses.fields(Result)})
+        result = HeuristicResult(
+            **{f.name: getattr(answer, f.name) for f in dataclasses.fields(Result)}
+        )
         parts = answer.design, answer.cost, answer.lower_bound
     else:
-        result = Answer(instance=instance, method="", stopped_by="converged")
+        result = HeuristicResult(instance=instance, method="", stopped_by="converged")
         listed = isinstance(answer, tuple) and 1 <= len(answer) <= 3
         parts = (*answer, None, None)[:3] if listed else (answer, None, None)
     design, claimed = _design(instance, parts[0]), _costs(parts[1])

@@ -84,7 +84,8 @@ def _wrong_sums(design: Design, parts: dict[str, float]) -> Iterator[tuple[str, 
                 _, demand, lead = stage.stock_factors(delivery.site, delivery.supplier)
                 spread = delivery.total(np.sqrt(stage.variance))
                 added += math.hypot(demand * spread, lead * delivery.total(stage.mean))
-    yield "without the fixed costs of open sites that serve no demand", -instance.fixed_cost @ idle
+    unpaid = instance.fixed_cost[idle].sum()
+    yield "without the fixed costs of open sites that serve no demand", -unpaid
     how = "if a site's zones add their standard deviations, where their variances should add"
     yield how, added - parts["safety_stock"]
 
@@ -143,7 +144,7 @@ def bound_hints(instance: Instance, bound: float) -> list[str]:
             "such zones out of a campaign",
         ),
         (
-            np.isfinite(instance.unserved_cost).any(),
+            bool(np.isfinite(instance.unserved_cost).any()),
             {"unserved_cost": np.inf},
             "every zone had to be served. One with an unserved_cost may be left unserved",
         ),

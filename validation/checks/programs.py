@@ -21,7 +21,7 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.messages import printable, suggestion
 from netdesign.problem.registry import PROGRAM
 from validation.checks.crashes import OVERRAN, MethodError
-from validation.checks.heuristics import Answer, read_claims
+from validation.checks.heuristics import HeuristicResult, read_claims
 from validation.jobs.records import file_digest
 
 _PLACEHOLDERS = ("instance", "solution", "seed", "time_limit")
@@ -60,7 +60,7 @@ def command_of(method: str) -> list[str]:
     return words
 
 
-def run_program(instance: Instance, method: str, seed: int, time_limit: float) -> Answer:
+def run_program(instance: Instance, method: str, seed: int, time_limit: float) -> HeuristicResult:
     """What the program claims. A hang, a crash or a malformed answer raises `MethodError`."""
     with tempfile.TemporaryDirectory(prefix="netdesign-", ignore_cleanup_errors=True) as folder:
         given, solution = Path(folder, "instance.txt"), Path(folder, "solution.txt")
@@ -82,7 +82,7 @@ def run_program(instance: Instance, method: str, seed: int, time_limit: float) -
 
 
 def _run(method: str, words: list[str], time_limit: float) -> tuple[float, str]:
-    """The seconds that a program took to succeed, and the end of its output as part of a message."""
+    """The seconds that a program took to succeed, and the end of its output for a message."""
     allowed = time_limit + min(max(_GRACE_SHARE * time_limit, _LEAST_GRACE), _MOST_GRACE)
     script, pipe, tail = Path(__file__).with_name("supervisor.py"), subprocess.PIPE, b""
     with subprocess.Popen(
@@ -119,7 +119,7 @@ def _run(method: str, words: list[str], time_limit: float) -> tuple[float, str]:
     raise MethodError(method, f"{fault}{printed}")
 
 
-def _read(solution: Path, instance: Instance) -> Answer:
+def _read(solution: Path, instance: Instance) -> HeuristicResult:
     data = read_bytes(solution) if solution.stat().st_size else b""
     text = decode(data, str(solution), None) if data else ""
     if text.lstrip().startswith("{"):

@@ -128,7 +128,7 @@ def _given(name: str, value: Any, instances: Mapping[str, Any]) -> KnownValue:
 def against_known(rows: Mapping[str, Row], known: KnownValue) -> None:
     """Add to each run on an instance its excess over the known value, and any contradiction.
 
-    A proved value stands in for the optimum, if no built-in method has one and no design is cheaper.
+    A proved value stands in for an optimum that no method proved, unless a design is cheaper.
     """
     value, rounding = known.value, max(known.rounding, ROUNDING * known.value)
     slack = rounding + SOLVER * value

@@ -67,7 +67,7 @@ def _panels(
     firsts.sort(key=lambda n: cases[n]["zones"])
     shown = firsts[:: -math.ceil(len(firsts) / _MOST_PANELS)][::-1]
     for axes, n in zip(plots.panels(figure, len(shown)), shown, strict=True):
-        title = f"{plots.short(cases[n]['instance'], 32)}, seed {cases[n]['seed']}"
+        title = f"{plots.short(cases[n]['instance'], 28)}, seed {cases[n]['seed']}"
         yield axes, title, {name: runs[n] for name, runs in methods.items()}
 
 

@@ -61,6 +61,7 @@ def command(
         "Draw no status, site count, group, longest or missing lane, or unserved cost.",
         _RANDOM,
     ),
+    no_zero_demand: bool = flag(False, "--no-zero-demand", "Give every zone some demand.", _RANDOM),
     degenerate: bool | None = flag(
         None,
         "--degenerate/--no-degenerate",
@@ -104,6 +105,7 @@ def command(
     variations = {"degenerate": degenerate, "capacities": capacities}
     if random is None:
         given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
+        given["no-zero-demand"] = no_zero_demand
         given |= {name if on else f"no-{name}": on is not None for name, on in variations.items()}
         _refuse("--random N", given | {"resume": resume, "jobs": jobs != 1, "scheduler": scheduler})
     if not names:
@@ -145,7 +147,7 @@ def command(
     if random is not None:
         options |= {"models": models or (), "side_rules": not no_side_rules, "file": resume}
         options |= {"failures": failures or Path(), "jobs": jobs, "scheduler": scheduler}
-        options |= variations
+        options |= variations | {"zero_demand": not no_zero_demand}
         with redirect_stdout(sys.stderr), progress_bar("Validating") as progress:
             drawn = campaign(tested or None, random, progress=progress, **options)
         if drawn.failure and drawn.failure.file:

@@ -86,7 +86,7 @@ def test_a_root_design_called_optimal_is_caught():
         result = netdesign.solve(instance, "subgradient", gap=0.02)
         return replace(result, lower_bound=result.cost)
 
-    assert "status" in caught(unbranched)
+    assert "bound" in caught(unbranched)
 
 
 def set_costs(stage, sites):

@@ -1,6 +1,7 @@
 """Finding a user's heuristic, and reading whatever it returns."""
 
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -162,3 +163,14 @@ def test_a_step_rule_by_name(tmp_path, name, iterations):
 def test_a_step_rule_is_named_by_what_sets_it_apart():
     check = checked([Subgradient(), Subgradient(theta=1)])
     assert [result.method for result in check.results] == ["Subgradient()", "Subgradient(theta=1)"]
+
+
+def test_a_heuristic_gets_the_options_that_it_has_parameters_for():
+    given = []
+
+    def both(instance, seed, *, time_limit=None, gap=None):
+        given.append((seed, time_limit, gap))
+
+    methods = [both, partial(both, seed=1), lambda seed, **others: given.append(others)]
+    cross_check(NETWORK, methods, references="exhaustive", seed=7, time_limit=9)
+    assert given == [(7, 9, None), (1, 9, None), {}]
