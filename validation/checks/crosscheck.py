@@ -26,6 +26,7 @@ from validation.checks.references import (
 )
 from validation.checks.solvers import Method, listed_methods, named_methods, run
 from validation.independent.checker import check_design
+from validation.independent.stages import is_limited
 
 #: Seconds for each further reference, once one has proved the optimum.
 _SECOND_OPINION = 5.0
@@ -102,7 +103,7 @@ def cross_check(
     cheapest = claims.Cheapest(min(costs.values(), default=math.inf), proved=bool(proofs))
     rooted = [r for r in results if r.root_bound is not None and r.method not in EXACT_METHODS]
     # With capacities the relaxation chooses sites by a knapsack, which can pass the LP.
-    comparable = "enumerated" in (*names, *methods) and not instance.has_capacities
+    comparable = "enumerated" in (*names, *methods) and not is_limited(instance)
     lp_bound = _lp_bound(instance) if rooted and comparable else None
 
     for result in everyone:

@@ -186,7 +186,8 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
             yield f'no open site can serve zone "{instance.zones[zone]}"{place}'
         return
     yield from _share_violations(design, stage)
-    for site, supplier, zones, shares in deliveries(design, stage):
+    for delivery in deliveries(design, stage):
+        site, supplier, zones, shares = delivery
         if site < 0:
             required = stage.required[zones]
             for zone, share in zip(zones[required], shares[required], strict=True):
@@ -211,6 +212,12 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
             yield f"{buys}, but that supplier is down"
         if np.isinf(stage.inbound[site, supplier]):
             yield f"{buys}, but that lane does not exist"
+        demand = delivery.total(stage.mean), delivery.total(stage.variance)
+        if (store := stage.store(site, supplier)) and not store.fits(*demand):
+            yield (
+                f"{name} has a reorder point of {store.reorder_point(*demand):,.11g}{place}, which "
+                f"leaves no room for an order in its storage_capacity of {store.capacity:,.11g}"
+            )
 
 
 def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
@@ -222,5 +229,6 @@ def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
             yield delivery.total(stage.unserved())
         else:
             yield delivery.total(stage.transport(site, supplier))
-            factors = stage.stock_factors(site, supplier)
-            yield stock_cost(factors, delivery.total(stage.mean), delivery.total(stage.variance))
+            demand = delivery.total(stage.mean), delivery.total(stage.variance)
+            yield stock_cost(stage.stock_factors(site, supplier), *demand)
+            yield float(stage.surcharge(site, supplier, *demand))

@@ -5,8 +5,8 @@
     L = Σ min(λ, unserved cost) − Σ σ·S + the least Σ value over the choices of sites
     value = fixed cost − Σ π·Q + Σ over stages of the least [cost − Σ λ + (π + σ)·load]
 
-The last is over the suppliers, and the sets of zones whose load fits both Q and S. With split
-demand it is over the shares from 0 to 1, whatever their load.
+The last is over the suppliers, and the sets of zones whose load fits both Q and S, and whose stock
+fits the storage. With split demand it is over the shares from 0 to 1, whatever their load.
 """
 
 import math
@@ -103,9 +103,8 @@ def _site_value(site: int, priced: list[_Priced], deadline: float) -> Floats:
             zones = np.column_stack([reduced, stage.mean, stage.variance])
             factors = stage.stock_factors(site, supplier)
             if not stage.instance.split_demand:
-                bounds.append(
-                    least_value(zones, factors, deadline, stage.most_mean(site, supplier))
-                )
+                limits = stage.most_mean(site, supplier), stage.store(site, supplier)
+                bounds.append(least_value(zones, factors, deadline, *limits))
             elif stage.is_concave(site, supplier):
                 bounds.append(least_value(zones, factors, deadline))
             else:

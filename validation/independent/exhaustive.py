@@ -95,7 +95,7 @@ def _tie(instance: Instance) -> str | None:
         return "split_demand" if curved or is_limited(instance) else None
     if np.isfinite(instance.supplier_capacity).any():
         return "supplier_capacity"
-    shared = len(instance.products) > 1 and is_limited(instance)
+    shared = len(instance.products) > 1 and np.isfinite(instance.site_capacity).any()
     return "site_capacity for several products" if shared else None
 
 

@@ -33,15 +33,18 @@ def components(design: Design) -> dict[str, float]:
         terms["inbound"].append(units.sum() * (stage.inbound[site, supplier] - price))
         terms["purchase"].append(units.sum() * price)
         terms["handling"].append(units.sum() * instance.handling_cost[stage.product, site])
-        for half in ("ordering", "cycle_stock"):  # Equal at the economic order quantity.
-            terms[half].append(cycle * math.sqrt(mean) / 2)
+        ordering = holding = cycle * math.sqrt(mean) / 2  # At the economic order quantity.
+        if store := stage.store(site, supplier):
+            ordering, holding = map(float, store.cycle_costs(mean, variance))
+        terms["ordering"].append(ordering)
+        terms["cycle_stock"].append(holding)
         terms["safety_stock"].append(math.hypot(demand * math.sqrt(variance), lead * mean))
     terms["fixed"] = instance.fixed_cost[design.is_open].tolist()
     return {name: math.fsum(costs) for name, costs in terms.items()}
 
 
 def policies(design: Design) -> dict[PolicyKey, Policy]:
-    """The figures of a solution file's `stock_policies`. Where holding is free, any Q will do."""
+    """The figures of a solution file's `stock_policies`. None is where any will do."""
     instance, found = design.instance, dict[PolicyKey, Policy]()
     scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
     for stage, delivery in _served(design):
@@ -53,11 +56,16 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
         lead, holding = instance.lead_time_mean[lane], instance.holding_cost[stage.product, site]
         safety = stage.z * np.hypot(np.sqrt(lead * variance), instance.lead_time_std[lane] * mean)
         ordering = 2 * instance.order_cost[lane] * stage.days * mean
+        economic = quantity = math.sqrt(ordering / holding) if holding else None
+        if store := stage.store(site, supplier):
+            quantity = float(store.order_quantity(mean, variance))
         found[scenarios[stage.period], instance.products[stage.product], instance.sites[site]] = {
             "supplier": instance.suppliers[supplier],
             "zones": len(zones),
             "throughput": stage.days * mean,
-            "order_quantity": math.sqrt(ordering / holding) if holding else None,
+            "order_quantity": quantity,
+            "economic_quantity": economic,
+            "storage_capacity": store.capacity if store else None,
             "safety_stock": float(safety),
             "reorder_point": float(lead * mean + safety),
         }

@@ -43,6 +43,7 @@ def routes_of(period: Sequence[ReferenceStage], is_open: Bools) -> Routes:
             for supplier in stage.sources(site):
                 room = stage.room(site, supplier)
                 fits = (stage.load <= room) | (instance.split_demand and room > 0)
+                fits &= stage.can_store(site, supplier, stage.mean, stage.variance)
                 cost = np.where(fits, stage.transport(site, supplier), np.inf)
                 ways.append((site, supplier, cost, stage.load))
         for site, supplier, cost, load in ways:

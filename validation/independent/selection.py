@@ -11,6 +11,7 @@ from netdesign.problem.instance import Instance
 from validation.independent.programme import add_row, new_programme, set_costs, solve_programme
 from validation.independent.stages import (
     ReferenceStage,
+    is_limited,
     required_load,
     site_groups,
     subset_sums,
@@ -32,6 +33,20 @@ class Selection(NamedTuple):
     sites: list[int] | None
 
 
+def _largest_loads(period: list[ReferenceStage]) -> Floats:
+    """By site: its capacity, or all that its storage has room for if that is less."""
+    instance = period[0].instance
+    loads: Floats = with_allowance(instance.site_capacity)
+    for site in np.flatnonzero(np.isfinite(instance.storage_capacity).all(axis=0)).tolist():
+        stored = (
+            stage.size * max((stage.most_stored(site, k) for k in stage.sources(site)), default=0)
+            for stage in period
+            if stage.size
+        )
+        loads[site] = min(loads[site], math.fsum(stored))
+    return loads
+
+
 class SiteRules:
     """`status`, the site counts, the groups, and that each period's capacities cover its load."""
 
@@ -47,10 +62,10 @@ class SiteRules:
             *((0, np.isin(sites, members), 1) for members in self.groups.values()),
         ]
         # A site without a capacity covers any load, but only while it works.
-        limited = instance.has_capacities or instance.split_demand or self.groups
+        limited = is_limited(instance) or instance.split_demand or self.groups
         for period in periods if limited else ():
             if load := required_load(period):
-                parts = np.minimum(with_allowance(instance.site_capacity) / load, 1)
+                parts = np.minimum(_largest_loads(period) / load, 1)
                 self.rows.append((1 - _ROUNDING, parts * period[0].sites_up, math.inf))
 
     def choose(self, values: Floats, deadline: float) -> Selection:

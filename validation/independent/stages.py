@@ -10,6 +10,8 @@ import numpy as np
 
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
+from netdesign.problem.storage import check_storage
+from validation.independent.storage import Warehouse
 
 #: A load may pass a capacity by this part of it, and a zone's shares may miss 1 by as much.
 ALLOWANCE = 1e-9
@@ -74,7 +76,35 @@ class ReferenceStage:
 
     def most_mean(self, site: int, supplier: int) -> float:
         """The largest daily mean that this site can take from this supplier."""
-        return self.room(site, supplier) / self.size if self.size else math.inf
+        most = self.room(site, supplier) / self.size if self.size else math.inf
+        return min(most, self.most_stored(site, supplier))
+
+    def most_stored(self, site: int, supplier: int) -> float:
+        """No zones with a larger daily mean fit in the site's storage."""
+        if (store := self.store(site, supplier)) is None:
+            return math.inf
+        dispersions = self.variance[self.mean > 0] / self.mean[self.mean > 0]
+        return store.most_mean(float(dispersions.min()) if len(dispersions) else 0.0)
+
+    def store(self, site: int, supplier: int) -> Warehouse | None:
+        """The site's storage, if it has a limit."""
+        instance, lane = self.instance, (self.product, site, supplier)
+        if (capacity := float(instance.storage_capacity[self.product, site])) == math.inf:
+            return None
+        lead, lead_std = float(instance.lead_time_mean[lane]), float(instance.lead_time_std[lane])
+        ordering = float(instance.order_cost[lane] * self.days)
+        holding = float(instance.holding_cost[self.product, site])
+        return Warehouse(capacity, lead, lead_std, self.z, ordering, holding, self.weight)
+
+    def can_store(self, site: int, supplier: int, mean: Any, variance: Any) -> Any:
+        """Whether the stock for this demand fits."""
+        store = self.store(site, supplier)
+        return np.ones(np.shape(mean), bool) if store is None else store.fits(mean, variance)
+
+    def surcharge(self, site: int, supplier: int, mean: Any, variance: Any) -> Any:
+        """What a storage limit adds to `stock_cost`. Infinite where the stock does not fit."""
+        store = self.store(site, supplier)
+        return 0.0 if store is None else store.surcharge(mean, variance)
 
     def is_concave(self, site: int, supplier: int) -> bool:
         """Whether the stock cost is concave in the zones' shares, so that splitting never pays.
@@ -141,8 +171,9 @@ def with_allowance(capacity: Any) -> Any:
 
 
 def is_limited(instance: Instance) -> bool:
-    """Whether any site or supplier has a capacity."""
-    return bool(np.isfinite([*instance.site_capacity, *instance.supplier_capacity]).any())
+    """Whether any site or supplier has a capacity, or any storage a limit."""
+    limits = instance.site_capacity, instance.supplier_capacity, instance.storage_capacity
+    return any(np.isfinite(limit).any() for limit in limits)
 
 
 def site_groups(instance: Instance) -> dict[str, list[int]]:
@@ -177,6 +208,7 @@ def subset_sums(values: Floats) -> Floats:
 
 def stages_of(instance: Instance) -> list[ReferenceStage]:
     """Every stage that a design must serve, of an instance whose scenarios are explicit."""
+    check_storage(instance)
     stages, periods = [], _periods(instance)
     for product, name in enumerate(instance.products):
         which = f' for product "{name}"' if len(instance.products) > 1 else ""

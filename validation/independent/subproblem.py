@@ -12,6 +12,8 @@ import numpy as np
 from netdesign.problem.fields import Floats, Ints
 from validation.independent.knapsack import B, M, V, least_within
 from validation.independent.stages import chord, stock_cost, subset_sums
+from validation.independent.storage import Warehouse
+from validation.independent.stored import least_stored
 
 _ENUMERATED = 10
 _ANGLES = 10
@@ -22,10 +24,11 @@ _BOX_ROUNDING, _MOST_CELLS = 1e-12, 1_000_000
 
 
 class _Found(NamedTuple):
-    """A set's value and its mean."""
+    """A set's value, its mean and its variance."""
 
     value: float
     mean: float
+    variance: float = 0.0
 
 
 def least_value(
@@ -33,15 +36,21 @@ def least_value(
     factors: tuple[float, float, float],
     deadline: float = math.inf,
     room: float = math.inf,
+    store: Warehouse | None = None,
 ) -> tuple[float, float]:
     """A lower and an upper bound on the least value. They meet, unless the deadline passes.
 
     `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E). m(S) is at most `room`.
+    A `store` adds its surcharge.
     """
     # Stock only grows with the set, so only a zone with b < 0 can lower the value.
     zones = zones[(zones[:, B] < 0) & (zones[:, M] <= room)]
     low, best = _least_of_all(zones, factors, deadline)
-    if zones[:, M].sum() <= room or (best.mean <= room and time.monotonic() < deadline):
+    if store and len(zones) and (best.mean > room or store.surcharge(best.mean, best.variance)):
+        stored, high = least_stored(zones, factors, store, room, deadline)
+        return max(low, stored), high
+    # The knapsack knows no storage, so its best set might not fit.
+    if store or zones[:, M].sum() <= room or (best.mean <= room and time.monotonic() < deadline):
         return low, best.value
     within, high = least_within(zones, factors, room, deadline)
     return max(low, within), high
@@ -58,7 +67,7 @@ def least_split_value(
     zones = zones[zones[:, B] < 0]
     if not len(zones) or time.monotonic() >= deadline:
         return float(zones[:, B].sum()), 0.0
-    by_angle, (best, _), disputed = _relax(np.zeros(3), zones, factors, _Found(0.0, 0.0))
+    by_angle, (best, *_), disputed = _relax(np.zeros(3), zones, factors, _Found(0.0, 0.0))
     if disputed is None:
         return min(by_angle, best), best
     (b, m, v), (cycle, demand, lead) = zones.T, factors
@@ -105,7 +114,8 @@ def _least_of_all(
         if len(free) <= _ENUMERATED:
             b, m, v = (start + subset_sums(row) for start, row in zip(taken, free.T, strict=True))
             values = b + stock_cost(factors, m, v)
-            best = min(best, _Found(float(values.min()), m[values.argmin()]))
+            at = values.argmin()
+            best = min(best, _Found(float(values[at]), m[at], v[at]))
             continue
         bound, best, zone = _relax(taken, free, factors, best)
         if zone is None:
@@ -135,7 +145,7 @@ def _relax(
         value, chosen = _two_roots(taken @ shear, free @ shear, cycle, demand * math.cos(angle))
         b, m, v = taken + free[chosen].sum(axis=0)
         bound = max(bound, value)
-        best = min(best, _Found(float(b + stock_cost(factors, m, v)), m))
+        best = min(best, _Found(float(b + stock_cost(factors, m, v)), m, v))
         if bound >= best.value + _ROUNDING * (taken[B] + free[:, B].sum()):
             return bound, best, None
         own = math.atan2(lead * m, demand * math.sqrt(v))

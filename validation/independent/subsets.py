@@ -35,9 +35,9 @@ class SetCosts:
     """What each set of a stage's zones costs: unserved, and at each site with each supplier.
 
     A set is a number whose bit k says whether it holds `zones[k]`. One that is too large for the
-    site or the supplier is infinitely dear. With split demand the table is a relaxation instead:
-    it drops the capacities, and the term that keeps the stock cost from being concave, so that
-    no split is cheaper than whole zones.
+    site, its storage or the supplier is infinitely dear. With split demand the table is a
+    relaxation instead: it drops the capacities, and the term that keeps the stock cost from being
+    concave, so that no split is cheaper than whole zones.
     """
 
     def __init__(self, stage: ReferenceStage) -> None:
@@ -53,6 +53,7 @@ class SetCosts:
                     lead = 0
                 transport = subset_sums(stage.transport(site, supplier)[self.zones])
                 cost = transport + stock_cost((cycle, demand, lead), mean, variance)
+                cost += stage.surcharge(site, supplier, mean, variance)
                 fits = split | (self.load <= stage.room(site, supplier))
                 costs[site, supplier] = np.where(fits, cost, np.inf)
         costs[..., 0] = 0  # A site that serves no one needs no supplier, and need not work.

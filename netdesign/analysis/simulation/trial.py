@@ -30,4 +30,4 @@ class PolicyTrial:
         """By replication: holding and ordering a year. Several lots at once are one order."""
         point = self.point
         ordering = point.order_cost * point.days_per_year * sums[:, ORDERS]
-        return np.asarray(point.holding_cost * sums[:, STOCK] + ordering) / self.days
+        return np.asarray((point.holding_cost * sums[:, STOCK] + ordering) / self.days)
