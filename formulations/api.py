@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from formulations.incumbent import ModelMonitor
 from formulations.sizes import columns
+from formulations.stages import has_limits
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
 from netdesign.problem.instance import Instance
@@ -206,7 +207,7 @@ def _solve_model(
     monitor = ModelMonitor(instance, method, options._replace(seed=formulation.seed), progress)
     search = ModelSearch(formulation, monitor, options.threads, conic_solver)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
-    rules += ", or raise a capacity" * instance.has_capacities
+    rules += ", or raise a capacity" * has_limits(instance)
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."
 
     def work() -> None:

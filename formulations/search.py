@@ -15,7 +15,8 @@ from formulations.extensions.branching import Branch, branches, narrowed
 from formulations.extensions.extension import TOLERANCE, Extension
 from formulations.incumbent import ModelMonitor
 from formulations.models.assignment import AssignmentModel
-from formulations.models.cuts import Cut, covers, nearby_cuts, separate
+from formulations.models.cut import Cut
+from formulations.models.cuts import covers, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, scaled
 from formulations.shares import more_capacity, refined
@@ -76,7 +77,7 @@ class ModelSearch:
                 self._threads,
                 formulation.rounded,
                 monitor.check_time,
-                separate=self._stock_rows if formulation.limits else None,
+                separate=self._stock_rows if formulation.is_limited else None,
             )
             if (program.lower > program.upper).any():
                 monitor.report(math.inf)
@@ -217,14 +218,14 @@ class ModelSearch:
             whole = refined(formulation, self.extension, program, formulation.rounded(point), solve)
         if whole is not None:
             whole = self.extension.completed(whole, solve).point
-        if whole is None or any(limit.broken(whole) for limit in formulation.limits):
+        if whole is None or not formulation.fits(whole):
             return None
         return whole if program.admits(whole) else None
 
     def _overloads(self, point: Floats) -> list[Cut]:
         """The cuts for a point that fits the capacities only within the solver's tolerance."""
         formulation = self.formulation
-        if not formulation.limits:
+        if not formulation.is_limited:
             return []
         if isinstance(formulation, AssignmentModel) and formulation.shares:
             return more_capacity(formulation, formulation.rounded(point), self._solve_small)

@@ -15,7 +15,7 @@ from formulations.backends.program import Packed, Program, Row
 from formulations.backends.solver import Report
 from formulations.extensions.extension import Extension, Solve
 from formulations.models.assignment import AssignmentModel
-from formulations.models.cuts import Cut
+from formulations.models.cut import Cut
 from formulations.stages import OVERLOAD
 from netdesign.problem.fields import Floats
 

@@ -12,10 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from formulations.storage import StorageTerms
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import Period, periods, worst_case
+from netdesign.problem.storage import has_storage
 
 #: A load may pass a capacity by this share of it.
 OVERLOAD = 1e-9
@@ -29,7 +31,8 @@ class Source:
 
         sum(transport) + sqrt(sum(cycle)) + sqrt(sum(spread) + sum(lead)²)
 
-    A share of a zone brings that part of each of the four.
+    plus the surcharge of its `storage`, if it has a limit. A share of a zone brings that part of
+    each of the four.
 
     Attributes
     ----------
@@ -42,7 +45,7 @@ class Source:
     load, capacity
         unit_size·μ, and the lesser of the site's and the supplier's capacity.
     fits
-        Whether the capacity has room for the zone, or with split demand for a share of it.
+        Whether capacity and storage have room for the zone, or with split demand for a share.
     """
 
     site: int
@@ -55,15 +58,18 @@ class Source:
     load: Floats
     capacity: float
     fits: Bools
+    storage: StorageTerms | None
 
     def cost(self, members: Bools | Floats) -> Any:
         """The cost of the set marked in `members`, or of the set in each of its rows."""
         safety = np.sqrt(members @ self.spread + (members @ self.lead) ** 2)
-        return members @ self.transport + np.sqrt(members @ self.cycle) + safety
+        cost = members @ self.transport + np.sqrt(members @ self.cycle) + safety
+        return cost + self.storage.surcharge(members) if self.storage else cost
 
     def alone(self) -> Floats:
         """The cost of serving each zone and no other. No set that holds the zone costs less."""
-        return self.transport + np.sqrt(self.cycle) + np.sqrt(self.spread + self.lead**2)
+        cost = self.transport + np.sqrt(self.cycle) + np.sqrt(self.spread + self.lead**2)
+        return cost + np.where(self.fits, self.storage.alone(), 0) if self.storage else cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +126,10 @@ class Stage:
         if self.instance.has_capacities:
             supply = np.where(self.inbound(), self.instance.supplier_capacity, 0).max(axis=1)
             lanes &= self._fits(self.load, np.minimum(self.instance.site_capacity, supply)[:, None])
+        inbound = self.inbound()
+        for site in np.flatnonzero(np.isfinite(self.instance.storage_capacity[self.product])):
+            zones, suppliers = np.flatnonzero(lanes[site]), np.flatnonzero(inbound[site])
+            lanes[site, zones] = np.any([self.source(site, k, zones).fits for k in suppliers], 0)
         return lanes
 
     def inbound(self) -> Bools:
@@ -156,6 +166,10 @@ class Stage:
         capacity = float(min(instance.site_capacity[site], instance.supplier_capacity[supplier]))
         holding = instance.holding_cost[product, site]
         safety = weight * instance.z[product] * holding
+        storage, fits = self._storage(lane, zones), self._fits(load, capacity)
+        if storage:
+            fits &= np.isfinite(storage.alone())
+            fits &= ~((mean > 0) & storage.needs_room & (storage.capacity == 0))
         return Source(
             site,
             supplier,
@@ -166,7 +180,26 @@ class Stage:
             lead=safety * instance.lead_time_std[lane] * mean,
             load=load,
             capacity=capacity,
-            fits=self._fits(load, capacity),
+            fits=fits,
+            storage=storage,
+        )
+
+    def _storage(self, lane: tuple[int, int, int], zones: Ints) -> StorageTerms | None:
+        instance, weight = self.instance, self.period.weight
+        if (capacity := float(instance.storage_capacity[lane[:2]])) == math.inf:
+            return None
+        mean, std = (
+            each[self.product, zones] for each in (instance.demand_mean, instance.demand_std)
+        )
+        z, ordering = instance.z[self.product], instance.order_cost[lane] * self.period.days
+        return StorageTerms(
+            capacity,
+            pipeline=instance.lead_time_mean[lane] * mean,
+            variance=instance.lead_time_mean[lane] * (z * std) ** 2,
+            exposure=z * instance.lead_time_std[lane] * mean,
+            ordering=weight * ordering * mean,
+            holding=float(weight * instance.holding_cost[lane[:2]]),
+            needs_room=bool(ordering),
         )
 
 
@@ -190,8 +223,13 @@ def worst_stages(instance: Instance) -> list[Stage]:
 
 
 def assigned_stages(instance: Instance) -> list[Stage]:
-    """The stages in which a model assigns zones. Only capacities make the worst case one."""
-    return stages(instance) + (worst_stages(instance) if instance.has_capacities else [])
+    """The stages in which a model assigns zones. Only limits make the worst case one."""
+    return stages(instance) + (worst_stages(instance) if has_limits(instance) else [])
+
+
+def has_limits(instance: Instance) -> bool:
+    """Whether a site that reaches a zone may yet have no room for it."""
+    return instance.has_capacities or has_storage(instance)
 
 
 def design_cost(design: Design) -> float:

@@ -12,6 +12,7 @@ import pyomo.core as pyo
 from formulations.models.network import Formulation, total, weighted
 from formulations.stages import Source, Stage
 from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.storage import has_storage
 
 #: The estimate of the optimum, in `model.unit`. A solver may leave a root 1e-6 of a unit short.
 _UNITS = 100
@@ -29,6 +30,10 @@ class Places:
         For each root, its position and the weights of the zones under it.
     cone
         With both kinds of safety stock, the positions of `safety`, `spread` and `lead`.
+    surcharge
+        The position of that variable, where an order may be cut to fit.
+    storing
+        The positions of all the variables that the storage brings.
     """
 
     stage: Stage
@@ -37,6 +42,8 @@ class Places:
     lanes: Ints
     roots: list[tuple[int, Floats]] = field(default_factory=list)
     cone: tuple[int, int, int] | None = None
+    surcharge: int | None = None
+    storing: list[int] = field(default_factory=list)
 
 
 class AssignmentModel(Formulation):
@@ -61,6 +68,9 @@ class AssignmentModel(Formulation):
     `spread` and `lead` is left, it is the safety stock. `unit` is an amount of money that keeps
     the stock variables near 1, whatever the currency.
 
+    With a `storage_capacity`, the subclass also keeps the reorder point within it, and holds up
+    `surcharge[s]`: what cutting the order quantity to fit adds to the cost, in `unit`.
+
     `assign` is a binary, or with split demand a share. It is 0 where the zone does not fit.
     `source_capacity` only tightens the LP, where a site has a choice of suppliers.
     """
@@ -71,9 +81,9 @@ class AssignmentModel(Formulation):
         model.sources, model.lanes = pyo.Set(dimen=4), pyo.Set(dimen=5)
         model.supply = pyo.Var(model.sources, within=pyo.Binary, dense=False)
         model.assign = pyo.Var(model.lanes, within=self._domain, dense=False)
-        for name in "cycle", "spread", "lead", "safety":
-            stock = pyo.Var(pyo.Set(dimen=4), within=pyo.NonNegativeReals, dense=False)
-            model.add_component(name, stock)
+        self._declare_stock("cycle", "spread", "lead", "safety")
+        if has_storage(self.instance):
+            self._declare_stock("surcharge")
         model.supplied = pyo.Constraint(pyo.Any)
         model.one_supplier = pyo.Constraint(pyo.Any)
         if self.instance.has_capacities:
@@ -81,6 +91,11 @@ class AssignmentModel(Formulation):
         model.lead_time = pyo.Constraint(pyo.Any)
         self.blocks: list[Places] = []
         self._paid: list[Any] = []
+
+    def _declare_stock(self, *names: str) -> None:
+        for name in names:
+            stock = pyo.Var(pyo.Set(dimen=4), within=pyo.NonNegativeReals, dense=False)
+            self.model.add_component(name, stock)
 
     def _add_site(self, stage: Stage, sources: list[Source]) -> list[list[Any]]:
         model, site = self.model, self.instance.sites[sources[0].site]
@@ -120,6 +135,9 @@ class AssignmentModel(Formulation):
             block.cone = (safety, block.roots[-1][0], self._add_stock(model.lead, key, paid=False))
             exposure = weighted(source.lead.tolist(), lanes) / model.unit
             model.lead_time[key] = exposure <= model.lead[key]
+        if source.storage and source.storage.ordering.any():
+            block.surcharge = self._add_stock(model.surcharge, key, paid=True)
+            block.storing.append(block.surcharge)
         self.blocks.append(block)
         self._hold_up(block, key, lanes)
         return lanes
@@ -141,7 +159,11 @@ class AssignmentModel(Formulation):
     def behind(self, stock: Collection[int]) -> list[int]:
         wanted, lanes = set(stock), []
         for block in self.blocks:
-            if wanted & {*(position for position, _ in block.roots), *(block.cone or ())}:
+            if wanted & {
+                *(position for position, _ in block.roots),
+                *(block.cone or ()),
+                *block.storing,
+            }:
                 lanes += block.lanes.tolist()
         return lanes
 
@@ -162,7 +184,18 @@ class AssignmentModel(Formulation):
                 safety, spread, lead = block.cone
                 whole[lead] = block.source.lead @ members / unit
                 whole[safety] = np.hypot(whole[spread], whole[lead])
+            if block.source.storage and block.surcharge is not None:
+                surcharge = block.source.storage.surcharge(members)
+                whole[block.surcharge] = surcharge / unit if surcharge < np.inf else 0
         return whole
+
+    @property
+    def is_limited(self) -> bool:
+        return super().is_limited or has_storage(self.instance)
+
+    def fits(self, point: Floats) -> bool:
+        stores = ((b.source.storage, point[b.lanes]) for b in self.blocks if b.source.storage)
+        return super().fits(point) and all(s.reorder_point(at) <= s.highest for s, at in stores)
 
     def _keep_shares(self, point: Floats, whole: Floats) -> None:
         """Open each site that has shares, and give each open site its likeliest supplier."""

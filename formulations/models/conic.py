@@ -8,10 +8,15 @@ import pyomo.core as pyo
 from formulations.models.assignment import AssignmentModel, Places
 from formulations.models.cuts import first_cuts, largest_sum, state
 from formulations.models.network import weighted
+from formulations.stages import has_limits
+from formulations.storage import StorageTerms
 from netdesign.problem.fields import Floats
+from netdesign.problem.storage import has_storage
 
 #: The `level` of a root at its largest.
 _TOP = 10
+#: The variables of a storage, in the order in which they end `Places.storing`.
+_STORING = ("exposure", "reserve", "lot", "orders")
 
 
 class Conic(AssignmentModel):
@@ -33,7 +38,16 @@ class Conic(AssignmentModel):
 
     Every level has the same range, since SCIP proves false bounds where such a row is tiny.
 
-    The cones alone are too weak for capacities and for split demand. The model then also holds
+    With a `storage_capacity` C, the order quantity is a variable, and the orders' cost a rotated
+    cone. `lot`, `reserve` and `exposure` are shares of C; `StorageTerms` has the coefficients:
+
+        Σ exposure_si·assign[s,i] / C ≤ exposure[s]                       storage["exposure",s]
+        Σ variance_si·assign[s,i]² / C² + exposure[s]² ≤ reserve[s]²      cone["reserve",s]
+        Σ pipeline_si·assign[s,i] / C + reserve[s] + lot[s] ≤ supply[s]   storage["room",s]
+        Σ ordering_si·assign[s,i]² / C / unit ≤ orders[s]·lot[s]          cone["orders",s]
+        orders[s] + holding·C·lot[s] / 2 / unit ≤ cycle[s] + surcharge[s] storage["cost",s]
+
+    The cones alone are too weak for limits and for split demand. The model then also holds
     the first cuts of the linearized model, which are valid for shares too.
     """
 
@@ -44,6 +58,9 @@ class Conic(AssignmentModel):
         model = self.model
         model.cone = pyo.Constraint(pyo.Any)
         self._levels: list[tuple[int, Places, Floats]] = []
+        if has_storage(self.instance):
+            self._declare_stock(*_STORING)
+            model.storage = pyo.Constraint(pyo.Any)
         if self.instance.split_demand:
             model.level = pyo.Var(pyo.Set(dimen=5), within=pyo.NonNegativeReals, dense=False)
             model.top_level, model.at_level = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
@@ -68,12 +85,54 @@ class Conic(AssignmentModel):
         if block.cone:
             safety, spread, lead = (self.variables[position] for position in block.cone)
             model.cone["safety", *key] = spread**2 + lead**2 <= safety**2
-        if split or self.instance.has_capacities:
+        if (terms := block.source.storage) and terms.capacity:
+            self._add_storage(block, terms, key, lanes)
+        if split or has_limits(self.instance):
             for cut in first_cuts(block):
                 state(self, cut)
+
+    def _add_storage(
+        self, block: Places, terms: StorageTerms, key: tuple[Any, ...], lanes: list[Any]
+    ) -> None:
+        model, size, fits = self.model, terms.capacity, block.source.fits
+        block.storing += [self._add_stock(model.component(n), key, paid=False) for n in _STORING]
+        exposure, reserve, lot, orders = (model.component(name)[key] for name in _STORING)
+
+        def linear(weights: Floats) -> Any:
+            return weighted((weights * fits / size).tolist(), lanes)
+
+        def squares(weights: Floats) -> Any:
+            return sum(w * y**2 for w, y in zip((weights * fits).tolist(), lanes, strict=True) if w)
+
+        model.storage["exposure", *key] = linear(terms.exposure) <= exposure
+        model.cone["reserve", *key] = squares(terms.variance / size**2) + exposure**2 <= reserve**2
+        room = max(terms.highest / size, 1) * model.supply[key]
+        model.storage["room", *key] = linear(terms.pipeline) + reserve + lot <= room
+        if block.surcharge is not None:
+            model.cone["orders", *key] = squares(terms.ordering / size) / model.unit <= orders * lot
+            paid = model.surcharge[key] + (model.cycle[key] if block.source.cycle.any() else 0)
+            model.storage["cost", *key] = (
+                orders + terms.holding * size / 2 / model.unit * lot <= paid
+            )
 
     def rounded(self, point: Floats) -> Floats:
         whole = super().rounded(point)
         for position, block, weights in self._levels:
             whole[position] = np.sqrt(weights @ whole[block.lanes])
+        for block in self.blocks:
+            if (terms := block.source.storage) and terms.capacity:
+                whole[block.storing[-len(_STORING) :]] = self._stored(terms, whole[block.lanes])
         return whole
+
+    def _stored(self, terms: StorageTerms, members: Floats) -> list[Any]:
+        """The values of `_STORING` for a set of zones."""
+        ordering, size = terms.ordering @ members, terms.capacity
+        lot = max(size - terms.reorder_point(members), 0) if ordering else 0
+        lot = min(lot, np.sqrt(2 * ordering / terms.holding)) if terms.holding else lot
+        orders = ordering / lot / self.model.unit.value if lot else 0
+        return [
+            terms.exposure @ members / size,
+            terms.safety_stock(members) / size,
+            lot / size,
+            orders,
+        ]

@@ -2,42 +2,21 @@
 
 from collections.abc import Iterator
 from itertools import groupby, product
-from typing import NamedTuple
 
 import numpy as np
 
 from formulations.backends.program import ZERO
 from formulations.models.assignment import AssignmentModel, Places
+from formulations.models.cut import Cut, root_slopes
 from formulations.models.network import Formulation, weighted
+from formulations.models.storage_cuts import exact_cut, first_storage_cuts, storage_cuts
 from formulations.stages import OVERLOAD, Source
-from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.fields import Bools, Floats, Ints
 
 #: A stock variable that is short by less than this, in `model.unit`, gets no cut.
 _TOLERANCE = 2e-7
 #: Of a source's first tangents, one is exact for this share of its zones, the nearest.
 _NEAREST = 1 / 8
-
-
-class Cut(NamedTuple):
-    """slopes · point[positions] ≤ point[stock], or ≤ `room` without a stock variable.
-
-    Slopes `in_money` are divided by the unit.
-    """
-
-    stock: int | None
-    positions: Ints
-    slopes: Floats
-    in_money: bool
-    room: float = 0
-
-    @property
-    def signature(self) -> tuple[int | None, bytes, bytes, float]:
-        """Equal for equal cuts."""
-        return self.stock, self.positions.tobytes(), self.slopes.tobytes(), self.room
-
-    def scaled(self, formulation: Formulation) -> Floats:
-        """The slopes as the solver sees them."""
-        return self.slopes / formulation.model.unit.value if self.in_money else self.slopes
 
 
 def first_cuts(block: Places) -> Iterator[Cut]:
@@ -51,6 +30,7 @@ def first_cuts(block: Places) -> Iterator[Cut]:
         for angle in sorted({angles[0], angles[int(_NEAREST * len(angles))], angles[-1]}):
             yield _tangent(block.cone, angle)
     yield from chords(block)
+    yield from first_storage_cuts(block, order)
 
 
 def chords(block: Places) -> Iterator[Cut]:
@@ -63,19 +43,31 @@ def chords(block: Places) -> Iterator[Cut]:
 
 def largest_sum(source: Source, weights: Floats) -> float:
     """The most that the weights of a source's zones add up to, if shares of them may fill it."""
-    room = source.capacity * (1 + OVERLOAD)
-    if source.load.sum() <= room:
+    limits = [(source.load, source.capacity * (1 + OVERLOAD))]
+    if source.storage:
+        limits.append((source.storage.pipeline, source.storage.highest))
+    return min(_filled(weights, load, room, source.fits) for load, room in limits)
+
+
+def _filled(weights: Floats, load: Floats, room: float, fits: Bools) -> float:
+    if load.sum() <= room:
         return float(weights.sum())
-    heavy = source.fits & (source.load > 0)
-    order = np.argsort(-weights[heavy] / source.load[heavy])
-    loads, sums = (np.append(0, each[heavy][order].cumsum()) for each in (source.load, weights))
-    return float(weights[source.load == 0].sum() + np.interp(room, loads, sums))
+    heavy = fits & (load > 0)
+    order = np.argsort(-weights[heavy] / load[heavy])
+    loads, sums = (np.append(0, each[heavy][order].cumsum()) for each in (load, weights))
+    return float(weights[load == 0].sum() + np.interp(room, loads, sums))
 
 
 def covers(formulation: Formulation, point: Floats) -> list[Cut]:
-    """A cut for each capacity that a whole point passes, as a solver's tolerance lets it."""
+    """A cut for each capacity that a whole point passes, as a solver's tolerance lets it.
+
+    Likewise for each storage that the point overfills, or in which it cuts an order.
+    """
     found = (limit.cover(point) for limit in formulation.limits if limit.broken(point))
-    return [Cut(None, at, np.ones(len(at)), in_money=False, room=most) for at, most in found]
+    cuts = [Cut(None, at, np.ones(len(at)), in_money=False, room=most) for at, most in found]
+    for block in formulation.blocks if isinstance(formulation, AssignmentModel) else ():
+        cuts += filter(None, [exact_cut(block, point[block.lanes] > 0.5)])
+    return cuts
 
 
 def separate(formulation: AssignmentModel, point: Floats, usual: Floats) -> tuple[list[Cut], float]:
@@ -103,6 +95,11 @@ def separate(formulation: AssignmentModel, point: Floats, usual: Floats) -> tupl
             if np.hypot(root, lead) > safety + _TOLERANCE:
                 cuts.append(_tangent(block.cone, np.arctan2(lead, root)))
                 shortfall += np.hypot(root, lead) - safety
+        for cut in storage_cuts(block, values, point[block.supply], order):
+            short = float(cut.scaled(formulation) @ point[cut.positions])
+            if (short := short - (0 if cut.stock is None else point[cut.stock])) > _TOLERANCE:
+                cuts.append(cut)
+                shortfall += short
     return cuts, shortfall * unit
 
 
@@ -124,6 +121,7 @@ def nearby_cuts(formulation: AssignmentModel, point: Floats) -> Iterator[Cut]:
             if block.cone:
                 lead, spread = block.source.lead @ served, np.sqrt(block.source.spread @ served)
                 yield _tangent(block.cone, np.arctan2(lead, spread))
+            yield from storage_cuts(block, served.astype(float), 1.0, orders[0])
 
 
 def state(formulation: Formulation, cut: Cut) -> None:
@@ -137,10 +135,7 @@ def state(formulation: Formulation, cut: Cut) -> None:
 
 
 def _polymatroid(stock: int, lanes: Ints, weights: Floats) -> Cut:
-    # sqrt(W + w) − sqrt(W), written so that a small w is not lost to cancellation.
-    roots = np.sqrt(weights.cumsum())
-    sums = roots + np.concatenate(([0], roots[:-1]))
-    return Cut(stock, lanes, weights / np.where(sums > 0, sums, 1), in_money=True)
+    return Cut(stock, lanes, root_slopes(weights), in_money=True)
 
 
 def _tangent(cone: tuple[int, int, int], angle: float) -> Cut:

@@ -64,6 +64,7 @@ class Enumerated(Formulation):
         members = _members(numbers[:, None], sources[0])
         costs, loads = np.array([each.cost(members) for each in sources]), members @ sources[0].load
         costs[loads > np.array([[each.capacity * (1 + OVERLOAD)] for each in sources])] = np.inf
+        costs[~np.array([each.fits for each in sources]) @ members.T] = np.inf
         limited = np.isfinite(
             [[self.instance.supplier_capacity[each.supplier]] for each in sources]
         )

@@ -18,6 +18,12 @@ class Linearized(AssignmentModel):
         unit·root[s] ≥ Σ_n (sqrt(W_n) − sqrt(W_n−1))·assign[s,n]                  cuts
         safety[s]    ≥ cos θ·spread[s] + sin θ·lead[s]                            cuts
 
+    With a `storage_capacity` C, let r and x be such linear functions below the reorder point and
+    below sqrt(2·K·χ·m). For any rent π ≥ 0 on a unit of storage:
+
+        r ≤ C·supply[s]                                                           cuts
+        unit·surcharge[s] ≥ (sqrt(h + 2π) − sqrt(h))·x + π·(r − C·supply[s])      cuts
+
     A cut is exact at each set of zones that its order begins with, so all the cuts together give
     the true cost of every design. The model starts with a few, and is a relaxation until solving
     it has added those that the optimum needs.

@@ -13,7 +13,7 @@ from pyomo.core.expr import LinearExpression
 
 from formulations.backends.program import Clock, no_clock, timed
 from formulations.models.limits import Limit
-from formulations.stages import Source, Stage, assigned_stages, worst_stages
+from formulations.stages import Source, Stage, assigned_stages, has_limits, worst_stages
 from netdesign.problem.assignment import NONE, SPLIT
 from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
@@ -48,8 +48,8 @@ class Formulation(ABC):
     `status` bounds `open`. `unserved` exists only where there is an `unserved_cost`, `one_site`
     where there is demand, and a capacity's row where it could be passed. `enough_capacity` follows
     from the others, and lets a solver find knapsack cuts. `worst_case` is for a sampled instance;
-    with capacities it is the `one_site` of one more period, which costs nothing. A subclass says
-    how a site serves its zones.
+    with capacities or storage it is the `one_site` of one more period, which costs nothing. A
+    subclass says how a site serves its zones.
 
     Attributes
     ----------
@@ -103,7 +103,7 @@ class Formulation(ABC):
             self._declare_rules()
             periods = groupby(assigned_stages(instance), lambda stage: stage.at[0])
             lower = sum(self._add_period(list(stages)) for _, stages in periods)
-            if not instance.has_capacities:
+            if not has_limits(instance):
                 self._add_worst_case()
             model.cost = pyo.Objective(expr=self._objective())
         self.objective, self._check_time = model.cost.expr, no_clock
@@ -146,6 +146,15 @@ class Formulation(ABC):
         whole, own = point.copy(), len(self.variables)
         whole[:own] = point[:own].round()
         return whole
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether a solver's tolerance could let more into a site or a supplier than fits."""
+        return bool(self.limits)
+
+    def fits(self, point: Floats) -> bool:
+        """Whether a whole point keeps within the limits, without a solver's tolerance."""
+        return not any(limit.broken(point) for limit in self.limits)
 
     def design(self, point: Floats) -> Design:
         """The design at a whole, feasible point."""
