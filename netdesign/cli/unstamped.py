@@ -124,8 +124,9 @@ def _is_workbook(file: Path) -> bool:
 
 def _is_table(file: Path, content: bytes) -> bool:
     tables = [file.with_stem(name) for name in _TABLES]
+    headers = _TABLES[file.stem], _TABLES[file.stem] + ",cost" * (file.stem == "open_sites")
     return (
-        content.startswith(f"\ufeff{_TABLES[file.stem]}\r\n".encode())
+        content.startswith(tuple(f"\ufeff{header}\r\n".encode() for header in headers))
         and content.endswith(b"\r\n")
         and all(is_as_old_as(file, table) for table in tables if table.exists())
     )

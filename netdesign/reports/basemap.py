@@ -1,4 +1,4 @@
-"""The map's projection, and the country outlines behind it."""
+"""The map's projection, and the borders behind it."""
 
 from importlib.resources import files
 
@@ -7,6 +7,8 @@ import numpy as np
 from netdesign.problem.fields import Floats
 
 CREDIT = "Outlines: Natural Earth."
+#: In the order of drawing. Provinces are the lines between them, and the others are rings.
+LAYERS = ("countries", "provinces", "lakes")
 
 
 def middle_longitude(places: Floats) -> float:
@@ -22,18 +24,20 @@ def project(places: Floats, middle: float) -> Floats:
     return np.column_stack([(places[:, 1] - middle + 180) % 360 - 180, _northing(places[:, 0])])
 
 
-def outlines(middle: float, low: Floats, high: Floats) -> list[Floats]:
-    """The projected rings of the countries that reach into the box from `low` to `high`."""
-    with (files(__package__) / "assets" / "outlines.npz").open("rb") as file, np.load(file) as data:
+def outlines(middle: float, low: Floats, high: Floats, layer: str = "countries") -> list[Floats]:
+    """The projected rings of the countries that reach into the box from `low` to `high`.
+
+    With another of the `LAYERS`, its rings or lines instead.
+    """
+    with (files(__package__) / "assets" / f"{layer}.npz").open("rb") as file, np.load(file) as data:
         (lat, lon), lengths = data["steps"].cumsum(axis=1) / 100, data["lengths"]
-    rings = np.split(np.column_stack([lon - middle, _northing(lat)]), lengths.cumsum()[:-1])
-    found = []
-    for ring in rings:
-        least, most = ring.min(axis=0), ring.max(axis=0)
-        for turn in (-360, 0), (0, 0), (360, 0):
-            if (most + turn >= low).all() and (least + turn <= high).all():
-                found.append(ring + turn)
-    return found
+    points, starts = np.column_stack([lon - middle, _northing(lat)]), lengths.cumsum() - lengths
+    least, most = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
+    return [
+        points[starts[n] : starts[n] + lengths[n]] + turn
+        for turn in ((-360, 0), (0, 0), (360, 0))
+        for n in np.flatnonzero(((most + turn >= low) & (least + turn <= high)).all(axis=1))
+    ]
 
 
 def _northing(latitudes: Floats) -> Floats:

@@ -7,9 +7,10 @@ from netdesign.problem.design import Design
 from netdesign.problem.monitor import ROUNDING
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.capacities import capacities, how_many_bind
-from netdesign.reports.formatting import COMPONENTS, amount, column, listed, percent
+from netdesign.reports.formatting import COMPONENTS, column, in_currency, listed, money, percent
+from netdesign.reports.outages import year_with_outages
 from netdesign.reports.sections import Section
-from netdesign.reports.summary import label, outcome, year_with_outages
+from netdesign.reports.summary import label, outcome
 
 _MEANINGS = {
     "Reassigned": "the given sites, each zone served in the best way",
@@ -57,12 +58,13 @@ def _savings(evaluation: Evaluation, others: dict[str, Result]) -> Section:
     optimum = evaluation.optimum
     proved = optimum.status == "optimal"
     best = "The optimum" if proved else "The best design found"
-    title, lines = f"{best} costs {amount(optimum.cost)} a year", []
+    currency = optimum.instance.currency
+    title, lines = f"{best} costs {money(optimum.cost, currency)} a year", []
     if (given := others.get("Given")) and given.cost is not None:
         saved = _saving(given, optimum)
         title = f"{best} saves {saved} against the given network"
-        instead = "" if saved == "nothing" else f" instead of {amount(given.cost)}"
-        lines.append(f"It costs {amount(optimum.cost)} a year{instead}.")
+        instead = "" if saved == "nothing" else f" instead of {money(given.cost, currency)}"
+        lines.append(f"It costs {money(optimum.cost, currency)} a year{instead}.")
         if reassigned := others.get("Reassigned"):
             saved = _saving(given, reassigned)
             lines.append(f"Keeping the given sites and only reassigning saves {saved}.")
@@ -72,7 +74,7 @@ def _savings(evaluation: Evaluation, others: dict[str, Result]) -> Section:
     elif not optimum.instance.holding_cost.any():
         lines.append("Stock costs nothing here, so choosing the sites first loses nothing.")
     if not proved:
-        bound, gap = amount(optimum.lower_bound), percent(optimum.gap)
+        bound, gap = money(optimum.lower_bound, currency), percent(optimum.gap)
         lines.append(f"It is not proved optimal: no design costs less than {bound} (gap {gap}).")
     if cut := [name for name, result in others.items() if _cut_short(result)]:
         lines.append(f"Not solved to the end, so perhaps priced too high: {listed(cut)}.")
@@ -89,7 +91,8 @@ def _saving(dearer: Result, cheaper: Result) -> str:
     before, after = dearer.cost or 0.0, cheaper.cost or 0.0
     if abs(before - after) <= ROUNDING * before:
         return "nothing"
-    return f"{amount(before - after)} a year ({percent(1 - after / before if before else None)})"
+    saved = money(before - after, cheaper.instance.currency)
+    return f"{saved} a year ({percent(1 - after / before if before else None)})"
 
 
 def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
@@ -108,7 +111,7 @@ def _side_by_side(others: dict[str, Result], optimum: Result) -> Section:
             columns[name].append(how_many_bind(result.utilisation))
     note = " ".join(f"{name}: {meaning}." for name, meaning in _MEANINGS.items() if name in others)
     note = f"{note} {year_with_outages(optimum.instance)}".strip()
-    title = "Yearly costs side by side"
+    title = in_currency("Yearly costs side by side", optimum.instance.currency)
     return Section(title, columns=columns, words=[""], note=note, total="Total")
 
 

@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted
 
 #: The fields of `Costs`, as a planner calls them.
@@ -18,6 +21,8 @@ COMPONENTS = {
     "unserved": "Unserved demand",
     "handling": "Handling at sites",
 }
+#: From this sum on, money is shown without its cents.
+_WHOLE = 10_000
 #: Control codes and direction overrides, with which a name could rewrite the text around it.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -33,13 +38,36 @@ def amount(value: float | None) -> str:
     return f"{value:,.2f}" if value == 0 or 10 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
+def money(value: float | None, currency: str | None = None) -> str:
+    """A sum for a planner: without its cents once it is large, and with its currency.
+
+    >>> money(98631921.407, "EUR"), money(5900), money(-0.0)
+    ('98,631,921 EUR', '5,900.00', '0.00')
+    """
+    if value is None:
+        return "-"
+    text = f"{value:,.0f}" if _WHOLE <= abs(value) < 1e15 else amount(value + 0.0)
+    return f"{text} {currency}" if currency else text
+
+
+def in_currency(title: str, currency: str | None) -> str:
+    """A title or a header, with the currency of the figures below it."""
+    return f"{title} ({currency})" if currency else title
+
+
+def distance_unit(instance: Instance) -> str:
+    """With its leading space. Planar coordinates are in a unit that only the user knows."""
+    planar = not instance.geographic and np.isfinite(instance.zone_coordinates).any()
+    return "" if planar else f" {instance.distance_unit}"
+
+
 def column(values: Iterable[float | None]) -> list[str]:
     """Numbers with the same decimals, enough to show three digits of the largest.
 
     >>> column([1234.5, 7.2]), column([12.34, 7, None])
     (['1,234', '7'], ['12.3', '7.0', '-'])
     """
-    listed = list(values)
+    listed = [None if value is None or math.isnan(value) else value for value in values]
     largest = max((abs(v) for v in listed if v and math.isfinite(v)), default=100)
     whole = all(float(value or 0).is_integer() for value in listed)
     decimals = 0 if whole else max(0, 2 - math.floor(math.log10(largest)))

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from netdesign.analysis.figures import lane_lengths, own_costs
+from netdesign.files.solution import finite
 from netdesign.problem.binding import Kind, utilisation
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.result import Result
-from netdesign.reports.tables import lane_lengths, site_loads
+from netdesign.reports.tables import site_loads
 
 Json = dict[str, Any]
 
@@ -30,6 +32,7 @@ def geojson(result: Result) -> Json:
 def _places(design: Design) -> Iterator[Json]:
     instance, (zones, units) = design.instance, site_loads(design)
     demand = (instance.days_per_year * instance.demand_mean.sum(axis=0)).tolist()
+    costs = own_costs(design).tolist()
     limits = {(row.kind, row.name): row for row in utilisation(design) if row.scenario is None}
 
     def limit(kind: Kind, name: str) -> Json:
@@ -40,8 +43,12 @@ def _places(design: Design) -> Iterator[Json]:
         at = instance.zone_coordinates[zone]
         yield _feature([at], kind="zone", zone=name, units=demand[zone])
     for site, name in enumerate(instance.sites):
-        facts = {"open": bool(design.is_open[site]), "zones": zones[site], "units": units[site]}
-        facts |= limit("site", name)
+        facts: Json = {
+            "open": bool(design.is_open[site]),
+            "zones": zones[site],
+            "units": units[site],
+        }
+        facts |= {"cost": finite(costs[site]), **limit("site", name)}
         yield _feature([instance.site_coordinates[site]], kind="site", site=name, **facts)
     for name, at in zip(instance.suppliers, instance.supplier_coordinates, strict=True):
         if np.isfinite(at).all():
@@ -66,7 +73,7 @@ def _lanes(design: Design) -> Iterator[Json]:
                     zone=instance.zones[zone],
                     **({"share": float(flows.share[lane])} if design.has_shares else {}),
                     units=float(units[lane]),
-                    distance=length if math.isfinite(length) else None,
+                    distance=finite(length),
                 )
             supplier = design.supplier_of[0, product, site]
             if np.isfinite(origin := instance.supplier_coordinates[supplier]).all():

@@ -15,7 +15,8 @@ PALETTE = (
     *("#2563eb", "#e8850c", "#0f9d6e", "#9333ea", "#0aa5c9"),
     *("#db4f9b", "#7a9a01", "#92592b", "#334e8c", "#c9a100"),
 )
-INK, ALARM, LAND, SEA, BORDER = "#1c2633", "#d11f2f", "#fbfaf6", "#e1ecf4", "#c5cbd1"
+INK, ALARM, LAND, SEA, BORDER = "#1c2633", "#d11f2f", "#fbfaf6", "#e1ecf4", "#b4bcc5"
+MUTED, PROVINCE = "#9aa5b1", "#d9d8d2"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Layout:
     low, high
         The corners of the box to show.
     land
-        Country outlines in and around the box, for geographic data.
+        For geographic data: the lines in and around the box, by layer of the base map.
     note
         What a reader must know in order not to misread the picture.
     """
@@ -40,7 +41,7 @@ class Layout:
     colours: Ints
     low: Floats
     high: Floats
-    land: list[Floats]
+    land: dict[str, list[Floats]]
     note: str
 
 
@@ -64,10 +65,11 @@ def layout(design: Design) -> Layout:
     shown = np.concatenate([zones, sites[design.is_open], suppliers])
     low, high = np.nanmin(shown, axis=0), np.nanmax(shown, axis=0)
     span = (high - low).max() or 1.0
-    low, high, land = low - 0.07 * span, high + 0.08 * span, []
+    low, high, land = low - 0.07 * span, high + 0.08 * span, {}
     if middle is not None:
         # The frame may be wider than the box, and the reader may pan or zoom out.
-        land = basemap.outlines(middle, low - 2 * span, high + 2 * span)
+        around = low - 2 * span, high + 2 * span
+        land = {layer: basemap.outlines(middle, *around, layer) for layer in basemap.LAYERS}
         notes.append(basemap.CREDIT)
     colours = _colours(design, zones, sites)
     return Layout(zones, sites, suppliers, colours, low, high, land, " ".join(notes))

@@ -1,114 +1,146 @@
-"""What the report's script needs in order to draw the map for any product and scenario."""
+"""What the report's script needs in order to draw the map for any design, product and scenario."""
 
 from collections.abc import Mapping
+from string import Template
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from netdesign.analysis.figures import daily, lane_lengths, own_costs
+from netdesign.analysis.risks import risks
+from netdesign.problem.assignment import Flows
 from netdesign.problem.binding import utilisation
 from netdesign.problem.costs import stock_policies
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
+from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
 from netdesign.problem.outages import periods
 from netdesign.reports import capacities
 from netdesign.reports import layout as drawing
-from netdesign.reports.charts import distance_unit
-from netdesign.reports.formatting import percent, printable
-from netdesign.reports.tables import lane_lengths
+from netdesign.reports.formatting import distance_unit, money, percent, printable
+from netdesign.reports.outages import what_is_down
+from netdesign.reports.page import asset, embedded
 
-_MOST_UNUSED = 300
+Json = dict[str, Any]
+
+#: The map offers further designs, and a design further outages, while they hold fewer rows.
+_ROWS_OF_DESIGNS, _ROWS_OF_OUTAGES = 500_000, 300_000
+#: Positions keep this many digits of the network's width, and other numbers of themselves.
+_PLACE_DIGITS, _DIGITS = 6, 6
+_TABLES = ("zones", "sites", "suppliers")
+_COLOURS = ("PALETTE", "INK", "MUTED", "ALARM", "LAND", "SEA", "BORDER", "PROVINCE")
 
 
-def map_data(designs: Mapping[str, Design]) -> dict[str, Any]:
-    """The places and periods, which the designs share, and each design's own decisions."""
-    layouts = [drawing.layout(design) for design in designs.values()]
-    first = next(iter(designs.values()))
-    instance = first.instance
-    gap = np.full((1, 2), np.nan)
-    land = np.concatenate([gap, *(part for ring in layouts[0].land for part in (ring, gap))])
-    tables = ("zones", "sites", "suppliers", "products")
-    return {table: list(map(printable, getattr(instance, table))) for table in tables} | {
-        "demand": _plain(np.where(instance.has_demand, instance.demand_mean, np.nan)),
-        "unit": distance_unit(first),
-        "land": _plain(land[1:].T.round(2)),
-        "colours": {
-            name.lower(): getattr(drawing, name)
-            for name in ("PALETTE", "INK", "ALARM", "LAND", "SEA", "BORDER")
+def map_card(designs: Mapping[str, Design]) -> str:
+    """The map of these designs, by name. Their instances must have the same places."""
+    return Template(asset("map.html")).substitute(data=embedded(_map_data(designs), "map"))
+
+
+def _map_data(designs: Mapping[str, Design]) -> Json:
+    instance = next(iter(designs.values())).instance
+    offered = list(designs.items())[: max(2, _ROWS_OF_DESIGNS // instance.demand_mean.size)]
+    layouts = [drawing.layout(design) for _, design in offered]
+    first, *others = [_network(*named, at) for named, at in zip(offered, layouts, strict=True)]
+    for network in others:
+        if network["at"] == first["at"]:
+            del network["at"]
+    if hidden := len(designs) - len(offered):
+        first["note"] += f" Left off the map, to keep it quick: {counted(hidden, 'design')}."
+    names = {key: list(map(printable, getattr(instance, key))) for key in (*_TABLES, "products")}
+    return names | {
+        "land": {
+            layer: [line.round(2).ravel().tolist() for line in lines]
+            for layer, lines in layouts[0].land.items()
         },
-        "periods": [
-            {
-                "name": "Normal period"
-                if period.scenario is None
-                else f"{printable(period.scenario)} ({percent(period.weight)})",
-                "days": period.days,
-                "sitesDown": np.flatnonzero(~period.sites_up).tolist(),
-                "suppliersDown": np.flatnonzero(~period.suppliers_up).tolist(),
-            }
-            for period in periods(instance)
-        ],
-        "networks": [
-            _network(name, design, at)
-            for (name, design), at in zip(designs.items(), layouts, strict=True)
-        ],
+        "colours": {name.lower(): getattr(drawing, name) for name in _COLOURS},
+        "networks": [first, *others],
     }
 
 
-def _network(name: str, design: Design, at: drawing.Layout) -> dict[str, Any]:
-    instance = design.instance
-    period_of = {period.scenario: n for n, period in enumerate(periods(instance))}
-    product_of = {name: n for n, name in enumerate(instance.products)}
-    site_of = {name: n for n, name in enumerate(instance.sites)}
-    stock = {
-        f"{period_of[p.scenario]},{product_of[p.product]},{site_of[p.site]}": [
-            p.order_quantity,
-            p.safety_stock,
-            p.reorder_point,
-        ]
-        for p in stock_policies(design)
-    }
-    lengths, splits = _lanes(design)
-    position = {"site": site_of, "supplier": {name: n for n, name in enumerate(instance.suppliers)}}
-    limits = {
-        f"{period_of[row.scenario]},{row.kind},{position[row.kind][row.name]}": {
-            "capacity": row.capacity,
-            "used": capacities.used(row),
-            "state": printable(capacities.state(row)),
-        }
-        for row in utilisation(design)
-    }
-    # Where every zone is a candidate, marking the candidates would only hide the zones.
-    zones = set(map(tuple, at.zones.tolist()))
-    unused = ~design.is_open & [tuple(place) not in zones for place in at.sites.tolist()]
-    unused &= np.isfinite(at.sites).all(axis=1)
-    crowd = unused.sum() > _MOST_UNUSED
+def _network(name: str, design: Design, at: drawing.Layout) -> Json:
+    instance, (shown, hidden) = design.instance, _periods(design)
+    decimals = _PLACE_DIGITS - int(np.log10((at.high - at.low).max()))
+    note = f" Left off, to keep the map quick: {counted(hidden, 'smaller risk')}." * bool(hidden)
+    costs = own_costs(design)[design.is_open].tolist()
     return {
-        "name": name,
-        "note": at.note + " The candidates not opened are too many to draw." * int(crowd),
-        "box": _plain(np.column_stack([at.low, at.high])),
-        "at": {key: _plain(getattr(at, key)) for key in ("zones", "sites", "suppliers")},
-        "colour": at.colours.tolist(),
+        "name": printable(name),
+        "note": at.note + note,
+        "unit": distance_unit(instance),
+        "box": np.column_stack([at.low, at.high]).tolist(),
+        "at": {table: _plain(getattr(at, table).T.round(decimals)) for table in _TABLES},
         "open": np.flatnonzero(design.is_open).tolist(),
-        "unused": [] if crowd else np.flatnonzero(unused).tolist(),
-        "siteOf": design.site_of.tolist(),
-        "supplierOf": design.supplier_of[:, :, design.is_open].tolist(),
-        "length": _plain(lengths.round(1 if np.nanmax(lengths, initial=0) > 10 else 4)),
-        "splits": splits,
-        "stock": stock,
-        "limits": limits,
+        "colour": at.colours[design.is_open].tolist(),
+        "cost": [printable(money(cost, instance.currency)) for cost in costs],
+        "periods": shown,
     }
 
 
-def _lanes(design: Design) -> tuple[Floats, dict[str, list[Any]]]:
-    """The distance to each whole zone, and the site, share and distance of each part of one."""
-    lengths, splits = np.full(design.site_of.shape, np.nan), dict[str, list[Any]]()
-    for period, found in enumerate(lengths):
-        flows = design.flows(period)
-        found[flows.product, flows.zone] = each = lane_lengths(design.instance, flows)
-        parts = (_plain(column[flows.share != 1]) for column in (*flows, each))
-        for product, zone, *part in zip(*parts, strict=True):
-            splits.setdefault(f"{period},{product},{zone}", []).append(part)
-    return lengths, splits
+def _periods(design: Design) -> tuple[list[Json], int]:
+    """The normal period and the outages, worst first; and how many of those are left out."""
+    instance, names = design.instance, {0: "Normal period"}
+    for outage in risks(design).outages if instance.scenarios else ():
+        first = outage.periods[0]
+        name = f"{instance.scenarios[first - 1].name}: {what_is_down(outage)} down"
+        names[first] = printable(f"{name} ({percent(outage.probability)})")
+    every, (stock, limits) = periods(instance), _by_scenario(design)
+    shown, rows = list[Json](), 0
+    for number, name in names.items():
+        if rows > _ROWS_OF_OUTAGES:
+            break
+        period, flows = every[number], design.flows(number)
+        if number:
+            changed = design.site_of[number] != design.site_of[0]
+            parts = design.splits[np.isin(design.splits["period"], (0, number))]
+            changed[parts["product"], parts["zone"]] = True
+            flows = flows.only(changed[flows.product, flows.zone])
+            rows += len(flows.zone) + len(stock[period.scenario])
+        shown.append(
+            {
+                "name": name,
+                "days": instance.outage_days_per_year if number else period.days,
+                "sitesDown": np.flatnonzero(design.is_open & ~period.sites_up).tolist(),
+                "suppliersDown": np.flatnonzero(~period.suppliers_up).tolist(),
+                "flows": _flows(instance, flows),
+                "stock": stock[period.scenario],
+                "limits": limits[period.scenario],
+            }
+        )
+    return shown, len(names) - len(shown)
+
+
+def _flows(instance: Instance, flows: Flows) -> Json:
+    """Columns. Those of the product and the share are left out where they say nothing."""
+    found = {"zone": flows.zone.tolist(), "site": flows.site.tolist()}
+    found |= {"units": _short(daily(instance, flows))}
+    found |= {"length": _short(lane_lengths(instance, flows))}
+    found |= {"product": flows.product.tolist()} if flows.product.any() else {}
+    return found | ({"share": flows.share.tolist()} if (flows.share != 1).any() else {})
+
+
+def _by_scenario(design: Design) -> tuple[dict[str | None, list[Any]], ...]:
+    """The rows of the stock policies and of the capacities, with positions for names."""
+    instance = design.instance
+    position = {
+        kind: {name: n for n, name in enumerate(getattr(instance, f"{kind}s"))}
+        for kind in ("product", "site", "supplier")
+    }
+    scenarios = [None, *(scenario.name for scenario in instance.scenarios)]
+    stock, limits = ({name: list[Any]() for name in scenarios} for _ in range(2))
+    for policy in stock_policies(design):
+        amounts = policy.order_quantity, policy.safety_stock, policy.reorder_point
+        places = [position[kind][getattr(policy, kind)] for kind in position]
+        stock[policy.scenario].append(places + _short(np.array(amounts, float)))
+    for row in utilisation(design):
+        use = {"used": capacities.used(row), "state": printable(capacities.state(row))}
+        limit = {"capacity": row.capacity, **use}
+        limits[row.scenario].append([row.kind, position[row.kind][row.name], limit])
+    return stock, limits
+
+
+def _short(numbers: Floats) -> Any:
+    return [float(f"{n:.{_DIGITS}g}") if n is not None else None for n in _plain(numbers)]
 
 
 def _plain(array: NDArray[Any]) -> Any:

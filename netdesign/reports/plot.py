@@ -15,8 +15,19 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.outages import periods
 from netdesign.problem.result import Result
+from netdesign.reports.basemap import LAYERS
 from netdesign.reports.formatting import listed, printable
-from netdesign.reports.layout import ALARM, BORDER, INK, LAND, PALETTE, SEA, Layout, layout
+from netdesign.reports.layout import (
+    ALARM,
+    BORDER,
+    INK,
+    LAND,
+    PALETTE,
+    PROVINCE,
+    SEA,
+    Layout,
+    layout,
+)
 
 _LABELS = 40
 
@@ -90,7 +101,13 @@ def _frame(ax: Axes | None, at: Layout) -> Axes:
     if ax is None:
         _, ax = plt.subplots(figsize=(8, 6), layout="constrained")
     ax.set_facecolor(SEA if at.land else LAND)
-    ax.add_collection(PolyCollection(at.land, fc=LAND, ec=BORDER, lw=0.5, zorder=0), autolim=False)
+    countries, provinces, lakes = (at.land.get(layer, []) for layer in LAYERS)
+    colours = [LAND] * len(countries) + [SEA] * len(lakes)
+    areas = PolyCollection(countries + lakes, fc=colours, ec=BORDER, lw=0.5, zorder=0)
+    ax.add_collection(areas, autolim=False)
+    if provinces:  # As one line, with gaps.
+        points = np.vstack([part for line in provinces for part in (line, [np.nan, np.nan])])
+        ax.plot(*points.T, c=PROVINCE, lw=0.4, zorder=0.5)
     # Widen the box to the shape of the axes, so that the map fills them undistorted.
     shape = ax.get_window_extent().size
     half = shape * ((at.high - at.low) / shape).max() / 2

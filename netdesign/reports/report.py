@@ -1,28 +1,24 @@
-"""The HTML report: one file that works offline."""
+"""The HTML report on a result."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib.resources import files
-from string import Template
-from typing import Any
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
-from netdesign._version import __version__
-from netdesign.files.atomic import write_text
+from netdesign.analysis import figures
+from netdesign.analysis.losses import site_losses
+from netdesign.analysis.risks import risks
 from netdesign.problem.binding import Utilisation
 from netdesign.problem.costs import breakdown
-from netdesign.problem.design import NONE, Design
-from netdesign.problem.messages import counted
+from netdesign.problem.design import Design
 from netdesign.problem.result import Result
-from netdesign.reports import capacities, charts, summary
-from netdesign.reports.formatting import column, percent
-from netdesign.reports.map_data import map_data
+from netdesign.reports import capacities, charts, outages, summary, zones
+from netdesign.reports.formatting import column, distance_unit, in_currency, percent
+from netdesign.reports.map_data import map_card
+from netdesign.reports.page import Figure, card, folded, tiles, write_page
 from netdesign.reports.saving import check_report_target
-from netdesign.reports.sections import Section, html_body, html_text
+from netdesign.reports.sections import Section
 
 
 def write_report(
@@ -41,7 +37,7 @@ def write_report(
     """
     check_report_target(path)
     design, outcome, proved = result.design, summary.outcome(result), not summary.is_claim(result)
-    cards = [_card(section) for section in opening]
+    cards = [card(section) for section in opening]
     if verdict:
         word, lines = verdict
         tone = word.lower() if word.lower() in ("passed", "failed") else "open"
@@ -49,109 +45,68 @@ def write_report(
             outcome = summary.outcome(result, confirmed=True)
         else:
             outcome = summary.doubted_outcome(result, word)
-        cards.append(_card(Section(f"Cross-check: {word}", lines), kind=f"verdict {tone}"))
-    if result.warnings:
-        cards.insert(
-            0, _card(Section("Warnings about the input", result.warnings), kind="verdict open")
-        )
+        cards.append(card(Section(f"Cross-check: {word}", lines), kind=f"verdict {tone}"))
     if design and not np.isfinite(breakdown(design).total):
         line = "It uses a lane that does not exist, or leaves out a zone that must be served."
-        cards.append(_card(Section("The design cannot be priced", [line])))
+        cards.append(card(Section("The design cannot be priced", [line])))
     elif design:
         designs = {summary.label(result) if proved else "Design": design, **(beside or {})}
         use = result.utilisation
         cards.insert(0, _tiles(result, design, use, proved))
         cards += _design_cards(result, design, use, designs)
+    closing = []
     if convergence := charts.convergence_chart(result):
         line = "The optimum lies between the two lines. Where they meet, it is proved."
         line = line if proved else "These are the method's own claims."
-        cards.append(_card(Section("How the bounds closed in", note=line), convergence))
-    page = Template(_asset("report.html")).substitute(
-        title=html_text(outcome.title),
-        scope=_scope(result),
-        outcome=html_body(outcome),
-        cards="\n".join(cards),
-        version=__version__,
-        style=_asset("report.css"),
-        plotly=get_plotlyjs() if design or convergence else "",
-        script=_asset("report.js"),
-    )
-    write_text(path, page)
+        bounds = card(Section("How the bounds closed in", note=line), convergence)
+        closing.append(folded("How it was solved", [bounds]))
+    write_page(path, "Distribution network", result.instance, outcome, cards, closing)
 
 
 def _design_cards(
     result: Result, design: Design, use: Sequence[Utilisation], designs: Mapping[str, Design]
 ) -> list[str]:
-    whose = f": {next(iter(designs)).lower()}" * (len(designs) > 1)
-    cards = [Template(_asset("map.html")).substitute(data=_json(map_data(designs)))]
-    costs = Section("Cost per year", note=summary.costs(design).note)
-    distances = charts.distance_chart(designs)
-    cards.append(_card(costs, charts.cost_chart(designs), kind="half" if distances else ""))
+    instance, whose = design.instance, f": {next(iter(designs)).lower()}" * (len(designs) > 1)
+    cards, distances = [map_card(designs)], charts.distance_chart(designs)
+    title = in_currency("Cost per year", instance.currency)
+    costs = Section(title, note=outages.year_with_outages(instance))
+    cards.append(card(costs, charts.cost_chart(designs), kind="half" if distances else ""))
     if distances:
-        when = " in the normal period" * bool(design.instance.scenarios)
+        when = " in the normal period" * bool(instance.scenarios)
         note = f"Share of the units delivered{when}."
-        cards.append(_card(Section("Demand by distance", note=note), distances, kind="half"))
+        cards.append(card(Section("Demand by distance", note=note), distances, kind="half"))
 
-    def titled(section: Section) -> Section:
-        return replace(section, title=section.title + whose)
+    def add(section: Section | None, figure: Figure | None = None, kind: str = "") -> None:
+        if section:
+            cards.append(card(replace(section, title=section.title + whose), figure, kind=kind))
 
-    policies = [policy for policy in result.stock_policies if policy.scenario is None]
-    cards.append(_card(titled(summary.sites(design, policies))))
-    if design.instance.has_capacities:
-        limits = titled(capacities.capacities(design.instance, use))
-        cards.append(_card(limits, charts.utilisation_chart(use)))
-    for section in filter(None, [summary.zones(design), capacities.split_zones(design)]):
-        cards.append(_card(titled(section), kind="lists"))
-    if design.instance.scenarios:
-        outages = titled(summary.outages(design))
-        cards.append(_card(outages, charts.outage_chart(design), kind="lists"))
+    add(summary.sites(design, [p for p in result.stock_policies if p.scenario is None]))
+    add(summary.emissions(design))
+    if instance.has_capacities:
+        add(capacities.capacities(instance, use), charts.utilisation_chart(use))
+    add(zones.each_zone(design))
+    add(capacities.split_zones(design), kind="lists")
+    if instance.scenarios:
+        found = risks(design)
+        add(outages.outages(instance, found), charts.outage_chart(found.outages), "lists")
+    if design.is_open.any():
+        add(outages.losses(instance, site_losses(design)))
     return cards
-
-
-def _scope(result: Result) -> str:
-    instance = result.instance
-    parts = [counted(len(instance.zones), "zone"), counted(len(instance.sites), "candidate site")]
-    for noun, least in ("product", 2), ("supplier", 2), ("scenario", 1):
-        if (number := len(getattr(instance, f"{noun}s"))) >= least:
-            parts.append(counted(number, noun))
-    return " · ".join(parts)
 
 
 def _tiles(result: Result, design: Design, use: Sequence[Utilisation], proved: bool) -> str:
     instance = design.instance
-    tiles = {
-        "Cost per year": column([breakdown(design).total])[0],
+    shown = {
+        in_currency("Cost per year", instance.currency): column([breakdown(design).total])[0],
         "Sites open": f"{len(design.open_sites):,} of {len(instance.sites):,}",
     }
-    lengths, units = charts.served_distances(design)
-    if len(lengths):
-        mean = column([np.average(lengths, weights=units)])[0]
-        tiles["Mean delivery distance"] = mean + charts.distance_unit(design)
-    if demand := instance.demand_mean.sum():
-        product, zone, site, share = design.flows(0)
-        left = (share * instance.demand_mean[product, zone])[site == NONE].sum() / demand
-        tiles |= {"Demand unserved": percent(left)} if left else {}
+    if (mean := figures.mean_distance(design)) is not None:
+        shown["Mean delivery distance"] = column([mean])[0] + distance_unit(instance)
+    if left := figures.unserved_share(design):
+        shown["Demand unserved"] = percent(left)
     if use:
-        tiles["Limits that bind"] = capacities.how_many_bind(use)
+        shown["Limits that bind"] = capacities.how_many_bind(use)
     if proved and result.gap is not None:
         optimal = result.status == "optimal"
-        tiles["Guarantee"] = "Optimal" if optimal else f"Within {percent(result.gap)}"
-    items = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in tiles.items())
-    return f'<dl class="tiles">{items}</dl>'
-
-
-def _card(section: Section, figure: charts.Figure | None = None, *, kind: str = "") -> str:
-    chart = ""
-    if figure:
-        chart = f'<div class="chart"></div><script type="application/json">{_json(figure)}</script>'
-    title = f"<h2>{html_text(section.title)}</h2>"
-    return f'<section class="card {kind}">{title}{chart}{html_body(section)}</section>'
-
-
-def _json(data: Any) -> str:
-    """Without a "<", so that no name can end the script element that holds it."""
-    return json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
-
-
-def _asset(name: str) -> str:
-    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+        shown["Guarantee"] = "Optimal" if optimal else f"Within {percent(result.gap)}"
+    return tiles(shown)

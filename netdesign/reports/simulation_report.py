@@ -1,25 +1,17 @@
 """The HTML report of a simulation."""
 
 import os
-from html import escape
-from string import Template
 
 import numpy as np
-from plotly.offline import get_plotlyjs
 
-from netdesign._version import __version__
 from netdesign.analysis.simulation.results import SimulatedSite, Simulation
 from netdesign.analysis.simulation.settings import POLICIES
-from netdesign.files.atomic import write_text
-from netdesign.problem.messages import counted
 from netdesign.reports import simulation as summary
-from netdesign.reports.charts import Figure
-from netdesign.reports.formatting import printable
+from netdesign.reports.charts import chart_text
 from netdesign.reports.layout import ALARM, INK, PALETTE
-from netdesign.reports.report import _asset
-from netdesign.reports.report import _card as card
+from netdesign.reports.page import Figure, card, write_page
 from netdesign.reports.saving import check_report_target
-from netdesign.reports.sections import Section, html_body, html_text
+from netdesign.reports.sections import Section
 from netdesign.reports.simulation_reasons import (
     MEASURE_NAMES,
     explanation,
@@ -46,26 +38,12 @@ def write_simulation_report(simulation: Simulation, path: str | os.PathLike[str]
     for site in sites:
         section = Section(name(site, simulation), note=explanation(site, settings))
         cards.append(card(section, stock_chart(site), kind="half" * (len(sites) > 1)))
-    scope = f"Simulation · {counted(len({site.site for site in simulation.sites}), 'site')}"
-    o = summary.verdict(simulation)
-    write_text(
-        path,
-        Template(_asset("report.html")).substitute(
-            title=html_text(o.title),
-            scope=scope,
-            outcome=html_body(o),
-            cards="\n".join(cards),
-            version=__version__,
-            style=_asset("report.css"),
-            plotly=get_plotlyjs(),
-            script=_asset("report.js"),
-        ),
-    )
+    write_page(path, "Simulation", simulation.instance, summary.verdict(simulation), cards)
 
 
 def service_chart(simulation: Simulation, sites: list[SimulatedSite]) -> Figure:
     """For each site, its target beside what the policy achieves."""
-    names = [escape(printable(name(site, simulation)), quote=False) for site in sites]
+    names = [chart_text(name(site, simulation)) for site in sites]
     rows, policy = list(range(len(sites))), POLICIES[simulation.settings.policy]
     mark = {"symbol": "line-ns", "size": 16, "line": {"color": INK, "width": 2}}
     data: list[Figure] = [

@@ -4,19 +4,31 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
-import numpy as np
-
-from netdesign.problem.costs import StockPolicy, breakdown, period_costs
-from netdesign.problem.design import NONE, Design
-from netdesign.problem.instance import Instance
+from netdesign.analysis import figures
+from netdesign.analysis.losses import site_losses
+from netdesign.analysis.risks import risks
+from netdesign.problem.costs import StockPolicy, breakdown
+from netdesign.problem.design import Design
 from netdesign.problem.messages import counted
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.capacities import capacities, split_zones
-from netdesign.reports.formatting import COMPONENTS, amount, column, left_out, listed, percent
+from netdesign.reports.formatting import (
+    COMPONENTS,
+    amount,
+    column,
+    in_currency,
+    left_out,
+    listed,
+    money,
+    percent,
+)
+from netdesign.reports.outages import losses, outages, year_with_outages
 from netdesign.reports.sections import Section
+from netdesign.reports.zones import by_site
 
 #: The most rows of sites and of scenarios in a summary. The report and the tables have them all.
 _SITES, _SCENARIOS = 30, 8
+_EMITTERS = {"sites": "Open sites"} | {way: COMPONENTS[way] for way in ("outbound", "inbound")}
 _STOPS = {
     "gap": "it reached the gap asked for",
     "time_limit": "it reached the time limit",
@@ -33,12 +45,14 @@ def summary(result: Result) -> list[Section]:
     if design is None:
         return sections
     policies = [policy for policy in result.stock_policies if policy.scenario is None]
-    sections += [costs(design), sites(design, policies, _SITES)]
+    sections += filter(None, [costs(design), emissions(design), sites(design, policies, _SITES)])
     if design.instance.has_capacities:
         sections.append(capacities(design.instance, result.utilisation, _SITES))
-    sections += filter(None, [zones(design, _SITES), split_zones(design, _SITES)])
-    if design.instance.scenarios:
-        sections.append(outages(design, _SCENARIOS))
+    sections += filter(None, [by_site(design, _SITES), split_zones(design, _SITES)])
+    if design.instance.scenarios and breakdown(design).total < math.inf:
+        sections.append(outages(design.instance, risks(design), _SCENARIOS))
+        if design.is_open.any():
+            sections.append(losses(design.instance, site_losses(design), _SCENARIOS))
     return sections
 
 
@@ -62,7 +76,8 @@ def outcome(result: Result, *, confirmed: bool = False) -> Section:
         lines += _claims(result)
     elif result.lower_bound is not None and result.status != "infeasible":
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        lines.append(f"No design can cost less than {amount(result.lower_bound)}{gap}.")
+        bound = money(result.lower_bound, instance.currency)
+        lines.append(f"No design can cost less than {bound}{gap}.")
     if result.sampled:
         lines.append(
             f"Outages were sampled with seed {result.seed}: cost, bound and status hold for that "
@@ -107,9 +122,8 @@ def _misstates_cost(result: Result) -> bool:
 def _extent(design: Design) -> str:
     opened = f"{len(design.open_sites):,} of {counted(len(design.instance.sites), 'site')} open"
     cost = breakdown(design).total
-    return f"{opened}, " + (
-        f"costing {amount(cost)} a year" if cost < math.inf else "with no price"
-    )
+    costing = f"costing {money(cost, design.instance.currency)} a year"
+    return f"{opened}, {costing if cost < math.inf else 'with no price'}"
 
 
 def _claims(result: Result) -> list[str]:
@@ -141,7 +155,7 @@ def costs(design: Design) -> Section:
     rows["Total"] = parts.total
     shares = [f"{cost / parts.total:.1%}" if parts.total else "-" for cost in rows.values()]
     return Section(
-        "Cost per year",
+        in_currency("Cost per year", design.instance.currency),
         columns={"Component": list(rows), "Cost": column(rows.values()), "Share": shares},
         words=["Component"],
         note=year_with_outages(design.instance),
@@ -149,14 +163,18 @@ def costs(design: Design) -> Section:
     )
 
 
-def year_with_outages(instance: Instance) -> str:
-    """What a year's cost covers, where that is more days than a reader would think."""
-    if not instance.scenarios:
-        return ""
-    return (
-        f"A year is the normal period of {instance.days_per_year:g} days plus the expected outage "
-        f"period of {instance.outage_days_per_year:g} (outage_days_per_year)."
-    )
+def emissions(design: Design) -> Section | None:
+    """Emissions by source, if the instance has any."""
+    if not figures.has_emissions(design.instance):
+        return None
+    parts = figures.emissions(design)
+    rows = {_EMITTERS[name]: value for name, value in parts.items() if value}
+    rows["Total"] = sum(parts.values())
+    note = "In the unit of the data."
+    if math.isnan(rows["Total"]):
+        note = "A lane in use has no distance; give it one, or give its ends coordinates."
+    columns = {"Source": list(rows), "Emissions": column(rows.values())}
+    return Section("Emissions per year", [], columns, ["Source"], note, "Total")
 
 
 def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = None) -> Section:
@@ -174,78 +192,22 @@ def sites(design: Design, policies: Sequence[StockPolicy], most: int | None = No
     words = list(columns)
     columns["Zones"] = [f"{len(policy.zones):,}" for policy in rows]
     columns["Throughput"] = column(policy.throughput for policy in rows)
+    own = dict(zip(instance.sites, figures.own_costs(design).tolist(), strict=True))
     notes = ["Throughput is in units a year."] * bool(rows)
     if any(policy.order_quantity or policy.reorder_point for policy in policies):
         columns["Order quantity"] = column(policy.order_quantity for policy in rows)
         columns["Safety stock"] = column(policy.safety_stock for policy in rows)
         columns["Reorder point"] = column(policy.reorder_point for policy in rows)
         notes.append("A site orders when its stock, on hand and on order, is at the reorder point.")
+    columns[in_currency("Site's cost", instance.currency)] = column(own[p.site] for p in rows)
+    whole = " for all its products" * (len(instance.products) > 1)
+    notes += [f"A site's cost is all that it spends in a year{whole}."] * bool(rows)
     notes += left_out(len(policies) - len(rows), "smaller row")
     serving = {policy.site for policy in policies}
     if idle := [site for site in design.open_sites if site not in serving]:
         notes.append(f"Open on standby, serving no one in the normal period: {listed(idle)}.")
+        cost = money(sum(own[site] for site in idle), instance.currency)
+        notes.append(f"That costs {cost} a year.")
     notes += ["None."] * (not design.open_sites)
     title = "Open sites in the normal period" if instance.scenarios else "Open sites"
     return Section(title, columns=columns if rows else {}, words=words, note=" ".join(notes))
-
-
-def zones(design: Design, most: int | None = None) -> Section:
-    """Each site's zones in the normal period, and those left unserved.
-
-    With `most`, that many sites are shown, each with a line of its zones.
-    """
-    instance, flows = design.instance, design.flows(0)
-    units = flows.share * instance.demand_mean[flows.product, flows.zone]
-    served = []
-    for site in np.unique(flows.site).tolist():
-        mine = flows.site == site
-        members, member = np.unique(flows.zone[mine], return_inverse=True)
-        demand, split = np.bincount(member, units[mine]), set(flows.zone[mine & (flows.share < 1)])
-        order = members[np.argsort(-demand, kind="stable")].tolist()
-        name = "(unserved)" if site == NONE else instance.sites[site]
-        names = [instance.zones[zone] + " (part)" * (zone in split) for zone in order]
-        served.append((site != NONE, -demand.sum(), name, names))
-    rows = sorted(served)[:most]
-    names = [name for _, _, name, _ in rows]
-    width = max(30, 62 - max(map(len, names), default=0))
-    lists = [listed(zones, width) if most else ", ".join(zones) for *_, zones in rows]
-    return Section(
-        "Who serves whom" + " in the normal period" * bool(instance.scenarios),
-        lines=[] if rows else ["No zone has any demand."],
-        columns={"Site": names, "Zones, largest first": lists} if rows else {},
-        words=["Site", "Zones, largest first"],
-        note=" ".join(left_out(len(served) - len(rows), "smaller site")),
-    )
-
-
-def outages(design: Design, most: int | None = None) -> Section:
-    """The outage period's operating cost in each scenario, the dearest first."""
-    instance = design.instance
-    found = list(zip(instance.scenarios, period_costs(design)[1:], strict=True))
-    rows = sorted(found, key=lambda row: -row[1].total)[:most]
-    columns = {
-        "Scenario": [scenario.name for scenario, _ in rows],
-        "Probability": [percent(scenario.probability) for scenario, _ in rows],
-        "Cost": column(cost.total for _, cost in rows),
-    }
-    if any(cost.unserved for _, cost in rows):
-        columns["Of which unserved"] = column(cost.unserved for _, cost in rows)
-    opened = set(design.open_sites)
-
-    def named(names: Sequence[str], width: int) -> str:
-        return listed(names, width) if most or not names else ", ".join(names)
-
-    if any(scenario.sites_down for scenario in instance.scenarios):
-        down = ([site for site in scenario.sites_down if site in opened] for scenario, _ in rows)
-        columns["Open sites down"] = [named(names, 20) for names in down]
-    if any(scenario.suppliers_down for scenario in instance.scenarios):
-        columns["Suppliers down"] = [named(scenario.suppliers_down, 20) for scenario, _ in rows]
-    expected = sum(scenario.probability * cost.total for scenario, cost in found)
-    days = f"{instance.outage_days_per_year:g}"
-    notes = [f"Cost is over the {days} days of the outage period; its mean is {amount(expected)}."]
-    return Section(
-        "Outage scenarios",
-        columns=columns,
-        words=["Scenario", "Open sites down", "Suppliers down"],
-        note=" ".join(notes + left_out(len(found) - len(rows), "cheaper scenario")),
-    )

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.problem.assignment import Flows
+from netdesign.analysis.figures import lane_lengths, own_costs
 from netdesign.problem.costs import components, period_costs
-from netdesign.problem.design import NONE, Design
-from netdesign.problem.fields import Floats
+from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
 from netdesign.problem.result import Result
@@ -28,7 +27,7 @@ _SUMMARY = (
 #: No table has the name of an instance's table, so that neither can be taken for the other.
 HEADERS = {
     "summary": ("name", "value"),
-    "open_sites": ("site", "fixed_cost", "zones", "throughput"),
+    "open_sites": ("site", "fixed_cost", "zones", "throughput", "cost"),
     "breakdown": ("component", "cost"),
     "stock_policies": ("scenario", "product", "site", "supplier", "zones", *_POLICY),
     "assignments": (
@@ -115,15 +114,11 @@ def site_loads(design: Design) -> tuple[list[int], list[float]]:
     return zones.tolist(), np.bincount(site, units, count).tolist()
 
 
-def lane_lengths(instance: Instance, flows: Flows) -> Floats:
-    """By flow: the distance from its site, or NaN if it has none or none is known."""
-    return np.where(flows.site == NONE, np.nan, instance.distance[flows.site, flows.zone])
-
-
 def _open_sites(design: Design) -> Iterator[Row]:
     instance, (zones, units) = design.instance, site_loads(design)
+    fixed, own = instance.fixed_cost.tolist(), own_costs(design).tolist()
     for site in np.flatnonzero(design.is_open).tolist():
-        yield instance.sites[site], float(instance.fixed_cost[site]), zones[site], units[site]
+        yield instance.sites[site], fixed[site], zones[site], units[site], _cell(own[site])
 
 
 def _assignments(design: Design) -> Iterator[Row]:
@@ -138,13 +133,11 @@ def _assignments(design: Design) -> Iterator[Row]:
 
 
 def _period_costs(design: Design) -> Iterator[Row]:
-    normal, *others = [(*astuple(costs)[1:], costs.total) for costs in period_costs(design)]
-    yield None, 1.0, None, None, *normal
-    for scenario, costs in zip(design.instance.scenarios, others, strict=True):
-        down = (
-            ", ".join(names) or None for names in (scenario.sites_down, scenario.suppliers_down)
-        )
-        yield scenario.name, scenario.probability, *down, *costs
+    instance = design.instance
+    downs = [((), ()), *((s.sites_down, s.suppliers_down) for s in instance.scenarios)]
+    for period, down, costs in zip(periods(instance), downs, period_costs(design), strict=True):
+        names = (", ".join(each) or None for each in down)
+        yield period.scenario, period.weight, *names, *astuple(costs)[1:], costs.total
 
 
 def _cell(value: Any) -> Any:

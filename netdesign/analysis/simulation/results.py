@@ -10,6 +10,7 @@ from netdesign.analysis.simulation.settings import SimulationSettings
 from netdesign.analysis.simulation.stock_points import Levels, Prediction, StockPoint
 from netdesign.analysis.simulation.tuning import Target
 from netdesign.problem.fields import Floats
+from netdesign.problem.instance import Instance
 
 #: The measures that stand beside the model's `Prediction`.
 MEASURES = Prediction._fields
@@ -117,6 +118,7 @@ class SimulatedPolicy:
 class Simulation:
     """A design's stock under each of the `policies`, by name. `notes` say what was left out."""
 
+    instance: Instance
     settings: SimulationSettings
     policies: Mapping[str, SimulatedPolicy]
     notes: tuple[str, ...] = ()

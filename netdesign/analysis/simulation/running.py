@@ -115,7 +115,7 @@ def simulate(
     asked = np.sum([run[policy].costs for run in runs], axis=0)
     policies = {name: _total([run[name] for run in runs], asked, settings) for name in POLICIES}
     notes = _notes(instance, given, normal, points)
-    return Simulation(settings=settings, policies=policies, notes=notes)
+    return Simulation(instance=instance, settings=settings, policies=policies, notes=notes)
 
 
 def run_point(point: StockPoint, settings: SimulationSettings) -> dict[str, SiteRun]:

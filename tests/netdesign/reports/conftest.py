@@ -13,7 +13,7 @@ def plain():
     Over 100 days S orders sqrt(2·50·100·25 / 4) = 250 units and T 100. With z = 2 and L = 9,
     S holds 2·sqrt(9·25) = 30 units of safety stock. Lanes of 3, 4 and 12 cost 0.1 a unit each:
     100·0.1·(10·3 + 15·4 + 4·12) = 1380. With 3000 fixed, 1400 for ordering and cycle stock and
-    120 for safety stock, the total is 5900.
+    120 for safety stock, the total is 5900. Of that, S spends 1000 + 900 + 1000 + 120 = 3020.
     """
     instance = Instance(
         zones=["a", "b", "c"],

@@ -24,7 +24,7 @@ def test_workbook_holds_the_design(plain, tmp_path):
     sheets = {name: book.get_sheet_by_name(name).to_python()[1:] for name in book.sheet_names}
     assert dict(sheets["summary"])["cost"] == 5900
     assert dict(sheets["breakdown"])["outbound"] == pytest.approx(1380)
-    assert sheets["open_sites"] == [["S", 1000, 2, 2500], ["T", 2000, 1, 400]]
+    assert sheets["open_sites"] == [["S", 1000, 2, 2500, 3020], ["T", 2000, 1, 400, 2880]]
     assert sheets["stock_policies"][0] == ["", "1", "S", "1", 2, 2500, 250, 30, 255]
     assert sheets["assignments"][2] == ["", "1", "c", "T", "1", 400, 12]
 

@@ -24,9 +24,9 @@ def test_summary_gives_status_costs_and_stock(plain):
         "Ordering 700 11.9%",
         "Safety stock 120 2.0%",
         "Total 5,900 100.0%",
-        "Site Zones Throughput Order quantity Safety stock Reorder point",
-        "S 2 2,500 250 30 255",
-        "T 1 400 100 0 36",
+        "Site Zones Throughput Order quantity Safety stock Reorder point Site's cost",
+        "S 2 2,500 250 30 255 3,020",
+        "T 1 400 100 0 36 2,880",
         "S b, a",
     } <= set(lines)
 
@@ -53,7 +53,7 @@ def test_standby_sites_and_unserved_zones_are_named(plain):
     lines = words(replace(plain, instance=instance, design=design).summary())
     assert "(unserved) c" in lines
     assert any(line.startswith("Unserved demand 2,800") for line in lines)
-    assert "serving no one in the normal period: U." in " ".join(lines)
+    assert "serving no one in the normal period: U. That costs 9,000.00 a year." in " ".join(lines)
 
 
 def test_infeasible_result_shows_its_explanation(plain):
@@ -66,11 +66,12 @@ def test_infeasible_result_shows_its_explanation(plain):
 def test_large_summary_is_short_and_says_what_it_leaves_out(large):
     """2,000 zones and 40 scenarios fit in two screens of 100 columns."""
     lines = large.summary().splitlines()
-    assert len(lines) < 100
+    assert len(lines) < 110
     assert max(map(len, lines)) <= 100
     text = " ".join(words(large.summary()))
     assert "20 smaller sites" in text
-    assert "32 cheaper scenarios" in text
+    assert "s0 and 39 more" in text
+    assert "42 other sites" in text
 
 
 def test_a_wide_table_is_wrapped_to_the_terminal():

@@ -1,0 +1,192 @@
+"""What it would cost to lose each open site for a year, with no other site opened."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netdesign.analysis.figures import daily, unserved_share
+from netdesign.problem.assignment import NONE, Flows
+from netdesign.problem.costs import site_costs, site_demand
+from netdesign.problem.design import Design
+from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.result import Result
+from netdesign.problem.utilisation import CAPACITY_TOLERANCE, loads
+
+#: Each loss is solved for if there are at most so many open sites, and products x zones.
+_SOLVED_SITES, _SOLVED_DEMANDS = 40, 2000
+#: In seconds, for one of those solves and for all of them.
+_ONE_SOLVE, _ALL_SOLVES = 1.0, 4.0
+#: Past `_ALL_TRIED` open sites, a site's zones may move to the `_NEAREST` cheapest sites of each of
+#: `_PROBES` among them.
+_ALL_TRIED, _PROBES, _NEAREST = 50, 12, 6
+#: Lanes are priced this many at a time.
+_BLOCK = 1_000_000
+
+
+@dataclass(frozen=True)
+class SiteLoss:
+    """A normal year without one site, whose fixed cost is still paid.
+
+    Attributes
+    ----------
+    extra_cost
+        None where the other sites cannot take all of its zones that must be served.
+    unserved
+        The units a year that go unserved on that account.
+    exact
+        Whether all zones were assigned afresh, and that was proved best. Otherwise only the site's
+        own zones moved, each to its cheapest site with room, and the true cost may be less.
+    """
+
+    site: str
+    extra_cost: float | None
+    unserved: float
+    exact: bool = False
+
+
+def site_losses(design: Design) -> list[SiteLoss]:
+    """The loss of each open site, the worst first."""
+    instance, opened = design.instance, np.flatnonzero(design.is_open).tolist()
+    others = _OtherSites(design)
+    losses = {site: others.without(site) for site in opened}
+    if len(opened) <= _SOLVED_SITES and instance.demand_mean.size <= _SOLVED_DEMANDS:
+        losses |= _solved(design, losses)
+    return sorted(
+        losses.values(),
+        key=lambda loss: (loss.extra_cost is not None, -(loss.extra_cost or 0), -loss.unserved),
+    )
+
+
+def _solved(design: Design, estimates: dict[int, SiteLoss]) -> dict[int, SiteLoss]:
+    """Those of the losses that a solve settles in time."""
+    from netdesign import methods
+
+    instance = design.instance.replace(
+        scenarios=(),
+        sampled=False,
+        site_availability=1,
+        supplier_availability=1,
+        min_sites=None,
+        max_sites=None,
+        fixed_cost=0,
+    )
+
+    def solve(lost: int) -> Result:
+        working = design.is_open & (np.arange(len(instance.sites)) != lost)
+        status = np.where(working, "open", "closed").tolist()
+        return methods.solve(instance.replace(status=status), time_limit=_ONE_SOLVE)
+
+    whole, found = solve(NONE), dict[int, SiteLoss]()
+    if whole.status != "optimal" or whole.design is None or whole.cost is None:
+        return found
+    deadline = time.monotonic() + _ALL_SOLVES
+    demand = float(instance.days_per_year * instance.demand_mean.sum())
+    for site, estimate in estimates.items():
+        if time.monotonic() > deadline:
+            break
+        result = solve(site)
+        if result.status == "infeasible":
+            found[site] = replace(estimate, extra_cost=None, exact=True)
+        elif result.status == "optimal" and result.design and result.cost is not None:
+            unserved = demand * (unserved_share(result.design) - unserved_share(whole.design))
+            found[site] = SiteLoss(estimate.site, result.cost - whole.cost, unserved, exact=True)
+    return found
+
+
+class _OtherSites:
+    """Moves the zones of one site to the others, the largest zone first."""
+
+    def __init__(self, design: Design) -> None:
+        self.instance = instance = design.instance
+        self.flows = design.flows(0).served
+        self.opened = np.flatnonzero(design.is_open)
+        self.mean, self.variance = site_demand(instance, self.flows)
+        # A site that does not stock a product yet buys it from its cheapest supplier.
+        chosen, prices = design.supplier_of[0], instance.supply_cost
+        self.supplier_of = np.where(chosen == NONE, prices.argmin(axis=2), chosen)
+        supply = np.take_along_axis(prices, self.supplier_of[..., None], axis=2)[..., 0]
+        self.price = supply + instance.handling_cost
+        shipped, supplied = loads(design)
+        self.site_room = instance.site_capacity * (1 + CAPACITY_TOLERANCE) - shipped[0]
+        self.supplier_room = instance.supplier_capacity * (1 + CAPACITY_TOLERANCE) - supplied[0]
+
+    def without(self, site: int) -> SiteLoss:
+        """What that adds to the cost of a year."""
+        instance, days = self.instance, self.instance.days_per_year
+        own = self.flows.only(self.flows.site == site)
+        moved = self._moved(site, own)
+        taken, left = moved.served, moved.only(moved.site == NONE)
+        penalty = instance.unserved_cost[left.product, left.zone]
+        unserved = float(days * daily(instance, left).sum())
+        if np.isinf(penalty).any():
+            return SiteLoss(instance.sites[site], None, unserved)
+        sites = np.union1d(taken.site, [site])
+        before = self.mean[:, sites], self.variance[:, sites]
+        gained = site_demand(instance, taken)
+        after = [(a + b[:, sites]) * (sites != site) for a, b in zip(before, gained, strict=True)]
+        extra = self._running(sites, *after) - self._running(sites, *before)
+        extra += days * (self._carriage(taken) - self._carriage(own))
+        extra += days * float(daily(instance, left) @ penalty)
+        return SiteLoss(instance.sites[site], extra if extra < math.inf else None, unserved)
+
+    def _running(self, sites: Ints, mean: Floats, variance: Floats) -> float:
+        product, at = used = np.nonzero((mean > 0) | (variance > 0))
+        lanes = product, sites[at], self.supplier_of[product, sites[at]]
+        days = self.instance.days_per_year
+        return float(site_costs(self.instance, days, lanes, mean[used], variance[used]).sum())
+
+    def _carriage(self, flows: Flows) -> float:
+        unit = self.instance.lane_cost(flows.product, flows.site, flows.zone)
+        return float(daily(self.instance, flows) @ unit)
+
+    def _offers(self, product: Ints, zone: Ints, sites: Ints) -> Floats:
+        """By flow and site: what a unit costs there, its stock aside."""
+        lanes = self.instance.lane_cost(product[:, None], sites, zone[:, None])
+        return np.asarray(lanes + self.price[product[:, None], sites])
+
+    def _candidates(self, site: int, own: Flows) -> Ints:
+        others: Ints = self.opened[self.opened != site]
+        if len(others) <= _ALL_TRIED or not len(own.zone):
+            return others
+        probes = slice(None, None, 1 + len(own.zone) // _PROBES)
+        offers = self._offers(own.product[probes], own.zone[probes], others)
+        near = np.unique(others[offers.argpartition(_NEAREST, axis=1)[:, :_NEAREST]])
+        # A zone that none of those reaches may yet have a lane from another.
+        far = own.only(self._offers(own.product, own.zone, near).min(axis=1) == np.inf)
+        step = 1 + _BLOCK // len(others)
+        for first in range(0, len(far.zone), step):
+            at = slice(first, first + step)
+            best = self._offers(far.product[at], far.zone[at], others).argmin(axis=1)
+            near = np.union1d(near, others[best])
+        return near
+
+    def _moved(self, site: int, own: Flows) -> Flows:
+        """The site's flows at their new sites, or at none."""
+        instance, sites = self.instance, self._candidates(site, own)
+        offers = self._offers(own.product, own.zone, sites)
+        # A site is worth trying only if it is cheaper than leaving the zone unserved.
+        worth = (offers < instance.unserved_cost[own.product, own.zone, None]).sum(axis=1)
+        ranked, sizes = sites[offers.argsort(axis=1)], instance.unit_size[own.product]
+        sizes = sizes * daily(instance, own)
+        site_room, supplier_room = self.site_room.copy(), self.supplier_room.copy()
+        np.add.at(supplier_room, self.supplier_of[own.product, site], sizes)
+        moves: list[tuple[int, int, float]] = []
+        for n in np.argsort(-sizes, kind="stable").tolist():
+            left, size = 1.0, float(sizes[n])
+            for to in ranked[n, : worth[n]].tolist():
+                supplier = self.supplier_of[own.product[n], to]
+                room = max(0, min(site_room[to], supplier_room[supplier]))
+                part = left if left * size <= room else room / size * instance.split_demand
+                if part:
+                    moves.append((n, to, part))
+                    site_room[to] -= part * size
+                    supplier_room[supplier] -= part * size
+                if not (left := left - part):
+                    break
+            else:
+                moves.append((n, NONE, left))
+        flow, to, part = np.reshape(moves, (-1, 3)).T
+        at = flow.astype(np.int64)
+        return Flows(own.product[at], own.zone[at], to.astype(np.int64), own.share[at] * part)
