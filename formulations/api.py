@@ -16,6 +16,7 @@ from netdesign.problem.options import DEFAULT, DEFAULT_MODEL, Options, check_opt
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Interrupted, Progress, Result
+from netdesign.problem.start import Start, start_design
 
 if TYPE_CHECKING:
     from formulations.search import ModelSearch
@@ -35,6 +36,7 @@ def solve(
     threads: int = DEFAULT.threads,
     scenarios: int = DEFAULT.scenarios,
     solver: str | None = None,
+    warm_start: Start | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Build an exact model and solve it.
@@ -52,6 +54,8 @@ def solve(
     solver
         For "conic", a solver in the place of SCIP: "gurobi", "xpress", or the name of an
         interface in `pyomo.contrib.solver`.
+    warm_start
+        As for `netdesign.solve`. The model is first solved with its sites and assignments fixed.
     progress
         Called with each better bound or design.
 
@@ -71,13 +75,16 @@ def solve(
     _check_method(method)
     conic_solver = solving.conic_solver(method, solver)
     instance = _explicit(instance, scenarios, seed)
+    start = start_design(warm_start, instance)
     monitor = ModelMonitor(instance, method, options, progress)
     if obstacle := plain_obstacle(instance):
         return monitor.result("infeasible", obstacle)
 
     def work() -> None:
         formulation = solving.formulate(instance, method, seed, monitor)
-        ModelSearch(formulation, monitor, threads, conic_solver).run()
+        search = ModelSearch(formulation, monitor, threads, conic_solver)
+        search.start = start
+        search.run()
 
     return solving.conclude(monitor, work, lambda: too_few_sites(instance))
 
@@ -120,6 +127,7 @@ def solve_model(
     time_limit: float = DEFAULT.time_limit,
     threads: int = DEFAULT.threads,
     solver: str | None = None,
+    warm_start: Start | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve a model from `build`, with the constraints and variables added to it.
@@ -132,7 +140,8 @@ def solve_model(
     InputError
         For an addition or a change that cannot be honoured, with its name.
     """
-    return _solve_model(model, Options(gap, time_limit, threads=threads), solver, progress)[0]
+    options = Options(gap, time_limit, threads=threads)
+    return _solve_model(model, options, solver, progress, warm_start)[0]
 
 
 def export(
@@ -194,7 +203,11 @@ def _check_method(method: str) -> None:
 
 
 def _solve_model(
-    model: Any, options: Options, solver: str | None, progress: Listener | None
+    model: Any,
+    options: Options,
+    solver: str | None,
+    progress: Listener | None,
+    warm_start: Start | None = None,
 ) -> tuple[Result, "ModelSearch"]:
     from formulations import solving
     from formulations.extensions.extension import Extension
@@ -206,6 +219,7 @@ def _solve_model(
     conic_solver = solving.conic_solver(method, solver)
     monitor = ModelMonitor(instance, method, options._replace(seed=formulation.seed), progress)
     search = ModelSearch(formulation, monitor, options.threads, conic_solver)
+    search.start = start_design(warm_start, instance)
     rules = "" if instance.max_sites is None else ", or raise max_sites"
     rules += ", or raise a capacity" * has_limits(instance)
     why = f"model: no design meets all its constraints. Loosen those that were added{rules}."

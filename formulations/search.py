@@ -20,6 +20,8 @@ from formulations.models.cuts import covers, nearby_cuts, separate
 from formulations.models.network import Formulation
 from formulations.scaling import DEAR, scaled
 from formulations.shares import more_capacity, refined
+from formulations.start import restrictions
+from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
 from netdesign.problem.monitor import TimeUp
 from netdesign.problem.result import OPTIMAL_GAP
@@ -43,6 +45,8 @@ class ModelSearch:
     ----------
     extension
         What a user added to the model, if it is set before `run`.
+    start
+        A design to try first, if it is set before `run`.
     best
         The point of the best design.
     cuts
@@ -59,6 +63,7 @@ class ModelSearch:
         self.formulation, self.monitor = formulation, monitor
         self._threads, self._conic_solver = threads, conic_solver
         self.extension = Extension(formulation)
+        self.start: Design | None = None
         self.best: Floats | None = None
         self.cuts: list[Cut] = []
 
@@ -79,7 +84,10 @@ class ModelSearch:
                 monitor.check_time,
                 separate=self._stock_rows if formulation.is_limited else None,
             )
-            if (program.lower > program.upper).any():
+            is_empty = (program.lower > program.upper).any()
+            if self.start and self.best is None and not is_empty:
+                self._try(self.start)
+            if is_empty:
                 monitor.report(math.inf)
             elif self._conic_solver:
                 self._enforce(self._branch(self._conic_solver(program, self._settings), ceiling))
@@ -93,6 +101,14 @@ class ModelSearch:
                 estimate = max(DEAR * estimate, monitor.bound)
             else:
                 return
+
+    def _try(self, start: Design) -> None:
+        """Make a first design of the start. These solves bound only themselves."""
+        for program in restrictions(self.formulation, self.scaled.program, start):
+            if self.best is None:
+                solver = (self._conic_solver or Highs)(program, self._settings)
+                self._branch(solver, self.scaled.ceiling, elsewhere=0.0)
+                self.cuts = []
 
     def _finished(self, ceiling: float) -> bool:
         return self.monitor.closed or self.monitor.bound >= ceiling

@@ -63,6 +63,8 @@ class Formulation(ABC):
         The positions of the continuous variables: for stock, and for the parts of split zones.
     limits
         The capacities that have a row.
+    serving
+        By the names of a scenario, product, site and zone, the variables that sum to `serves`.
     unserved
         By period, product and zone, the position of its variable.
     demands
@@ -86,7 +88,7 @@ class Formulation(ABC):
         self.stated: list[tuple[Any, Any, str]] = []
         self._costs: list[float] = []
         self._check_time: Clock = monitor.check_time
-        self._serving: dict[tuple[Any, ...], list[Any]] = {}
+        self.serving: dict[tuple[Any, ...], list[Any]] = {}
         self._loads: list[tuple[Source, Ints, Floats]] = []
         self.unserved: dict[tuple[int, int, int], int] = {}
         self._domain = pyo.UnitInterval if instance.split_demand else pyo.Binary
@@ -237,7 +239,7 @@ class Formulation(ABC):
             self._check_time()
             site, reached = sources[0].site, sources[0].zones
             for zone, serving in zip(reached.tolist(), self._add_site(stage, sources), strict=True):
-                self._serving[*key, instance.sites[site], instance.zones[zone]] = serving
+                self.serving[*key, instance.sites[site], instance.zones[zone]] = serving
                 ways[zone] += serving
             for source in sources:
                 np.minimum.at(transport, reached, source.transport)
@@ -336,4 +338,4 @@ def _serves(model: Any, *index: Any) -> Any:
             f"serves{list(index)}: no such index; give the names of a scenario (None for the "
             "normal period), a product, a site and a zone"
         )
-    return total(model.formulation._serving.get(index, ()))
+    return total(model.formulation.serving.get(index, ()))

@@ -58,6 +58,16 @@ def write_arrays(
             file.write("\n")
 
 
+def design_text(design: Design) -> str:
+    """A design's sites and assignments, as a solution file has them."""
+    worst_case = ((0, int(design.instance.sampled)), (0, 0), (0, 0))
+    arrays = {"is_open": design.is_open} | {
+        name: np.pad(getattr(design, name), worst_case, constant_values=NONE)
+        for name in ("site_of", "supplier_of")
+    }
+    return "".join(f"{n}{''.join(map(_word, a.ravel().tolist()))}\n" for n, a in arrays.items())
+
+
 def _word(number: float) -> str:
     """C, Fortran, Java, Julia, Python and R all read "Infinity"."""
     return " Infinity" if number == math.inf else f" {number + 0!r}".removesuffix(".0")

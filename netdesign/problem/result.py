@@ -46,6 +46,24 @@ class Progress:
         return relative_gap(self.cost, self.lower_bound)
 
 
+@dataclass(frozen=True)
+class Alternative:
+    """One of the cheapest sets of open sites, and the cost of its best assignment.
+
+    If it is the kth in a list, no k distinct sets all cost less than `lower_bound`.
+    """
+
+    open_sites: tuple[str, ...]
+    cost: float
+    lower_bound: float | None = None
+
+    @property
+    def proved(self) -> bool:
+        """Whether its cost and its place in the list are proved, as an optimum is."""
+        gap = relative_gap(self.cost, self.lower_bound)
+        return gap is not None and gap <= OPTIMAL_GAP
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The best design found, and a proved bound on the cost of any design.
@@ -68,6 +86,8 @@ class Result:
         stands for 0.
     explanation
         Why an infeasible instance is so, and what would cure it.
+    alternatives
+        If they were asked for, the cheapest distinct sets of open sites, the design's own first.
     """
 
     instance: Instance
@@ -86,6 +106,7 @@ class Result:
     explanation: str | None = None
     site_multipliers: Floats | None = None
     supplier_multipliers: Floats | None = None
+    alternatives: tuple[Alternative, ...] = ()
 
     @property
     def gap(self) -> float | None:

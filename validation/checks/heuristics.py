@@ -17,9 +17,9 @@ from netdesign.problem.result import Result
 from validation.checks.crashes import MethodError, describe_crash
 from validation.independent.checker import check_design
 
-#: Takes an `Instance`, and `seed` and `time_limit` if it has such parameters. Returns a design,
-#: (design, cost), (design, cost, lower_bound), or a `Result`. The design is a `Design`, a mapping
-#: from zone to site or to {site: share}, or None for "I found none". The cost may be by component.
+#: Takes an `Instance`, and `seed`, `time_limit` and `warm_start` if it has such parameters. Returns
+#: a design, (design, cost), (design, cost, lower_bound), or a `Result`. The design is a `Design`, a
+#: mapping from zone to site or to {site: share}, or None. The cost may be by component.
 Heuristic = Callable[..., Any]
 
 _FORMS = (
@@ -43,17 +43,24 @@ class HeuristicResult(Result):
 
 
 def run_heuristic(
-    instance: Instance, heuristic: Heuristic, name: str, seed: int, time_limit: float
+    instance: Instance,
+    heuristic: Heuristic,
+    name: str,
+    seed: int,
+    time_limit: float,
+    start: Design | None = None,
 ) -> HeuristicResult:
     """What the function claims. A crash or a malformed answer raises `MethodError`."""
-    offered = {"seed": seed, "time_limit": time_limit}
+    if start and not takes(heuristic, "warm_start"):
+        raise InputError(f"warm_start: {name} takes none; give it a parameter of that name")
+    offered = {"seed": seed, "time_limit": time_limit, "warm_start": start}
     options = {key: value for key, value in offered.items() if takes(heuristic, key)}
-    start = time.perf_counter()
+    began = time.perf_counter()
     try:
         answer = heuristic(instance, **options)
     except (Exception, SystemExit) as error:
         raise MethodError(name, f"it crashed with {describe_crash(error)}") from error
-    seconds = time.perf_counter() - start
+    seconds = time.perf_counter() - began
     try:
         result = read_claims(instance, answer)
     except InputError as error:

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import IO, TypeGuard, cast
 
 from netdesign.files.containers.text import decode, read_bytes
-from netdesign.files.plain_arrays import read_answer, write_arrays
+from netdesign.files.plain_arrays import design_text, read_answer, write_arrays
 from netdesign.files.solution import load_result
+from netdesign.problem.design import Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import printable, suggestion
@@ -24,7 +25,7 @@ from validation.checks.crashes import OVERRAN, MethodError
 from validation.checks.heuristics import HeuristicResult, read_claims
 from validation.jobs.records import file_digest
 
-_PLACEHOLDERS = ("instance", "solution", "seed", "time_limit")
+_PLACEHOLDERS = ("instance", "solution", "start", "seed", "time_limit")
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 #: A program is stopped once it passes the time limit by this share, within these seconds.
 _GRACE_SHARE, _LEAST_GRACE, _MOST_GRACE = 0.1, 1.0, 4.0
@@ -60,13 +61,18 @@ def command_of(method: str) -> list[str]:
     return words
 
 
-def run_program(instance: Instance, method: str, seed: int, time_limit: float) -> HeuristicResult:
+def run_program(
+    instance: Instance, method: str, seed: int, time_limit: float, start: Design | None = None
+) -> HeuristicResult:
     """What the program claims. A hang, a crash or a malformed answer raises `MethodError`."""
+    if start and "{start}" not in method:
+        raise InputError(f"warm_start: {method} takes none; put {{start}} in the command")
     with tempfile.TemporaryDirectory(prefix="netdesign-", ignore_cleanup_errors=True) as folder:
-        given, solution = Path(folder, "instance.txt"), Path(folder, "solution.txt")
+        given, solution, first = files = [Path(folder, f"{n}.txt") for n in _PLACEHOLDERS[:3]]
+        first.write_text(design_text(start) if start else "", "ascii")
         write_arrays(instance, given, seed, time_limit)
         limit = str(time_limit).removesuffix(".0")
-        values = dict(zip(_PLACEHOLDERS, map(str, (given, solution, seed, limit)), strict=True))
+        values = dict(zip(_PLACEHOLDERS, map(str, (*files, seed, limit)), strict=True))
         words = [_PLACEHOLDER.sub(lambda m: values.get(m[1], m[0]), w) for w in command_of(method)]
         seconds, printed = _run(method, words, time_limit)
         if not solution.is_file():

@@ -12,6 +12,7 @@ from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, Options, check_op
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS
 from netdesign.problem.result import Result
+from netdesign.problem.start import Start, start_design
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.heuristics import Heuristic, run_heuristic
 from validation.checks.importing import beside, find_method
@@ -34,6 +35,7 @@ def run(
     seed: int = DEFAULT.seed,
     threads: int = DEFAULT.threads,
     scenarios: int = DEFAULT.scenarios,
+    warm_start: Start | None = None,
 ) -> Result:
     """Solve `instance` by `method`. The result is the method's own claim, not yet checked.
 
@@ -41,24 +43,27 @@ def run(
     limit. If it or a step rule crashes, or its answer is malformed, `MethodError` is raised.
     """
     with beside(method):
-        return _run(instance, method, Options(gap, time_limit, seed, threads, scenarios))
+        return _run(
+            instance, method, Options(gap, time_limit, seed, threads, scenarios), warm_start
+        )
 
 
-def _run(instance: Instance, method: Method, given: Options) -> Result:
+def _run(instance: Instance, method: Method, given: Options, warm_start: Start | None) -> Result:
     found, name, options = resolve(method), method_name(method), given._asdict()
     if not is_built_in(found):
         check_options(**options)
         instance = with_scenarios(instance, given.scenarios, given.seed)
+        start = start_design(warm_start, instance)
         if is_program(found):
-            return run_program(instance, found, given.seed, given.time_limit)
-        return run_heuristic(instance, found, name, given.seed, given.time_limit)
+            return run_program(instance, found, given.seed, given.time_limit, start)
+        return run_heuristic(instance, found, name, given.seed, given.time_limit, start)
     solve: Callable[..., Result]
     if method in EXACT_METHODS:
         from formulations import solve
     else:
         solve = netdesign.solve
     try:
-        return solve(instance, found, **options)
+        return solve(instance, found, **options, warm_start=warm_start)
     except Exception as error:
         if isinstance(error, InputError) or isinstance(found, str):
             raise

@@ -19,7 +19,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import required_periods, with_scenarios
-from netdesign.problem.result import Progress, Result, Stop
+from netdesign.problem.result import Alternative, Progress, Result, Stop
 from netdesign.problem.scenario import Scenario
 
 _ONLY_JSON = (
@@ -52,10 +52,12 @@ def load_warm_start(path: str | os.PathLike[str], instance: Instance) -> Result:
                 "assignments: no row names a zone, site and product of this instance; "
                 "start from an earlier design of the same network"
             )
-        # The solver chooses the suppliers afresh, so any will do.
+        first = instance.suppliers[0]  # It stands in for a supplier that has gone.
         changes: dict[str, Any] = {
             "assignments": [
-                row._asdict() | {"supplier": instance.suppliers[0], "share": row.share}
+                row._asdict()
+                | {"supplier": row.supplier if row.supplier in suppliers else first}
+                | {"share": row.share}
                 for row in kept
             ],
             "scenarios": [
@@ -133,6 +135,7 @@ def _result(file: JsonObject, instance: Instance) -> Result:
         supplier_multipliers=_multipliers(file, instance, "supplier_multipliers", "supplier"),
         seed=seed,
         explanation=file.text("explanation"),
+        alternatives=tuple(map(_alternative, file.rows("alternatives"))),
     )
 
 
@@ -173,6 +176,13 @@ def _assignment(row: JsonObject) -> Assignment:
     names: Any = {key: row.text(key) for key in ROW}
     share = row.number("share")
     return Assignment(**names, share=1.0 if share is None else share)
+
+
+def _alternative(row: JsonObject) -> Alternative:
+    sites, cost = row.names("open_sites"), row.number("cost")
+    if sites is None or cost is None:
+        raise InputError(f'{row.place}an alternative needs "open_sites" and "cost"; give both')
+    return Alternative(tuple(sites), cost, row.number("lower_bound"))
 
 
 def _progress(row: JsonObject) -> Progress:

@@ -76,6 +76,16 @@ def solution(result: Result) -> dict[str, Any]:
         if (values := getattr(result, f"{kind}_multipliers")) is not None:
             names = list(getattr(instance, f"{kind}s"))
             content[f"{kind}_multipliers"] = {f"{kind}s": names, "values": values.tolist()}
+    if result.alternatives:
+        content["alternatives"] = [
+            {
+                "open_sites": list(each.open_sites),
+                "cost": each.cost,
+                "lower_bound": finite(each.lower_bound),
+                "proved": each.proved,
+            }
+            for each in result.alternatives
+        ]
     if result.warnings:
         content["warnings"] = list(result.warnings)
     if not instance.has_capacities:
