@@ -107,11 +107,11 @@ def solve(
                 return _without_design(result, "infeasible", monitor, obstacle)
             network = build_network(instance, monitor.check_time)
             if rule:
-                engine = ThesisAscent(network.stages, network.status, rule, monitor)
+                engine = ThesisAscent(network.stages, network.status, rule, monitor, network.lists)
                 stop = engine.run(gap)
             else:
                 means = Means(monitor, np.random.default_rng(seed), threads, executor)
-                engine = Search(network.stages, network.status, gap, means)
+                engine = Search(network.stages, network.status, gap, means, lists=network.lists)
                 guess = _take_up(earlier, instance, network, engine) if earlier else None
                 stop = (auto if METHODS[str(method)].branches else lagrangian)(engine, guess)
         except TimeUp:
@@ -173,7 +173,10 @@ def _take_up(
 ) -> Floats | None:
     """Offer an earlier result's design, and return its multipliers if they fit."""
     if earlier.design:
-        search.primal.offer(*translation.earlier_design(instance, network, earlier.design))
+        is_open, site_of = translation.earlier_design(instance, network, earlier.design)
+        if network.lists:
+            network.lists.add(site_of)
+        search.primal.offer(is_open, site_of)
     return translation.earlier_multipliers(instance, network, earlier)
 
 

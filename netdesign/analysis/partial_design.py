@@ -11,7 +11,9 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted, quoted, suggestion
+from netdesign.problem.nearest import UNREACHED, reaching_sites
 from netdesign.problem.outages import Period, periods, required_periods
+from netdesign.problem.sparse import entries
 from netdesign.problem.utilisation import exceeds, loads
 
 #: A zone's shares may miss 1 by this much.
@@ -127,13 +129,15 @@ def _out_of_reach(
     instance: Instance, is_open: Bools, period: Period
 ) -> Iterator[tuple[int, int, str]]:
     for product, unserved_cost in enumerate(instance.unserved_cost):
-        lanes = np.isfinite(instance.delivery_cost[product, is_open])
         supplied = np.isfinite(instance.supply_cost[product][:, period.suppliers_up]).any(axis=1)
-        reached = lanes[(period.sites_up & supplied)[is_open]].any(axis=0)
-        for zone in np.flatnonzero(~reached & np.isinf(unserved_cost)).tolist():
+        needy = np.flatnonzero(np.isinf(unserved_cost))
+        working = is_open & period.sites_up & supplied
+        cut_off = needy[reaching_sites(instance, product, needy, working) == UNREACHED]
+        idle = reaching_sites(instance, product, cut_off, is_open)
+        for zone, site in zip(cut_off.tolist(), idle.tolist(), strict=True):
             limit = "" if instance.max_distance is None else " within max_distance"
             cause = f"no open site has a lane to it{limit}"
-            if lanes[:, zone].any():
+            if site != UNREACHED:
                 cause = "each open site that reaches it is down or has no working supplier"
             yield product, zone, f"{cause}. Open another site, or give it an unserved_cost"
 
@@ -142,7 +146,10 @@ def _bad_assignments(given: Design, number: int, period: Period) -> Iterator[tup
     yield from _bad_shares(given, number)
     instance, flows = given.instance, given.flows(number)
     usable = np.isfinite(instance.supply_cost) & period.suppliers_up
-    for product, zone, site, share in zip(*(column.tolist() for column in flows), strict=True):
+    costs = instance.lane_cost(flows.product, flows.site, flows.zone)
+    for product, zone, site, share, cost in zip(
+        *(c.tolist() for c in (*flows, costs)), strict=True
+    ):
         if site == NONE:
             if np.isinf(instance.unserved_cost[product, zone]):
                 what = "it" if share == 1 else "a share of it"
@@ -157,11 +164,11 @@ def _bad_assignments(given: Design, number: int, period: Period) -> Iterator[tup
             cause = "is not among the open sites"
         elif not period.sites_up[site]:
             cause = "is down"
-        elif np.isinf(instance.outbound_cost[product, site, zone]):
+        elif cost == np.inf:
             cause = "has no lane to it"
-        elif np.isinf(instance.delivery_cost[product, site, zone]):
-            length, limit = instance.distance[site, zone], instance.max_distance
-            cause = f"is {length:,.1f} {instance.distance_unit} away; max_distance is {limit:g}"
+            if not np.isinf(entries(instance.stored("outbound_cost"), product, site, zone)):
+                length, limit = instance.lane_length(site, zone), instance.max_distance
+                cause = f"is {length:,.1f} {instance.distance_unit} away; max_distance is {limit:g}"
         elif not usable[product, site].any():
             cause = "has no lane from a working supplier"
         elif supplier != NONE and not usable[product, site, supplier]:

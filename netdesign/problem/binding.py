@@ -118,7 +118,7 @@ def _zones_refused(
         after = (np.maximum(0, x + sign * y[at]) for x, y in zip(before, (m, v), strict=True))
         change = site_costs(instance, days, lanes, *after)
         change -= site_costs(instance, days, lanes, *before)
-        return sign * change + days * m[at] * instance.delivery_cost[*held, zone[at]]
+        return sign * change + days * m[at] * instance.lane_cost(*held, zone[at])
 
     with np.errstate(invalid="ignore"):  # A design may use a lane that does not exist.
         now = days * m * instance.unserved_cost[product, zone]
@@ -130,7 +130,7 @@ def _zones_refused(
         lacks_goods = exceeds(supplied[supplier] + size, instance.supplier_capacity[supplier])
         lacks_goods &= supplier != bought_from
         linked = np.isfinite(
-            instance.delivery_cost[product, site, zone] + prices[product, site, supplier]
+            instance.lane_cost(product, site, zone) + prices[product, site, supplier]
         )
         at = np.flatnonzero((lacks_room | lacks_goods) & linked & (source != site) & (size > 0))
         saving = now[at] - cost(at, np.full(len(at), site), 1)
@@ -160,7 +160,7 @@ def _mergers_refused(design: Design, shipped: Floats) -> Iterator[_Refusal]:
 
     def delivery(sites: Ints) -> Floats:
         """By source: the cost of bringing its zones their goods from `sites`."""
-        unit = instance.delivery_cost[product, sites, zone]
+        unit = instance.lane_cost(product, sites, zone)
         cost = np.where(np.isinf(unit), np.inf, units * np.nan_to_num(unit, posinf=0))
         return np.bincount(source, cost, count).astype(float)
 

@@ -15,6 +15,7 @@ from netdesign.problem.geometry import EARTH_RADIUS, ROUNDINGS
 from netdesign.problem.limits import check_size
 from netdesign.problem.messages import quoted, suggestion
 from netdesign.problem.scenario import Scenario
+from netdesign.problem.sparse import Sparse
 
 STATUSES = ("candidate", "open", "closed")
 ACCOUNTINGS = ("added", "within_year")
@@ -76,7 +77,9 @@ def labels(given: Mapping[str, Any], fields: Mapping[str, Field]) -> dict[str, t
             raise InputError(f"{axis}s: {quoted(names)} is not allowed; give a list of names")
     for name, field in fields.items():
         value = given[name].others if isinstance(given[name], ByName) else given[name]
-        shape = () if value is None or isinstance(value, Mapping) else numbers(name, value).shape
+        if value is None or isinstance(value, Mapping):
+            continue
+        shape = (value if isinstance(value, Sparse) else numbers(name, value)).shape
         if 0 in shape:
             raise InputError(f"{name} is empty; give a value for each {field.axes[-1]}")
         axes = field.axes

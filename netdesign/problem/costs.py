@@ -82,9 +82,8 @@ def period_costs(design: Design) -> list[Costs]:
         flows = design.flows(number)
         units, served = flows.share * instance.demand_mean[flows.product, flows.zone], flows.served
         mean, variance = site_demand(instance, flows)
-        outbound = (
-            units[flows.site != NONE]
-            @ instance.delivery_cost[served.product, served.site, served.zone]
+        outbound = units[flows.site != NONE] @ instance.lane_cost(
+            served.product, served.site, served.zone
         )
         left = (flows.site == NONE) & (units > 0)
         unserved = units[left] @ instance.unserved_cost[flows.product[left], flows.zone[left]]

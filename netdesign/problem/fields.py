@@ -10,6 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.messages import quoted, suggestion
+from netdesign.problem.sparse import (
+    LANE_AXES,
+    SITE_AXIS,
+    ByLane,
+    Sparse,
+    any_of,
+    dense,
+    entries,
+    first_of,
+    lanewise,
+    scattered,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,6 +29,8 @@ Bools = NDArray[np.bool_]
 
 #: No number may be larger, so that products and squares of them stay finite.
 LARGEST = 1e30
+#: What to do where an array by site and zone would be too large.
+BY_POSITION = "ask lane_cost or lane_length for the lanes that you need, or use a smaller network"
 
 
 class ByName(NamedTuple):
@@ -49,12 +63,20 @@ class Field:
     @overload
     def __get__(self, instance: object, owner: type) -> Floats: ...
     def __get__(self, instance: object, owner: type) -> Any:
-        return self.default if instance is None else instance.__dict__[self.name]
+        if instance is None:
+            return self.default
+        state = instance.__dict__
+        if not isinstance(value := state[self.name], Sparse):
+            return value
+        if (full := f"_full_{self.name}") not in state:
+            shape = [len(state[f"{axis}s"]) for axis in self.axes]
+            state[full] = np.broadcast_to(dense(value, self.name, BY_POSITION), shape)
+        return state[full]
 
     def __set__(self, instance: object, value: ArrayLike | Mapping[Any, Any] | None) -> None:
         instance.__dict__[self.name] = value
 
-    def read(self, value: Any, labels: Mapping[str, Sequence[str]]) -> Floats:
+    def read(self, value: Any, labels: Mapping[str, Sequence[str]]) -> ByLane:
         """Check `value`, and return a view of a private copy with the field's full shape."""
         if isinstance(value, Mapping):
             value = ByName(value, None)
@@ -62,6 +84,8 @@ class Field:
             value = self._by_name(value, labels)
         if value is None and self.default is None:
             raise InputError(f"{self.name} is missing; give one value for each {self.axes[-1]}")
+        if isinstance(value, Sparse):
+            return self._read_sparse(value, labels)
         array = numbers(self.name, self.default if value is None else value)
         shape = tuple(len(labels[axis]) for axis in self.axes)
         array = np.array(compact(self._aligned(array, shape)), order="C")
@@ -69,27 +93,43 @@ class Field:
         array.flags.writeable = False
         return np.broadcast_to(array, shape)
 
-    def _by_name(self, given: ByName, labels: Mapping[str, Sequence[str]]) -> Floats:
+    def _read_sparse(self, value: Sparse, labels: Mapping[str, Sequence[str]]) -> Sparse:
+        shape = tuple(len(labels[axis]) for axis in self.axes)
+        if value.shape[SITE_AXIS:] != shape[SITE_AXIS:] or value.shape[0] not in (1, shape[0]):
+            raise InputError(f"{self.name}: the shape {value.shape} does not fit; give {shape}")
+        self._check_values(value, labels)
+        value.base.flags.writeable = value.values.flags.writeable = False
+        return value
+
+    def _by_name(self, given: ByName, labels: Mapping[str, Sequence[str]]) -> ByLane:
         """The array that has these entries. An axis that the keys leave out means "for all"."""
         keyed = [axis for axis in self.axes if axis != "coordinate"]
         named, places = locate(self.name, given.entries, {axis: labels[axis] for axis in keyed})
         default = np.nan if self.default is None else self.default
-        others = np.full((1,) * len(self.axes), default)
+        others: ByLane = np.full((1,) * len(self.axes), default)
         if given.others is not None:
-            others = compact(self.read(given.others, labels))
-        whole = (*named, "coordinate")
-        shape = [len(labels[axis]) if axis in whole else 1 for axis in self.axes]
-        array = np.array(np.broadcast_to(others, np.broadcast_shapes(others.shape, shape)))
+            others = stored(self.read(given.others, labels))
         wanted = () if len(keyed) == len(self.axes) else (2,)
-        for (key, value), place in zip(given.entries.items(), places, strict=True):
+        values = np.empty((len(places), *wanted))
+        for n, (key, value) in enumerate(given.entries.items()):
             entry = default if value is None else numbers(f"{self.name}, {key!r}", value)
             if value is not None and np.shape(entry) != wanted:
                 cure = "two coordinates" if wanted else "one number"
                 raise InputError(f"{self.name}, {key!r}: give {cure} for each name")
-            array[tuple(place.get(axis, slice(None)) for axis in self.axes)] = entry
+            values[n] = entry
+        if not places:
+            return others
+        at = tuple(np.array([p[axis] for p in places]) if axis in named else None for axis in keyed)
+        sizes = tuple(len(labels[axis]) for axis in keyed)
+        if self.axes[SITE_AXIS:] == LANE_AXES:
+            chosen = scattered(at, np.arange(len(values)), -1, sizes)
+            return lanewise(lambda n, old: np.where(n >= 0, values[n], old), chosen, others)
+        chosen = dense(scattered(at, np.arange(len(values)), -1, sizes, by_lane=False))
+        is_new = np.expand_dims(chosen >= 0, tuple(range(len(keyed), len(self.axes))))
+        array = np.where(is_new, values[chosen], dense(others))
         if self.default is None and np.isnan(array).any():
-            at = dict(zip(self.axes, np.argwhere(np.isnan(array))[0], strict=True))
-            missing = [f"{axis} {quoted(labels[axis][at[axis]])}" for axis in named]
+            gap = dict(zip(self.axes, first_of(np.isnan(array)), strict=True))
+            missing = [f"{axis} {quoted(labels[axis][gap[axis]])}" for axis in named]
             raise InputError(f"{', '.join([*missing, self.name])} is missing; give it, even if 0")
         return array
 
@@ -109,22 +149,26 @@ class Field:
             f"shape {shape}, by {' and '.join(self.axes)}"
         )
 
-    def _check_values(self, array: Floats, labels: Mapping[str, Sequence[str]]) -> None:
+    def _is_bad(self, array: Floats) -> Bools:
         good = (array >= self.low) & (array <= self.high)
         if self.infinite:
             good |= array == np.inf
         if self.default is not None and np.isnan(self.default):
             good |= np.isnan(array)
-        if good.all():
+        return ~good
+
+    def _check_values(self, array: ByLane, labels: Mapping[str, Sequence[str]]) -> None:
+        bad = lanewise(self._is_bad, array) if isinstance(array, Sparse) else self._is_bad(array)
+        if not any_of(bad):
             return
-        at = np.unravel_index(np.argmin(good), good.shape)
+        at = first_of(bad)
         place = [
-            f'{axis} "{labels[axis][int(n)]}"'
+            f'{axis} "{labels[axis][n]}"'
             for axis, n, size in zip(self.axes, at, array.shape, strict=True)
             if size > 1
         ]
         raise InputError(
-            f"{', '.join([*place, self.name])}: {array[at]:g} is not allowed; "
+            f"{', '.join([*place, self.name])}: {entries(array, *at):g} is not allowed; "
             f"give a number from {self.low:g} to {self.high:g}"
         )
 
@@ -174,6 +218,11 @@ def numbers(name: str, value: Any) -> Floats:
         return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name}: {error}; give numbers, in rows of equal length") from None
+
+
+def stored(array: ByLane) -> ByLane:
+    """A field's array as it is kept."""
+    return array if isinstance(array, Sparse) else compact(array)
 
 
 def compact(array: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import LARGEST, Bools
 from netdesign.problem.instance import Instance
-from netdesign.problem.limits import check_size
+from netdesign.problem.limits import check_lanes, check_size
 from netdesign.problem.scenario import Scenario
 
 
@@ -92,6 +92,8 @@ def generate(
         )
     fails = kind.sites_fail or kind.suppliers_fail
     check_size(**sizes, periods=1 + scenarios * fails)
+    if family != "pooling":  # The others draw a cost for each lane.
+        check_lanes(sizes["products"] * sizes["sites"] * zones, 1 + scenarios * fails)
 
     rng = np.random.default_rng(seed)
     draw = {"thesis": _thesis, "pooling": _pooling, "gap": _gap}[family]

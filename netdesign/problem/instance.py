@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netdesign.problem import checks
+from netdesign.problem import checks, lanes
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import LARGEST, Bools, ByName, Field, Floats, compact
-from netdesign.problem.geometry import EARTH_RADIUS, distances
+from netdesign.problem.fields import LARGEST, Bools, ByName, Field, Floats, stored
+from netdesign.problem.provenance import Provenance
 from netdesign.problem.scenario import Scenario
+from netdesign.problem.sparse import ByLane
 
 _DEMAND = ("product", "zone")
 _INBOUND = ("product", "site", "supplier")
@@ -32,6 +33,9 @@ class Instance:
     These fields, `status` and `site_group` also take a dict by name, as in
     ``fixed_cost={"Lyon": 900}`` or ``outbound_cost={("Lyon", "Nice"): 2}``. `annual_demand` may
     stand in place of `demand_mean`, and is divided by `days_per_year`.
+
+    A large network holds no array by site and zone unless it is given one. Such an array is built
+    when it is asked for, and refused past 50 million entries: see `lane_cost` and `lane_length`.
 
     Attributes
     ----------
@@ -159,46 +163,55 @@ class Instance:
         state.update({name: field.read(state[name], labels) for name, field in FIELDS.items()})
         state.update(checks.settings(state))
         state["scenarios"] = checks.scenarios(self.scenarios, self.sites, self.suppliers)
-        # Working these out now reports a missing distance or rate while the cause is at hand.
-        _ = self.delivery_cost, self.supply_cost, self.z
+        # This reports a missing distance or rate while the cause is at hand.
+        lanes.refuse_gaps(state)
+        _ = self.supply_cost, self.z
 
     def lane_cost(self, product: ArrayLike, site: ArrayLike, zone: ArrayLike) -> Floats:
-        """`delivery_cost` at these positions, which broadcast against each other."""
-        return np.asarray(self.delivery_cost[product, site, zone])  # type: ignore[index]
+        """`delivery_cost` at these positions, which broadcast. It never builds the full array."""
+        shape = np.broadcast_shapes(np.shape(product), np.shape(site), np.shape(zone))
+        return np.broadcast_to(self._lanes.cost(product, site, zone), shape)
 
     def lane_length(self, site: ArrayLike, zone: ArrayLike) -> Floats:
-        """`distance` at these positions, which broadcast against each other."""
-        return np.asarray(self.distance[site, zone])  # type: ignore[index]
+        """`distance` at these positions, which broadcast. It never builds the full array."""
+        shape = np.broadcast_shapes(np.shape(site), np.shape(zone))
+        return np.broadcast_to(self._lanes.length(site, zone), shape)
+
+    def stored(self, name: str) -> ByLane:
+        """An array field as it is kept: without the repeats along any axis, or as a sparse list."""
+        return stored(self.__dict__[name])
+
+    @cached_property
+    def _lanes(self) -> lanes.OutboundLanes:
+        return lanes.OutboundLanes.of(self.__dict__)
 
     @cached_property
     def distance(self) -> Floats:
         """By site and zone: the road distance, else that between coordinates, else NaN."""
-        return self._distance(self.outbound_distance, self.zone_coordinates)
+        return np.broadcast_to(self._lanes.all_lengths(), (len(self.sites), len(self.zones)))
 
     @cached_property
     def delivery_cost(self) -> Floats:
         """Per unit, by product, site and zone. Infinite where a lane is missing or too long."""
-        cost = compact(self.outbound_cost)
-        if np.isnan(cost).any():
-            rate = compact(self.outbound_rate)[:, None, None]
-            # At a rate of 1, cost and distance share what may be the largest array.
-            cost = _filled(cost, self.distance[None] if (rate == 1).all() else rate * self.distance)
-        self._refuse_gaps(cost, "zone", "outbound_cost", "outbound_rate and a distance")
-        if self.max_distance is not None:
-            lengths = np.where(np.isinf(cost).all(axis=0), 0, self.distance)
-            self._refuse_gaps(lengths[None], "zone", "distance, for max_distance,", "coordinates")
-            cost = np.where(lengths > self.max_distance, np.inf, cost)
-        return np.broadcast_to(cost, self.outbound_cost.shape)
+        shape = len(self.products), len(self.sites), len(self.zones)
+        return np.broadcast_to(self._lanes.all_costs(), shape)
+
+    @property
+    def earth_radius(self) -> float | None:
+        """In `distance_unit`; None where the coordinates are in the plane."""
+        return self._lanes.radius
 
     @cached_property
     def inbound_transport_cost(self) -> Floats:
         """Per unit, by product, site and supplier. Infinite where a lane is missing."""
         rate, cost = self.inbound_rate[:, None, None], np.zeros(())
         if not np.isnan(rate).all():
-            lengths = self._distance(self.inbound_distance, self.supplier_coordinates)
+            direct = self._lanes.direct(self.site_coordinates[:, None], self.supplier_coordinates)
+            lengths = lanes.filled(self.inbound_distance, direct)
             cost = np.where(np.isnan(rate), 0, rate * lengths)
-        filled = _filled(self.inbound_cost, cost)
-        self._refuse_gaps(filled, "supplier", "inbound_cost", "a distance for inbound_rate")
+        filled = lanes.filled(self.inbound_cost, cost)
+        gaps, cure = [np.isnan(filled)], "a distance for inbound_rate"
+        lanes.refuse(gaps, self.__dict__, "supplier", "inbound_cost", cure)
         return np.broadcast_to(filled, filled.shape)
 
     @cached_property
@@ -213,7 +226,7 @@ class Instance:
         if (self.service_level == 1).any():
             raise InputError("service_level: 1 needs endless stock; give a level below 1")
         quantiles = np.array([NormalDist().inv_cdf(level) for level in self.service_level])
-        return np.broadcast_to(_filled(self.safety_factor, quantiles), quantiles.shape)
+        return np.broadcast_to(lanes.filled(self.safety_factor, quantiles), quantiles.shape)
 
     @property
     def has_demand(self) -> Bools:
@@ -236,13 +249,14 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some fields changed, checked afresh. A dict changes the entries it names."""
+        provenance = self.provenance.after(changes)
         changes = _as_fields(changes, self.days_per_year)
         for name, value in changes.items():
             if isinstance(value, Mapping) and (name in FIELDS or name in ("status", "site_group")):
-                changes[name] = ByName(value, getattr(self, name))
+                changes[name] = ByName(value, self.__dict__[name])
         changed = [name for name in changes if name in FIELDS]
         kept = [text for text in self.warnings if not any(name in text for name in changed)]
-        return dataclasses.replace(self, **changes).with_warnings(kept)
+        return type(self)(**self._given() | changes).with_warnings(kept).with_provenance(provenance)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -251,35 +265,34 @@ class Instance:
 
     def with_warnings(self, warnings: Iterable[str]) -> "Instance":
         """The same network, with these warnings in place of its own."""
+        return self._twin(_warnings=tuple(warnings))
+
+    @property
+    def provenance(self) -> Provenance:
+        """What it was read from, and what has been changed since."""
+        found: Provenance = self.__dict__.get("_provenance", Provenance())
+        return found
+
+    def with_provenance(self, provenance: Provenance) -> "Instance":
+        """The same network, with this provenance in place of its own."""
+        return self._twin(_provenance=provenance)
+
+    def _twin(self, **notes: object) -> "Instance":
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _warnings=tuple(warnings))
+        twin.__dict__.update(self.__dict__, **notes)
         return twin
-
-    def _distance(self, roads: Floats, places: Floats) -> Floats:
-        if not np.isnan(compact(roads)).any() or np.isnan(places).all():
-            return roads
-        radius = EARTH_RADIUS[self.distance_unit] if self.geographic else None
-        down = self.distance_rounding == "down"
-        direct = distances(self.site_coordinates, places, radius, round_down=down)
-        return np.broadcast_to(_filled(compact(roads), direct), roads.shape)
-
-    def _refuse_gaps(self, lanes: Floats, end: str, field: str, cure: str) -> None:
-        gaps = np.isnan(lanes)
-        if gaps.any():
-            _, site, other = map(int, np.unravel_index(np.argmax(gaps), gaps.shape))
-            raise InputError(
-                f'site "{self.sites[site]}", {end} "{getattr(self, end + "s")[other]}": '
-                f"{field} is missing; give it, or give {cure}"
-            )
 
     def __repr__(self) -> str:
         tables = ("zones", "sites", "suppliers", "products", "scenarios")
         return f"Instance({', '.join(f'{len(getattr(self, t))} {t}' for t in tables)})"
 
+    def _given(self) -> dict[str, Any]:
+        given = {field.name: self.__dict__[field.name] for field in dataclasses.fields(self)}
+        return given | {name: self.stored(name) for name in FIELDS}
+
     def __getstate__(self) -> dict[str, Any]:
-        given = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        given |= {"_warnings": self.warnings} if self.warnings else {}
-        return given | {name: compact(given[name]) for name in FIELDS}
+        notes = {"_warnings": self.warnings, "_provenance": self.provenance}
+        return self._given() | {name: note for name, note in notes.items() if name in self.__dict__}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An older pickle lacks the fields that were added since.
@@ -313,10 +326,3 @@ def _check_keywords_first() -> None:
 
 
 _check_keywords_first()
-
-
-def _filled(given: Floats, otherwise: Any) -> Floats:
-    missing = np.isnan(given)
-    if given.size == 1 and missing.all() and np.ndim(otherwise) == given.ndim:
-        return np.asarray(otherwise)  # Spares a copy of what may be the largest array.
-    return np.where(missing, otherwise, given)

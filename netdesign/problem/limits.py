@@ -2,30 +2,49 @@
 
 from netdesign.problem.errors import InputError
 
-#: Products x sites x zones, or x suppliers. A lane takes 8 bytes in each of a few arrays.
+#: The most lanes that are held at once: in a full matrix, or in the solver's lists.
 MAX_LANES = 50_000_000
-#: Periods x products x sites x zones. The solver keeps about 4 bytes for each.
+#: The same, counted once for each period. The solver keeps about 4 bytes for each.
 MAX_STAGE_LANES = 500_000_000
-#: Periods x products x (zones + sites x suppliers). The solver keeps up to 1 KB for each.
+#: Periods x products x (zones + sites x suppliers). The solver keeps a few KB for each.
 MAX_DECISIONS = 2_000_000
+#: Up to so many pairs of a site and a zone, a full matrix is quicker than lists.
+_FEW_PAIRS = 1_000_000
+
+_SMALLER = "merge nearby zones, or list fewer candidate sites, products or scenarios"
+
+
+def is_large(sites: int, zones: int) -> bool:
+    """Whether lanes are kept as lists, where they do not come as a full matrix."""
+    return sites * zones > _FEW_PAIRS
 
 
 def check_size(
     zones: int, sites: int, suppliers: int = 1, products: int = 1, periods: int = 1
 ) -> None:
-    """Refuse a problem past the size limits."""
-    stages = periods * products
-    for what, size, limit in (
-        ("products x sites x zones", products * sites * zones, MAX_LANES),
-        ("periods x products x sites x zones", stages * sites * zones, MAX_STAGE_LANES),
-        (
-            "periods x products x (zones + sites x suppliers)",
-            stages * (zones + sites * suppliers),
-            MAX_DECISIONS,
-        ),
-    ):
-        if size > limit:
-            raise InputError(
-                f"the instance is too large: {what} is {size:,}, and the limit is {limit:,}; "
-                "merge nearby zones, or list fewer candidate sites, products or scenarios"
-            )
+    """Refuse a problem with too many zones or sites, whatever its lanes."""
+    size = periods * products * (zones + sites * suppliers)
+    _check("periods x products x (zones + sites x suppliers)", size, MAX_DECISIONS, _SMALLER)
+
+
+def check_lanes(lanes: int, periods: int = 1) -> None:
+    """Refuse a problem that gives too many lanes, each with a cost or a distance of its own."""
+    cure = f"give coordinates in place of lanes, list only the lanes that exist, {_SMALLER}"
+    _check("the number of lanes, over all products,", lanes, MAX_LANES, cure)
+    _check("periods x lanes", periods * lanes, MAX_STAGE_LANES, cure)
+
+
+def check_matrix(name: str, size: int, cure: str) -> None:
+    """Refuse to build an array by site and zone that has too many entries."""
+    if size > MAX_LANES:
+        raise InputError(
+            f"{name}: as a full array by site and zone it has {size:,} entries, and the limit is "
+            f"{MAX_LANES:,}; {cure}"
+        )
+
+
+def _check(what: str, size: int, limit: int, cure: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"the instance is too large: {what} is {size:,}, and the limit is {limit:,}; {cure}"
+        )

@@ -42,6 +42,7 @@ DEMAND = record(
     unserved=np.float64,  # Infinite where the zone must be served, 0 where it has no demand.
     first=np.int64,  # Its lanes are those from `first` up to `last`.
     last=np.int64,
+    beyond=np.float64,  # No other lane costs less in the stage: see `short_lists`.
 )
 SOURCE = record(
     supply=np.float64,  # Above the site's cheapest supplier; infinite if it cannot be used.
@@ -91,6 +92,7 @@ class Stages(NamedTuple):
     # numba compiles each kernel once for None, leaving out all that is about limits, and once more
     # when it first meets some.
     limits: Limits | None = None
+    dearest: float = 0.0  # Per unit, no lane that a list lacks costs more.
 
 
 @inline

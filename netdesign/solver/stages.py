@@ -8,10 +8,12 @@ import numpy as np
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.limits import check_size
+from netdesign.problem.nearest import dearest_lane
 from netdesign.problem.outages import required_periods
 from netdesign.solver.arrays import CLOSED, DEMAND, FREE, OPEN, SOURCE, Stages, Statuses
-from netdesign.solver.lanes import sorted_lanes
+from netdesign.solver.lanes import LaneLists
 from netdesign.solver.limits import needs_limits, part_of, with_limits
+from netdesign.solver.short_lists import ShortLists
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +24,12 @@ class Network:
     status: Statuses
     stage_of: Ints  # [period, product]
     part: Floats  # [period] the period's part in its stages, where equal periods have merged
+    lists: ShortLists | None  # None if every list has all its lanes.
 
 
 def build_network(instance: Instance, pause: Callable[[], object] = lambda: None) -> Network:
     """The stages of an instance whose outages are explicit. `pause` is called now and then."""
-    products, sites, zones = instance.delivery_cost.shape
+    (products, zones), sites = instance.demand_mean.shape, len(instance.sites)
     check_size(zones, sites, len(instance.suppliers), products, 1 + len(instance.scenarios))
     periods = required_periods(instance)
     numbers: dict[tuple[float, bytes, bytes], int] = {}
@@ -55,14 +58,13 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
             status[members[status[members] == FREE]] = CLOSED
     supply_cost = instance.supply_cost + instance.handling_cost[..., None]
     least_supply = np.where(status == CLOSED, np.inf, supply_cost.min(axis=2))
-    lane_site, lane_cost, ends = sorted_lanes(instance, least_supply, pause)
+    lanes = LaneLists(instance, least_supply, len(distinct), pause)
 
     demand = np.empty((len(product), zones), DEMAND)
     demand["mean"] = mean = instance.demand_mean[product]
     demand["variance"] = instance.demand_std[product] ** 2
     price = np.where(instance.has_demand, instance.unserved_cost, 0)[product]
     demand["unserved"] = _times(volume[:, None] * mean, price)
-    demand["first"], demand["last"] = (e.reshape(-1, zones)[product] for e in (ends[:-1], ends[1:]))
 
     sites_up = np.repeat([period.sites_up for period in distinct], products, axis=0)
     suppliers_up = np.repeat([period.suppliers_up for period in distinct], products, axis=0)
@@ -86,16 +88,24 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
         sources=sources,
         premium=np.ascontiguousarray(supply.min(axis=2).T),
         fixed=np.array(instance.fixed_cost),  # A read-only array would compile the kernels again.
-        lane_site=lane_site,
-        lane_cost=lane_cost,
+        lane_site=lanes.site[:0],
+        lane_cost=lanes.cost[:0],
         min_sites=min(instance.min_sites or 0, sites + 1),
         max_sites=sites if instance.max_sites is None else min(instance.max_sites, sites),
         additive=not (safety or sources["cycle"].any() or sources["lead_risk"].any()),
     )
+    lists = ShortLists(lanes, product)
+    # Each row lists a site that works, if it has one.
+    lists.connect(stages, lists.cut_off(stages, status != CLOSED), status != CLOSED)
+    if lanes.are_cut:
+        most_supply = least_supply.max(where=least_supply < np.inf, initial=0)
+        stages = stages._replace(dearest=float(dearest_lane(instance) + most_supply))
+    stages = lists.attach(stages)
     if needs_limits(instance):
         stages = with_limits(stages, status, instance, distinct)
     stage_of = kind[:, None] * products + np.arange(products)
-    return Network(stages, status, stage_of, shares / np.bincount(kind, shares)[kind])
+    part = shares / np.bincount(kind, shares)[kind]
+    return Network(stages, status, stage_of, part, lists if lanes.are_cut else None)
 
 
 def _times(amount: Floats, price: Floats) -> Floats:
@@ -109,9 +119,14 @@ def part_width(stages: Stages) -> int:
     return stages.limits.products if stages.limits else 1
 
 
+def part_stages(stages: Stages, part: int) -> slice:
+    """The stages of a part."""
+    return slice(part * part_width(stages), (part + 1) * part_width(stages))
+
+
 def single_part(stages: Stages, part: int) -> Stages:
     """A stage, or with limits a period, on its own: for sites that are decided and paid for."""
-    at = slice(part * part_width(stages), (part + 1) * part_width(stages))
+    at = part_stages(stages, part)
     return stages._replace(
         limits=stages.limits and part_of(stages.limits, part),
         volume=stages.volume[at],
@@ -123,11 +138,14 @@ def single_part(stages: Stages, part: int) -> Stages:
 
 
 def covering(stages: Stages) -> Stages:
-    """The problem of opening the fewest sites that reach every zone that must be served."""
+    """The problem of opening the fewest sites that reach every zone that must be served.
+
+    The lists of those zones must have all their lanes.
+    """
     demand, sources = stages.demand.copy(), np.zeros_like(stages.sources)
     optional = demand["unserved"] < np.inf
     demand["mean"], demand["unserved"][optional], demand["last"][optional] = 1, 0, 0
-    demand["first"][optional] = 0
+    demand["first"][optional], demand["beyond"] = 0, np.inf
     sources["supply"] = np.where(stages.sources["supply"] < np.inf, 0, np.inf)
     return stages._replace(
         volume=np.zeros_like(stages.volume),
@@ -157,5 +175,6 @@ def ceiling(stages: Stages) -> float:
         alone *= np.sqrt(len(stages.fixed))
     stage, zone = (demand["last"] > demand["first"]).nonzero()
     lanes = stages.volume[stage] @ stages.lane_cost[demand["last"][stage, zone] - 1]
+    lanes += stages.dearest * (stages.volume @ mean.sum(axis=1))
     total = stages.fixed.sum() + lanes + alone.sum() + unserved.sum(where=unserved < np.inf)
     return float(2 * total) or 1.0

@@ -12,6 +12,7 @@ from netdesign.problem.result import Stop
 from netdesign.solver.arrays import CLOSED, NO_SITE, Stages, Statuses
 from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.primal.heuristics import PrimalHeuristics
+from netdesign.solver.short_lists import ShortLists
 from netdesign.solver.stages import ceiling
 from netdesign.thesis.kernels import read_relaxed
 from netdesign.thesis.sides import overloads, side_units
@@ -26,13 +27,20 @@ class ThesisAscent:
     also holds the multipliers of the side rows, each row divided by a zone's usual load.
     """
 
-    def __init__(self, stages: Stages, rules: Statuses, rule: StepRule, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        stages: Stages,
+        rules: Statuses,
+        rule: StepRule,
+        monitor: Monitor,
+        lists: ShortLists | None = None,
+    ) -> None:
         stages = stages._replace(additive=False)  # So that pricing says which zones a site takes.
         self._stages, self._rules, self._rule, self._monitor = stages, rules, rule, monitor
-        self._relaxation = Relaxation(stages, rules, monitor.check_time)
+        self._relaxation = Relaxation(stages, rules, monitor.check_time, lists)
         self._relaxation.state["held"] = True
         self.primal = PrimalHeuristics(
-            stages, rules, monitor, lambda cost: monitor.report(cost=cost)
+            stages, rules, monitor, lambda cost: monitor.report(cost=cost), lists
         )
         self.root: tuple[float, Floats] | None = None
         # sqrt(e), and α per unit of variance, by site, stage and supplier.
@@ -100,6 +108,7 @@ class ThesisAscent:
         beta, tilt = (scaled / self._unit)[..., None], self._relaxation.dual.supplies["tilt"]
         tilt[:] = 0
         np.divide(beta, self._root_e, out=tilt, where=self._root_e > beta)
+        self._relaxation.reach(self._multipliers(pi))
         return self._relaxation.value(self._multipliers(pi))
 
     def _read_relaxed_solution(self) -> None:
@@ -108,7 +117,7 @@ class ThesisAscent:
         shortage, excess, overload = self._split(self._direction)
         variance = np.empty_like(excess)
         design.is_open[:] = self._relaxation.opened()
-        read_relaxed(self._stages, dual, design, shortage, excess, variance)
+        read_relaxed(self._relaxation.stages, dual, design, shortage, excess, variance)
         overload[:] = overloads(self._stages, dual, design.is_open, excess) / self._side_unit
         at = (*(variance > 0).nonzero(), dual.cells["supplier"][variance > 0])
         tilt, root_e = dual.supplies["tilt"][at], self._root_e[at]
@@ -137,5 +146,5 @@ class ThesisAscent:
             # Going to and fro between two points can raise L by its rounding errors for ever.
             if self.root is None or self.value > self.root[0] + 1e-9 * abs(self.value):
                 self.stalled = 0
-            self.root = self.value, self._multipliers(self._pi)
+            self.root = self.value, self._relaxation.capped(self._multipliers(self._pi))
             self._monitor.report(max(self.value, 0))

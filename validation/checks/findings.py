@@ -19,6 +19,8 @@ EXIT_STATUS: dict[Verdict, int] = {"passed": 0, "failed": 1, "inconclusive": 3}
 
 #: Relative tolerances: for plain arithmetic, and for what comes from an LP, MILP or conic solver.
 ROUNDING, SOLVER = 1e-9, 1e-6
+#: A typical cost is taken from the lanes of about so many sites and zones.
+_SAMPLED = 300
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,9 @@ def exceeds(instance: Instance, value: float, limit: float, tolerance: float = R
 
 def _typical_cost(instance: Instance) -> float:
     demand = instance.days_per_year * instance.demand_mean.mean()
-    rates = instance.delivery_cost, instance.supply_cost, instance.unserved_cost
+    sizes = len(instance.products), len(instance.sites), len(instance.zones)
+    some = np.ix_(*(range(0, size, 1 + size // _SAMPLED) for size in sizes))
+    rates = instance.lane_cost(*some), instance.supply_cost, instance.unserved_cost
     costs = [instance.fixed_cost, instance.holding_cost, instance.order_cost]
     costs += [demand * instance.handling_cost]
     costs += [demand * compact(rate)[np.isfinite(compact(rate))] for rate in rates]

@@ -121,9 +121,10 @@ def site_violations(instance: Instance, is_open: Bools) -> Iterator[str]:
 def deliveries(design: Design, stage: ReferenceStage) -> Iterator[Delivery]:
     """What each site that serves anyone serves."""
     zones, sites, shares = _parts(design, stage)
-    for site in np.unique(sites[shares > 0]).tolist():
+    order = np.flatnonzero(shares > 0)[np.argsort(sites[shares > 0], kind="stable")]
+    for own in np.split(order, np.flatnonzero(np.diff(sites[order])) + 1) if len(order) else ():
+        site = int(sites[own[0]])
         supplier = int(design.supplier_of[stage.period, stage.product, site])
-        own = (sites == site) & (shares > 0)
         yield Delivery(site, supplier, zones[own], shares[own])
 
 
@@ -200,8 +201,8 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
             yield f"{serves}, but is not open"
         if not stage.sites_up[site]:
             yield f"{serves}, but is down"
-        for zone in np.compress(np.isinf(stage.outbound[site, zones]), zones):
-            listed = not np.isinf(instance.outbound_cost[stage.product, site, zone])
+        for zone in np.compress(np.isinf(stage.outbound.cost(site, zones)), zones):
+            listed = not np.isinf(stage.outbound.given.at(site, np.array([zone])))
             fault = "is longer than max_distance" if listed else "does not exist"
             yield f'{name} serves zone "{instance.zones[zone]}"{place}, but that lane {fault}'
         if supplier < 0:
@@ -228,7 +229,7 @@ def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
         if site < 0:
             yield delivery.total(stage.unserved())
         else:
-            yield delivery.total(stage.transport(site, supplier))
+            yield math.fsum(delivery.shares * stage.transport(site, supplier, delivery.zones))
             demand = delivery.total(stage.mean), delivery.total(stage.variance)
             yield stock_cost(stage.stock_factors(site, supplier), *demand)
             yield float(stage.surcharge(site, supplier, *demand))

@@ -11,12 +11,13 @@ fits the storage. With split demand it is over the shares from 0 to 1, whatever 
 
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from netdesign.problem.errors import InputError
-from netdesign.problem.fields import Floats
+from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from validation.independent.selection import SiteRules
 from validation.independent.stages import ReferenceStage, by_period, stages_of, with_allowance
@@ -26,12 +27,16 @@ _ROUNDING = 1e-15  # Of a sum, relative to its terms.
 
 
 class _Priced(NamedTuple):
-    """A stage with its λ by zone, its π by site and its σ by supplier."""
+    """A stage with its λ by zone, its π by site and its σ by supplier.
+
+    For a site and what a unit costs there, `near` gives the zones whose λ may pay for their lanes.
+    """
 
     stage: ReferenceStage
     zones: Floats
     sites: Floats
     suppliers: Floats
+    near: Callable[[int, float], Ints]
 
 
 def dual_value(
@@ -53,9 +58,9 @@ def dual_value(
     on_sites, site_rents = _rents(instance, "site", site_multipliers, shape[0])
     on_suppliers, supplier_rents = _rents(instance, "supplier", supplier_multipliers, shape[0])
     priced = [
-        _Priced(s, multipliers[s.period, s.product] * s.wanted, on_sites[t], on_suppliers[t])
+        _Priced(s, on_zones, on_sites[s.period], on_suppliers[s.period], _finder(s, on_zones))
         for s in stages
-        for t in [s.period]
+        for on_zones in [multipliers[s.period, s.product] * s.wanted]
     ]
     paid = np.concatenate([np.minimum(p.zones, p.stage.unserved()) for p in priced])
     constant, fixed = math.fsum([*paid, *-supplier_rents]), instance.fixed_cost - site_rents
@@ -73,6 +78,12 @@ def dual_value(
     terms = [*(np.abs(p.zones).sum() for p in priced), *supplier_rents, *site_rents[list(refined)]]
     rounding = _ROUNDING * math.fsum(terms)
     return constant + low.bound - rounding, constant + high + rounding
+
+
+def _finder(stage: ReferenceStage, on_zones: Floats) -> Callable[[int, float], Ints]:
+    units = stage.weight * stage.days * stage.mean
+    free = np.where(on_zones > 0, np.inf, -np.inf)  # Where a zone's lanes all cost nothing.
+    return stage.outbound.finder(np.divide(on_zones, units, out=free, where=units > 0))
 
 
 def _rents(
@@ -95,12 +106,13 @@ def _rents(
 def _site_value(site: int, priced: list[_Priced], deadline: float) -> Floats:
     """Bounds on the sum, over the stages, of the subproblem of the best supplier."""
     value = np.zeros(2)
-    for stage, on_zones, on_sites, on_suppliers in priced:
+    for stage, on_zones, on_sites, on_suppliers, near in priced:
         bounds = [(0.0, 0.0)]
         for supplier in stage.sources(site):
-            rent = (on_sites[site] + on_suppliers[supplier]) * stage.load
-            reduced = stage.transport(site, supplier) - on_zones + rent
-            zones = np.column_stack([reduced, stage.mean, stage.variance])
+            at = near(site, stage.inbound[site, supplier])
+            rent = (on_sites[site] + on_suppliers[supplier]) * stage.load[at]
+            reduced = stage.transport(site, supplier, at) - on_zones[at] + rent
+            zones = np.column_stack([reduced, stage.mean[at], stage.variance[at]])
             factors = stage.stock_factors(site, supplier)
             if not stage.instance.split_demand:
                 limits = stage.most_mean(site, supplier), stage.store(site, supplier)

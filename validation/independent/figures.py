@@ -29,7 +29,7 @@ def components(design: Design) -> dict[str, float]:
         price = instance.unit_price[stage.product, supplier]
         mean, variance = delivery.total(stage.mean), delivery.total(stage.variance)
         cycle, demand, lead = stage.stock_factors(site, supplier)
-        terms["outbound"].extend(units * stage.outbound[site, zones])
+        terms["outbound"].extend(units * stage.outbound.cost(site, zones))
         terms["inbound"].append(units.sum() * (stage.inbound[site, supplier] - price))
         terms["purchase"].append(units.sum() * price)
         terms["handling"].append(units.sum() * instance.handling_cost[stage.product, site])

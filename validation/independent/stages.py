@@ -3,20 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
-from netdesign.problem.fields import Bools, Floats
+from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.storage import check_storage
+from validation.independent.lanes import ReferenceLanes, inbound_costs
 from validation.independent.storage import Warehouse
 
 #: A load may pass a capacity by this part of it, and a zone's shares may miss 1 by as much.
 ALLOWANCE = 1e-9
-_ROUNDING = 1e-11  # Of a length, relative to it.
-_ARC_ROUNDING = 1e-9  # An arc this close below a whole number of km or miles reaches it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,8 @@ class ReferenceStage:
         0 is the normal period, then come the scenarios, then a sampled instance's worst case.
     when, place
         For messages: the period in words, and the product with it.
-    outbound : (site, zone); inbound : (site, supplier)
-        Per unit, the price included in `inbound`. Infinite where there is no lane.
+    inbound : (site, supplier)
+        Per unit, with the price. Infinite where there is no lane.
     """
 
     instance: Instance
@@ -45,7 +45,7 @@ class ReferenceStage:
     mean: Floats
     variance: Floats
     wanted: Bools
-    outbound: Floats
+    outbound: ReferenceLanes
     inbound: Floats
     z: float
 
@@ -59,7 +59,7 @@ class ReferenceStage:
         """How much capacity a unit takes."""
         return float(self.instance.unit_size[self.product])
 
-    @property
+    @cached_property
     def load(self) -> Floats:
         """By zone: how much capacity it takes."""
         return self.size * self.mean
@@ -119,14 +119,16 @@ class ReferenceStage:
         usable = self.sites_up[site] & self.suppliers_up & np.isfinite(self.inbound[site])
         return [int(supplier) for supplier in np.flatnonzero(usable)]
 
-    def transport(self, site: int, supplier: int) -> Floats:
-        """By zone: the weighted cost of buying, handling and carrying its demand on this route."""
+    def transport(self, site: int, supplier: int, zones: Ints | None = None) -> Floats:
+        """For these zones or all: the weighted cost of buying, handling and carrying its demand."""
+        zones = np.arange(len(self.mean)) if zones is None else zones
         handling = self.instance.handling_cost[self.product, site]
-        return self._yearly(self.outbound[site] + self.inbound[site, supplier] + handling)
+        per_unit = self.outbound.cost(site, zones) + self.inbound[site, supplier] + handling
+        return self._yearly(per_unit, self.mean[zones])
 
     def unserved(self) -> Floats:
         """By zone: the weighted cost of leaving it unserved."""
-        return self._yearly(self.instance.unserved_cost[self.product])
+        return self._yearly(self.instance.unserved_cost[self.product], self.mean)
 
     def stock_factors(self, site: int, supplier: int) -> tuple[float, float, float]:
         """A, B and E of `stock_cost`, weighted."""
@@ -141,14 +143,17 @@ class ReferenceStage:
 
     def stranded(self, is_open: Bools) -> list[int]:
         """The zones that must be served, and that none of these sites can serve."""
-        working = [site for site in np.flatnonzero(is_open).tolist() if self.sources(site)]
-        reached = np.isfinite(self.outbound[working]).any(axis=0)
-        return [int(zone) for zone in np.flatnonzero(self.required & ~reached)]
+        left, near = self.required.copy(), self.outbound.finder(np.full(len(self.mean), np.inf))
+        for site in np.flatnonzero(is_open).tolist():
+            if left.any() and self.sources(site):
+                zones = near(site, 0)
+                left[zones] &= np.isinf(self.outbound.cost(site, zones))
+        return [int(zone) for zone in np.flatnonzero(left)]
 
-    def _yearly(self, per_unit: Floats) -> Floats:
+    def _yearly(self, per_unit: Floats, mean: Floats) -> Floats:
         # What is impossible stays so, even with a weight of 0 or no mean demand.
         possible = np.isfinite(per_unit)
-        cost = self.weight * self.days * self.mean * np.where(possible, per_unit, 0)
+        cost = self.weight * self.days * mean * np.where(possible, per_unit, 0)
         return np.where(possible, cost, np.inf)
 
 
@@ -217,7 +222,7 @@ def stages_of(instance: Instance) -> list[ReferenceStage]:
         if np.isnan(z):
             z = NormalDist().inv_cdf(instance.service_level[product])
         variance, wanted = std**2, mean + std > 0
-        outbound, inbound = _outbound(instance, product), _inbound(instance, product)
+        outbound, inbound = ReferenceLanes(instance, product), inbound_costs(instance, product)
         for period, (when, weight, days, sites_up, suppliers_up) in enumerate(periods):
             terms = (period, product, when, which + when, weight, days, sites_up, suppliers_up)
             stages.append(
@@ -246,42 +251,3 @@ def _periods(instance: Instance) -> list[tuple[Any, ...]]:
         up = [instance.site_availability >= 1, instance.supplier_availability >= 1]
         periods.append((when, 0.0, days, *up))
     return periods
-
-
-def _outbound(instance: Instance, product: int) -> Floats:
-    cost = instance.outbound_cost[product]
-    if not np.isnan(cost).any() and instance.max_distance is None:
-        return np.asarray(cost)
-    length = _lengths(instance, instance.outbound_distance, instance.zone_coordinates)
-    cost = np.where(np.isnan(cost), instance.outbound_rate[product] * length, cost)
-    if instance.max_distance is not None:
-        # A lane of just the longest length is allowed, however its last digits were rounded.
-        cost[length > instance.max_distance * (1 + _ROUNDING)] = np.inf
-    return np.asarray(cost)
-
-
-def _inbound(instance: Instance, product: int) -> Floats:
-    given, rate = instance.inbound_cost[product], instance.inbound_rate[product]
-    length = _lengths(instance, instance.inbound_distance, instance.supplier_coordinates)
-    carriage = np.where(np.isnan(given), 0 if np.isnan(rate) else rate * length, given)
-    return np.asarray(carriage + instance.unit_price[product])
-
-
-def _lengths(instance: Instance, roads: Floats, places: Floats) -> Floats:
-    """From each site to each place: by road where that is given, else by coordinates."""
-    sites = instance.site_coordinates
-    if instance.geographic:
-        # The chord between two points of the unit sphere gives the angle between them.
-        sites, places = _on_sphere(sites), _on_sphere(places)
-    direct = np.array([np.linalg.norm(places - site, axis=1) for site in sites])
-    if instance.geographic:
-        radius = 3959 if instance.distance_unit == "miles" else 6371
-        direct = radius * 2 * np.arcsin(np.minimum(direct / 2, 1))
-    if instance.distance_rounding == "down":
-        direct = np.trunc(direct + _ARC_ROUNDING * bool(instance.geographic))
-    return np.where(np.isnan(roads), direct, roads)
-
-
-def _on_sphere(coordinates: Floats) -> Floats:
-    lat, lon = np.radians(coordinates).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -66,7 +66,7 @@ def least_split_value(
     """
     zones = zones[zones[:, B] < 0]
     if not len(zones) or time.monotonic() >= deadline:
-        return float(zones[:, B].sum()), 0.0
+        return _rough_bound(zones, factors), 0.0
     by_angle, (best, *_), disputed = _relax(np.zeros(3), zones, factors, _Found(0.0, 0.0))
     if disputed is None:
         return min(by_angle, best), best
@@ -108,7 +108,9 @@ def _least_of_all(
 ) -> tuple[float, _Found]:
     """A lower bound on the value of any set, however large, and the best set found."""
     low, best = 0.0, _Found(0.0, 0.0)
-    nodes = [(float(zones[:, B].sum()), np.zeros(3), zones)]
+    if not any(factors):
+        return float(zones[:, B].sum()), _Found(*map(float, zones.sum(axis=0)))
+    nodes = [(_rough_bound(zones, factors), np.zeros(3), zones)]
     while nodes and time.monotonic() < deadline:
         _, taken, free = nodes.pop()
         if len(free) <= _ENUMERATED:
@@ -124,6 +126,24 @@ def _least_of_all(
             rest = np.delete(free, zone, axis=0)
             nodes += [(bound, taken, rest), (bound, taken + free[zone], rest)]
     return min([low, best.value, *(bound for bound, _, _ in nodes)]), best
+
+
+def _rough_bound(zones: Floats, factors: tuple[float, float, float]) -> float:
+    """A bound on any set or shares, by one sort. Every b is below 0.
+
+    The last root is at least its part along the angle of all the zones, as in `_relax`, and √v is
+    at least its chord. What is left is concave in m, so the best zones by b / m give its least.
+    """
+    (b, m, v), (cycle, demand, lead) = zones.T, factors
+    if len(zones) <= _ENUMERATED:
+        return float(b.sum())
+    angle = math.atan2(lead * m.sum(), demand * math.sqrt(v.sum()))
+    b = b + lead * math.sin(angle) * m
+    b = b + demand * math.cos(angle) * v / (math.sqrt(v[b < 0].sum()) or math.inf)
+    paying = np.flatnonzero(b < 0)
+    order = paying[np.argsort(m[paying] / -b[paying])]
+    values = b[order].cumsum() + cycle * np.sqrt(m[order].cumsum())
+    return float(values.min(initial=0) + _ROUNDING * zones[:, B].sum())
 
 
 def _relax(

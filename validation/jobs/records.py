@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import hashlib
+import math
 import os
 import platform
 from importlib import metadata
@@ -11,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.problem.fields import compact
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.limits import MAX_LANES
+from netdesign.problem.sparse import Sparse, dense, held
 
 #: Together they are netdesign.
 PACKAGES = ("netdesign", "formulations", "validation")
@@ -63,9 +65,14 @@ def fingerprint(instance: Instance) -> str:
     """
     digest = hashlib.sha256()
     for field in sorted(dataclasses.fields(instance), key=lambda field: field.name):
-        value = getattr(instance, field.name)
+        value: Any = (instance.stored if field.name in FIELDS else instance.__getattribute__)(
+            field.name
+        )
+        if isinstance(value, Sparse) and math.prod(value.shape) > MAX_LANES:
+            digest.update(value.pairs.astype("<i8").tobytes())
+            value = held(value)
         if field.name in FIELDS:
-            array = _smallest(compact(value))
+            array = _smallest(dense(value))
             default = FIELDS[field.name].default
             if array.size > 1 or default is None or not _same(array.item(), default):
                 digest.update(f"{field.name}{array.shape}".encode())

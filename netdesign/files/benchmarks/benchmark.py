@@ -9,7 +9,7 @@ from netdesign.files.benchmarks.paths import shortest_paths
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn, single
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Floats, Ints
-from netdesign.problem.limits import check_size
+from netdesign.problem.limits import check_lanes, check_size
 
 
 class Pairs(NamedTuple):
@@ -59,6 +59,8 @@ def every_lane(cost: Floats) -> Pairs:
 def as_tables(benchmark: Benchmark, place: str, capacitated: bool, split: bool) -> list[InputTable]:
     """The tables of the problem. Unless it is `capacitated`, every zone has a demand of 1."""
     check_size(benchmark.zones, benchmark.sites)
+    if benchmark.edges is not None:
+        check_lanes(benchmark.zones * benchmark.sites)
 
     def column(cells: Any) -> InputColumn:
         kind = NumericColumn if isinstance(cells, np.ndarray) else InputColumn

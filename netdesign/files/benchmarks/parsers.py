@@ -6,7 +6,7 @@ from netdesign.files.benchmarks.benchmark import Benchmark, Pairs, every_lane
 from netdesign.files.benchmarks.words import Words
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Ints
-from netdesign.problem.limits import check_size
+from netdesign.problem.limits import check_lanes
 
 _SITES, _ZONES = "the number of sites", "the number of zones"
 
@@ -123,7 +123,7 @@ def _blocks(
     words: Words, first: int, sites: int, zones: int, *shapes: tuple[int, int]
 ) -> list[Ints]:
     """The positions of the words from `first` on, in blocks of shape (records, words of each)."""
-    check_size(zones, sites)
+    check_lanes(zones * sites)
     sizes = [records * width for records, width in shapes]
     words.expect(first + sum(sizes), f"{sites:,} sites and {zones:,} zones")
     parts = np.split(np.arange(first, len(words)), np.cumsum(sizes)[:-1])

@@ -11,13 +11,14 @@ from netdesign.files.tables import missing_values, places, plausibility, schema
 from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.names import group_in, is_error
 from netdesign.files.tables.problems import Problems, warn
-from netdesign.files.tables.resolving import Resolved, Rows, resolve
+from netdesign.files.tables.resolving import Arrays, Resolved, Rows, resolve
 from netdesign.files.tables.schema import ANNUAL, AXES, DOWN, LANE_COSTS, SPECS
 from netdesign.problem.checks import PROBABILITY_TOLERANCE
-from netdesign.problem.fields import Floats
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.lanes import filled
 from netdesign.problem.messages import quoted
 from netdesign.problem.scenario import Scenario
+from netdesign.problem.sparse import any_of, lanewise
 
 #: More than any row has, so that an override beats them all.
 _OVERRIDE_KEYS = len(AXES) + 1
@@ -29,7 +30,7 @@ def assemble(index: Index, problems: Problems) -> Instance:
     given |= _plain_settings(index)
     resolved = _resolve_all(index, given.get("days_per_year", Instance.days_per_year), problems)
     given["distance_unit"] = index.basis.length
-    arrays = {name: field.values for name, field in resolved.items()}
+    arrays: Arrays = {name: field.values for name, field in resolved.items()}
     _choose_safety(resolved, arrays)
     given["geographic"] = _pair_coordinates(index, arrays, problems)
     if "status" in arrays:
@@ -43,7 +44,9 @@ def assemble(index: Index, problems: Problems) -> Instance:
     problems.stop_if_any()
     plausibility.warn_of_defaults(index, arrays)
     for name, values in arrays.items():
-        given[name] = np.where(np.isnan(values), FIELDS[name].default or 0, values)
+        given[name] = lanewise(
+            filled, values, np.array(FIELDS[name].default or 0, float, ndmin=len(values.shape))
+        )
     instance = Instance(**given)
     plausibility.warn_of_mistakes(index, instance, set(arrays))
     places.warn_of_coordinates(index, instance)
@@ -82,9 +85,14 @@ def _resolve_all(index: Index, days: float, problems: Problems) -> dict[str, Res
     resolved = each(index.rows)
     for name, (values, _) in each([index.overrides]).items():
         if name in LANE_COSTS.values() and name in resolved:  # A new cost opens no lane.
-            values = np.where(np.isinf(resolved[name].values), np.inf, values)
-        resolved[name] = Resolved(values, np.full(values.shape, _OVERRIDE_KEYS))
-    return {name: field for name, field in resolved.items() if not np.isnan(field.values).all()}
+            old = resolved[name].values
+            values = lanewise(lambda old, new: np.where(np.isinf(old), old, new), old, values)
+        resolved[name] = Resolved(values, np.full((1,) * len(values.shape), _OVERRIDE_KEYS))
+    return {
+        name: field
+        for name, field in resolved.items()
+        if any_of(lanewise(lambda values: ~np.isnan(values), field.values))
+    }
 
 
 def _axes(name: str) -> tuple[str, ...]:
@@ -93,7 +101,7 @@ def _axes(name: str) -> tuple[str, ...]:
     return ("site",) if name == "status" else (name.partition("_")[0],)
 
 
-def _choose_safety(resolved: dict[str, Resolved], arrays: dict[str, Floats]) -> None:
+def _choose_safety(resolved: dict[str, Any], arrays: Arrays) -> None:
     """A service level beats a safety factor only where it is the more specific."""
     if "service_level" in resolved and "safety_factor" in resolved:
         level, factor = resolved["service_level"], resolved["safety_factor"]
@@ -102,7 +110,7 @@ def _choose_safety(resolved: dict[str, Resolved], arrays: dict[str, Floats]) -> 
             warn("service_level and safety_factor are both given; using safety_factor")
 
 
-def _pair_coordinates(index: Index, arrays: dict[str, Floats], problems: Problems) -> bool:
+def _pair_coordinates(index: Index, arrays: Arrays, problems: Problems) -> bool:
     """Join the columns of coordinates in pairs, and return whether they are on the globe."""
     places = {
         field: rows.table.place

@@ -19,9 +19,12 @@ from netdesign.files.tables.schema import (
 )
 from netdesign.problem.fields import Bools, Floats, compact
 from netdesign.problem.instance import FIELDS, Instance
+from netdesign.problem.sparse import Sparse, base_of, entries, is_matrix
 
 #: By table, a header and rows.
 Tables = dict[str, list[Sequence[Any]]]
+#: The fields that may be sparse, and their columns.
+_LANE_FIELDS = {"outbound_cost": "outbound_cost", "outbound_distance": "distance"}
 
 
 class _Values(NamedTuple):
@@ -46,13 +49,16 @@ def flatten(instance: Instance, *, sheets: bool) -> Tables:
     """The tables that load as this instance. With `sheets`, cells are fit for a spreadsheet."""
     names = {axis: getattr(instance, f"{axis}s") for axis in AXES}
     labels = {axis: list(map(escaped, names[axis])) if sheets else names[axis] for axis in AXES}
-    placed = _place(instance)
+    listed = _listed_lanes(instance, labels, sheets)
+    placed = _place(instance, _sparse_fields(instance) if listed else ())
     tables: Tables = {"settings": [("name", "value"), *_settings(instance, placed["settings"])]}
     if currency := instance.currency:
         tables["settings"].append(("currency", escaped(currency) if sheets else currency))
     for name in list(KEYS)[1:-1]:
         unnamed = name in ("suppliers", "products") and names[name[:-1]] == ("1",)
-        if placed[name] or (len(KEYS[name]) == 1 and not unnamed):
+        if name == "outbound" and listed:
+            tables[name] = listed
+        elif placed[name] or (len(KEYS[name]) == 1 and not unnamed):
             tables[name] = _rows(name, placed[name], labels, sheets)
     if instance.site_group:
         groups = [escaped(name) if name and sheets else name for name in instance.site_group]
@@ -80,7 +86,39 @@ def _values(array: Floats, axes: Sequence[str], default: float | None) -> _Value
     return _Values(array.transpose([order.index(axis) for axis in AXES]), default)
 
 
-def _place(instance: Instance) -> dict[str, dict[str, _Values]]:
+def _sparse_fields(instance: Instance) -> list[str]:
+    return [name for name in _LANE_FIELDS if isinstance(instance.stored(name), Sparse)]
+
+
+def _listed_lanes(instance: Instance, labels: dict[str, Any], sheets: bool) -> list[Sequence[Any]]:
+    """The table `outbound` of sparse fields, unless the lanes not listed have values too."""
+    names = _sparse_fields(instance)
+    cost, roads = map(instance.stored, _LANE_FIELDS)
+    closed = "outbound_cost" in names and bool(np.isinf(base_of(cost)).all())
+    plain = np.isnan(base_of(cost)).all() if "outbound_cost" in names else not is_matrix(cost)
+    if not (names and (closed or plain) and np.isnan(base_of(roads)).all()):
+        return []
+    arrays: list[Any] = list(map(instance.stored, names))
+    products = cost.shape[0] if "outbound_cost" in names else 1
+    pairs = np.unique(np.concatenate([each.pairs for each in arrays]))
+    zone, site = np.divmod(pairs, len(instance.sites))
+    order = np.lexsort([zone, site]).repeat(products)
+    at = {"site": site[order], "zone": zone[order], "product": np.arange(len(order)) % products}
+    keys, fields = KEYS["outbound"][: 2 + (products > 1)], [_LANE_FIELDS[name] for name in names]
+    check_cells("outbound", len(order) + 2, len(keys) + len(fields))
+    columns, blank = (
+        [[labels[k][n] for n in at[k].tolist()] for k in keys],
+        DEFAULT if sheets else None,
+    )
+    for name, field, array in zip(names, fields, arrays, strict=True):
+        columns.append(
+            _cells(field, entries(array, *map(at.__getitem__, FIELDS[name].axes)), blank)
+        )
+    general = [] if closed else [(None,) * len(keys) + (blank,) * len(fields)]
+    return [(*keys, *fields), *general, *zip(*columns, strict=True)]
+
+
+def _place(instance: Instance, without: Sequence[str]) -> dict[str, dict[str, _Values]]:
     """The columns of each table."""
     placed: dict[str, dict[str, _Values]] = defaultdict(dict)
     for axis in AXES[:3]:
@@ -91,7 +129,7 @@ def _place(instance: Instance) -> dict[str, dict[str, _Values]]:
     fields = {
         name: _values(getattr(instance, name), field.axes, field.default)
         for name, field in FIELDS.items()
-        if not name.endswith("_coordinates")
+        if not name.endswith("_coordinates") and name not in without
     }
     codes = np.array([SPECS["status"].words.index(status) for status in instance.status], float)
     fields["status"] = _values(codes, ["site"], 0)

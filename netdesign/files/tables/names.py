@@ -13,8 +13,9 @@ from netdesign.files.sheets import FORMULA_STARTS
 from netdesign.files.tables.problems import Fault, Problems, notices, warn
 from netdesign.files.tables.schema import DEMANDS
 from netdesign.files.tables.table import InputColumn, InputTable, NumericColumn
-from netdesign.problem.fields import Bools, Ints
+from netdesign.problem.fields import Ints
 from netdesign.problem.messages import quoted, suggestion
+from netdesign.problem.sparse import ByLane, first_of
 
 #: Positions that stand for a blank key ("for all") and for a name that is not known.
 ALL, UNKNOWN = -1, -2
@@ -227,12 +228,11 @@ class Names:
         return f"{place}: {quoted(cell)} is not a known {self.axis}{close}; {cure}"
 
 
-def first_entry(chosen: Bools, axes: Sequence[str], names: Mapping[str, Names]) -> str:
+def first_entry(chosen: ByLane, axes: Sequence[str], names: Mapping[str, Names]) -> str:
     """The keys of an array's first chosen entry, in words."""
-    at = np.unravel_index(np.argmax(chosen), chosen.shape)
     return ", ".join(
-        f"{axis} {quoted(names[axis].names[int(n)])}"
-        for axis, n, size in zip(axes, at, chosen.shape, strict=True)
+        f"{axis} {quoted(names[axis].names[n])}"
+        for axis, n, size in zip(axes, first_of(chosen), chosen.shape, strict=True)
         if size > 1
     )
 

@@ -8,20 +8,24 @@ from netdesign.files.tables.indexing import Index
 from netdesign.files.tables.names import first_entry
 from netdesign.files.tables.problems import and_more, notices, warn
 from netdesign.files.tables.schema import LANE_COSTS
-from netdesign.problem.fields import Bools, Floats, compact
+from netdesign.problem.fields import Floats, compact
 from netdesign.problem.instance import FIELDS, Instance
 from netdesign.problem.messages import quoted
+from netdesign.problem.nearest import UNREACHED, reaching_sites
+from netdesign.problem.sparse import any_of, is_matrix, lanewise
 
 
 def warn_of_defaults(index: Index, arrays: Mapping[str, Floats]) -> None:
     """Name each cost that is given in part, and so is 0 for the rest."""
     for name, values in arrays.items():
         free = name == "inbound_cost" and "inbound_rate" not in arrays
+        if not free and FIELDS[name].default != 0:
+            continue
         missing = np.isnan(values)
         axes = FIELDS[name].axes
         if axes == FIELDS["inbound_cost"].axes and "inbound_cost" in arrays:
             missing = missing & ~np.isinf(arrays["inbound_cost"])
-        if (free or FIELDS[name].default == 0) and missing.any() and np.isfinite(values).any():
+        if missing.any() and np.isfinite(values).any():
             entry = first_entry(missing, axes, index.names)
             more = f" and {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
             warn(f"{name} is not given for {entry}{more}; it is 0 there")
@@ -31,7 +35,7 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
     """Warn of what the instance's numbers show. `given` names the arrays that the input has."""
     _terms_off(instance, given)
     for table, cost in LANE_COSTS.items():
-        if f"{table}_rate" in given and not np.isnan(compact(getattr(instance, cost))).any():
+        if f"{table}_rate" in given and not any_of(lanewise(np.isnan, instance.stored(cost))):
             warn(f"{table}_rate has no effect, as every lane has its own {cost}")
     if instance.distance_rounding != "none" and "site_coordinates" not in given:
         warn("distance_rounding has no effect, as no distance comes from coordinates")
@@ -45,9 +49,10 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
     if fallible and instance.scenarios and not instance.sampled:
         warn("availability has no effect, as outages come from the scenarios")
     if index.named("outbound"):
-        lanes = np.isfinite(compact(instance.delivery_cost)).any(axis=1)
-        joined = np.asarray(np.isfinite(compact(instance.delivery_cost)).any(axis=0))
-        if instance.sites == instance.zones and _is_one_way(joined):
+        zones, every = np.arange(len(instance.zones)), np.ones(len(instance.sites), bool)
+        products = range(len(instance.products))
+        lanes = np.array([reaching_sites(instance, p, zones, every) != UNREACHED for p in products])
+        if instance.sites == instance.zones and _is_one_way(instance):
             warn(
                 f"{index.named('outbound')[0].table.place}: each pair of places is given one way "
                 "only, and is read so; add the reverse lanes, or give a chart"
@@ -62,10 +67,13 @@ def warn_of_mistakes(index: Index, instance: Instance, given: Collection[str]) -
             )
 
 
-def _is_one_way(joined: Bools) -> bool:
+def _is_one_way(instance: Instance) -> bool:
     """Whether each pair of three or more places has a lane in exactly one direction."""
-    count = len(joined)
-    return count > 2 and joined.shape[1] == count and (joined != joined.T).sum() == count**2 - count
+    count = len(instance.sites)
+    if count < 3 or not is_matrix(instance.stored("outbound_cost")):
+        return False
+    joined = np.isfinite(compact(instance.delivery_cost)).any(axis=0)
+    return bool((joined != joined.T).sum() == count**2 - count)
 
 
 def _terms_off(instance: Instance, given: Collection[str]) -> None:

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,19 @@ from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.schema import DEMANDS, SPECS, home_of
 from netdesign.files.tables.table import InputTable
 from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.sparse import (
+    LANE_AXES,
+    SITE_AXIS,
+    ByLane,
+    any_of,
+    entries,
+    first_of,
+    lanewise,
+    scattered,
+)
+
+#: The fields that an input gives. Those by site and zone may be sparse.
+Arrays = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,38 +50,50 @@ class Rows:
                 pattern |= (positions != ALL) << axes.index(key)
         for bits in np.flatnonzero(np.bincount(pattern[chosen])):
             rows = np.flatnonzero(chosen & (pattern == bits))
-            keys = [axis for n, axis in enumerate(axes) if bits >> n & 1]
-            shape = tuple(len(names[axis].names) if axis in keys else 1 for axis in axes)
-            at = tuple(self.keys[axis][rows] if axis in keys else 0 * rows for axis in axes)
-            first = np.full(shape, -1)
-            np.put(first, np.ravel_multi_index(at, shape)[::-1] if axes else 0, rows[::-1])
-            yield Group(len(keys), rows, first, np.broadcast_to(first[at], rows.shape))
+            at = tuple(self.keys[a][rows] if bits >> n & 1 else None for n, a in enumerate(axes))
+            yield Group(rows, tuple(axes), at, tuple(len(names[axis].names) for axis in axes))
 
-    def cover(self, axes: Sequence[str], names: Mapping[str, Names]) -> Bools:
+    def cover(self, axes: Sequence[str], names: Mapping[str, Names]) -> ByLane:
         """Which entries along these axes have a row."""
-        found = np.zeros((1,) * len(axes), bool)
+        found: ByLane = np.zeros((1,) * len(axes), bool)
         for group in self.groups(np.ones(self.table.length, bool), axes, names):
-            found = found | (group.first >= 0)
+            found = lanewise(lambda old, row: old | (row >= 0), found, group.first())
         return found
 
 
 class Group(NamedTuple):
-    """Rows that give the same `keys` number of the same keys.
+    """Rows that give the same keys. `at` has their positions along each axis, or None."""
 
-    `first` is the first of them for each entry, or -1. `leader` is that for each row's entry.
-    """
-
-    keys: int
     rows: Ints
-    first: Ints
-    leader: Ints
+    axes: tuple[str, ...]
+    at: tuple[Ints | None, ...]
+    sizes: tuple[int, ...]
+
+    @property
+    def keys(self) -> int:
+        """How many they give."""
+        return sum(positions is not None for positions in self.at)
+
+    def first(self) -> ByLane:
+        """The first of them for each entry, or -1."""
+        at = tuple(None if positions is None else positions[::-1] for positions in self.at)
+        return scattered(at, self.rows[::-1], -1, self.sizes, self.axes[SITE_AXIS:] == LANE_AXES)
+
+    def repeats(self) -> Ints:
+        """Each row whose entry an earlier one has, beside the first that has it."""
+        entry = 0 * self.rows
+        for positions, size in zip(self.at, self.sizes, strict=True):
+            entry = entry if positions is None else entry * size + positions
+        _, first, inverse = np.unique(entry, return_index=True, return_inverse=True)
+        pairs = np.column_stack([self.rows, self.rows[first][inverse]])
+        return np.asarray(pairs[pairs[:, 0] != pairs[:, 1]])
 
 
 class Resolved(NamedTuple):
     """A field's values, NaN where none is given, and how many keys gave each, or -1."""
 
-    values: Floats
-    keys: Ints
+    values: ByLane
+    keys: ByLane
 
 
 def refuse_repeats(rows: Rows, names: Mapping[str, Names], problems: Problems) -> None:
@@ -77,7 +102,7 @@ def refuse_repeats(rows: Rows, names: Mapping[str, Names], problems: Problems) -
     alike = f"has the same {' and '.join(keys)} as" if keys else "has no key, like"
     for group in rows.groups(np.ones(table.length, bool), keys, names):
         problems.add_each(
-            np.column_stack([group.rows, group.leader])[group.rows != group.leader],
+            group.repeats(),
             lambda pair: repeated(
                 f"{table.where(pair[0])}: it {alike} {table.where(pair[1])}; "
                 "merge the two, or add the key that tells them apart",
@@ -128,19 +153,21 @@ def resolve(
         for group in _groups(rows, field, axes, names, problems)
     ]
     given.sort(key=lambda entry: entry[0].keys)
-    values, keys = np.full((1,) * len(axes), np.nan), np.full((1,) * len(axes), -1)
-    tied = np.zeros(values.shape, bool)
+    values: ByLane = np.full((1,) * len(axes), np.nan)
+    keys: ByLane = np.full(values.shape, -1)
+    tied: ByLane = np.zeros(values.shape, bool)
     for group, rows, field in given:
-        here = group.first >= 0
-        tied = np.where(here, keys == group.keys, tied)
-        keys = np.where(here, group.keys, keys)
-        values = np.where(here, rows.values[field][group.first], values)
-    if tied.any():
-        at = np.unravel_index(np.argmax(tied), tied.shape)
+        first, count = group.first(), np.full((1,) * len(axes), group.keys)
+        here = lanewise(lambda row: row >= 0, first)
+        tied = lanewise(np.where, here, lanewise(np.equal, keys, count), tied)
+        keys = lanewise(np.where, here, count, keys)
+        values = lanewise(np.where, here, lanewise(rows.values[field].take, first), values)
+    if any_of(tied):
+        at = first_of(tied)
         places = [
             rows.table.columns[field].where(row)
             for group, rows, field in given
-            if group.keys == keys[at] and (row := np.broadcast_to(group.first, tied.shape)[at]) >= 0
+            if group.keys == entries(keys, *at) and (row := int(entries(group.first(), *at))) >= 0
         ]
         entry = first_entry(tied, axes, names)
         problems.add(
@@ -164,10 +191,9 @@ def _groups(
         return
     for group in rows.groups(given, axes, names):
         if extra:
+            repeats = group.repeats()
             problems.add_each(
-                np.column_stack([group.rows, group.leader])[
-                    values[group.rows] != values[group.leader]
-                ],
+                repeats[values[repeats[:, 0]] != values[repeats[:, 1]]],
                 lambda pair: (
                     f"{column.where(pair[0])}: it differs from {column.where(pair[1])}, and "
                     f"{field} does not vary by {extra[0]}; make them equal"

@@ -22,7 +22,9 @@ from netdesign.problem.feasibility.sites import (
     when,
 )
 from netdesign.problem.instance import Instance
+from netdesign.problem.nearest import UNREACHED, reaching_sites
 from netdesign.problem.outages import Period, required_periods
+from netdesign.problem.sparse import entries
 
 #: Checking fewer lanes than this, over all periods, takes too little time to pause in.
 _MANY_LANES = 1_000_000
@@ -39,18 +41,20 @@ def plain_obstacle(instance: Instance, pause: Callable[[], object] = lambda: Non
     needed = instance.has_demand & np.isinf(instance.unserved_cost)
     checked = required_periods(instance)
     for product in range(len(instance.products)):
-        lanes = np.isfinite(instance.delivery_cost[product])
-        waiting = needed[product].copy()
+        waiting, site_of = needed[product].copy(), np.full(len(instance.zones), UNREACHED)
         for period in checked:
-            if instance.delivery_cost.size * len(checked) > _MANY_LANES:
+            if needed.size * len(instance.sites) * len(checked) > _MANY_LANES:
                 pause()
             usable = allowed & supplied_sites(instance, period, product)
-            for zone in np.flatnonzero(waiting & ~lanes[usable].any(axis=0)).tolist():
+            # The site that reached a zone in the period before is likely to do so again.
+            unsure = np.flatnonzero(waiting & ((site_of == UNREACHED) | ~usable[site_of]))
+            site_of[unsure] = reaching_sites(instance, product, unsure, usable)
+            for zone in np.flatnonzero(waiting & (site_of == UNREACHED)).tolist():
                 waiting[zone] = False
                 shown = len(found) < SHOWN
                 found.append(_unreachable(instance, period, product, zone) if shown else "")
             if limited:
-                unfit = oversized(instance, period, product, lanes)
+                unfit = oversized(instance, period, product)
                 for zone in np.flatnonzero(waiting & unfit).tolist():
                     waiting[zone] = False
                     shown = len(large) < SHOWN
@@ -129,7 +133,7 @@ def _site_count(instance: Instance) -> list[str]:
 
 def _unreachable(instance: Instance, period: Period, product: int, zone: int) -> str:
     what = f' product "{instance.products[product]}"' if len(instance.products) > 1 else ""
-    linked = np.isfinite(instance.delivery_cost[product, :, zone])
+    linked = np.isfinite(instance.lane_cost(product, np.arange(len(instance.sites)), zone))
     allowed = linked & (np.array(instance.status) != "closed")
     working = allowed & period.sites_up
     if not linked.any():
@@ -162,10 +166,11 @@ def _unreachable(instance: Instance, period: Period, product: int, zone: int) ->
 
 
 def _no_lane(instance: Instance, product: int, zone: int) -> str:
-    listed = ~np.isinf(instance.outbound_cost[product, :, zone])
+    sites = np.arange(len(instance.sites))
+    listed = ~np.isinf(entries(instance.stored("outbound_cost"), product, sites, zone))
     if not listed.any():
         return "no lane leads to it. Add a row with its outbound_cost to outbound"
-    lengths = np.where(listed, instance.distance[:, zone], np.inf)
+    lengths = np.where(listed, instance.lane_length(sites, zone), np.inf)
     nearest = int(np.argmin(lengths))
     return (
         f'the nearest site, "{instance.sites[nearest]}", is {lengths[nearest]:,.1f} '

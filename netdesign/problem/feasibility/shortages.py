@@ -16,7 +16,9 @@ from netdesign.problem.feasibility.sites import (
 )
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.instance import Instance
+from netdesign.problem.limits import MAX_LANES
 from netdesign.problem.messages import counted
+from netdesign.problem.nearest import UNREACHED, all_lanes, reaching_sites
 from netdesign.problem.outages import Period, required_periods
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE
 
@@ -61,17 +63,18 @@ def total_shortages(instance: Instance) -> list[str]:
     ]
 
 
-def oversized(instance: Instance, period: Period, product: int, lanes: Bools) -> Bools:
-    """By zone: whether it is too large for the sites that reach it. `lanes` is by site and zone."""
+def oversized(instance: Instance, period: Period, product: int) -> Bools:
+    """By zone: whether it is too large for the sites that reach it."""
     load, room = _loads(instance)[product], _room(instance, period, product)
     usable = supplied_sites(instance, period, product) & may_open(instance)
     large = _passes(load, room[usable].min(initial=np.inf))
     if large.any():  # A lane from a site that has room for any zone settles most.
-        large &= ~lanes[usable & ~_passes(load.max(), room)].any(axis=0)
-        reach = lanes[:, large][usable]
-        rooms = np.broadcast_to(room[usable, None], reach.shape)
-        most = (np.sum if instance.split_demand else np.max)(rooms, axis=0, where=reach, initial=0)
-        large[large] = _passes(load[large], most)
+        roomy = usable & ~_passes(load.max(), room)
+        large[large] = reaching_sites(instance, product, np.flatnonzero(large), roomy) == UNREACHED
+        together = np.sum if instance.split_demand else np.max
+        for batch in all_lanes(instance, product, np.flatnonzero(large), usable):
+            rooms = np.where(np.isfinite(batch.rates), room[batch.sites], 0)
+            large[batch.zones] = _passes(load[batch.zones], together(rooms, axis=1, initial=0))
     return large
 
 
@@ -79,7 +82,7 @@ def too_large(instance: Instance, period: Period, product: int, zone: int) -> st
     """The explanation for a zone that is `oversized`."""
     load, room = _loads(instance)[product, zone], _room(instance, period, product)
     reach = supplied_sites(instance, period, product) & may_open(instance)
-    reach &= np.isfinite(instance.delivery_cost[product, :, zone])
+    reach &= np.isfinite(instance.lane_cost(product, np.arange(len(reach)), zone))
     site = int(np.where(reach, room, -1).argmax())
     what = f' of product "{instance.products[product]}"' * (len(instance.products) > 1)
     together, then = room[reach].sum(), when(instance, period)
@@ -110,9 +113,14 @@ def may_bind(instance: Instance) -> bool:
 
 
 def regional_shortage(instance: Instance) -> str | None:
-    """Some zones that together need more than all the sites that reach them can ship."""
+    """Some zones that together need more than all the sites that reach them can ship.
+
+    They are looked for only where the full matrix of lanes fits.
+    """
     loads = _loads(instance)
     product, zone = np.nonzero(loads)
+    if len(loads) * len(instance.sites) * len(instance.zones) > MAX_LANES:
+        return None
     lanes = np.isfinite(instance.delivery_cost).transpose(0, 2, 1)[product, zone]
     for period in required_periods(instance):
         supplied = [supplied_sites(instance, period, each) for each in range(len(loads))]

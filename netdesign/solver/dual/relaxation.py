@@ -13,6 +13,7 @@ from netdesign.solver.dual.kernels.ascent import ascend
 from netdesign.solver.dual.kernels.roots import BOX, MAX_BOXES, TERM
 from netdesign.solver.dual.kernels.subproblem import BEST_SET, CANDIDATE, MAX_BRANCHINGS
 from netdesign.solver.dual.sides import side_rows
+from netdesign.solver.short_lists import ShortLists
 
 #: The clock is read, and Ctrl-C heard, after this much work.
 WORK_PER_PAUSE = 10_000_000
@@ -24,6 +25,8 @@ _LANES_PER_ROW = 32
 _EVEN_SHARE = 0.02
 #: The search for the mark-up goes up by the first factor, or else down by the second.
 _MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
+#: Short lists grow during that search once they hold back this share of the rows.
+_CAPPED_SHARE = 0.5
 #: The step scale at the start: without stock, and with it.
 _FIRST_SCALE_ADDITIVE, _FIRST_SCALE_POOLING = 0.5, 0.6
 #: Outside an ascent, knapsacks are solved as exactly as in one of this patience.
@@ -38,8 +41,14 @@ _SHORTAGE, _EXCESS_SHARE, _CLIMB = 0.1, 0.3, 8.0
 class Relaxation:
     """Evaluates L and raises it, with `pause` called now and then."""
 
-    def __init__(self, stages: Stages, status: Statuses, pause: Callable[[], object]) -> None:
-        self.stages, self.pause = stages, pause
+    def __init__(
+        self,
+        stages: Stages,
+        status: Statuses,
+        pause: Callable[[], object],
+        lists: ShortLists | None = None,
+    ) -> None:
+        self.stages, self.pause, self._lists = stages, pause, lists
         sites, (count, zones) = len(status), stages.demand.shape
         rows, columns = count * zones, arrays.MAX_COLUMNS * (not stages.additive)
         room = rows * min(sites, _LANES_PER_ROW)
@@ -101,6 +110,27 @@ class Relaxation:
         state["round"], state["bound"] = 0, -math.inf
         self.ascend(0, math.inf, _VALUE_PATIENCE)
         return self.bound
+
+    def lengthen_lists(self, multipliers: Floats | None = None) -> bool:
+        """Keep short lists ahead of these multipliers, or of the centre. Say whether any grew."""
+        if not self._lists:
+            return False
+        rows, openness = self.dual.rows, self.dual.sites["openness"]
+        wanted = rows["centre"] if multipliers is None else multipliers[: len(rows)]
+        grew = self._lists.keep_ahead(self.stages, wanted, openness)
+        self.stages = self._lists.attach(self.stages)
+        self.state["stale"] |= grew
+        return grew
+
+    def reach(self, multipliers: Floats) -> None:
+        """Lengthen short lists until none would hold these multipliers back, if there is room."""
+        while self.lengthen_lists(multipliers):
+            pass
+
+    def capped(self, multipliers: Floats) -> Floats:
+        """The multipliers at which `value` has priced, where short lists could not reach these."""
+        beyond = self.stages.demand["beyond"].ravel()
+        return np.append(np.minimum(multipliers[: len(beyond)], beyond), multipliers[len(beyond) :])
 
     def opened(self) -> Bools:
         """The sites that give the latest L."""
@@ -170,11 +200,15 @@ class Relaxation:
                 if not (value := self.value(cheapest + factor * markup * size)) > best:
                     break
                 best, markup = value, factor * markup
+                capped = rows["centre"] >= self.stages.demand["beyond"].ravel()
+                if capped.mean() > _CAPPED_SHARE and self.lengthen_lists():
+                    best = self.value(cheapest + markup * size)
             if markup != before:
                 break
         centre = cheapest + markup * size
-        if guess is not None and self.value(guess.ravel()) > best:
-            centre = guess.ravel()
+        if guess is not None:
+            self.reach(guess.ravel())
+            centre = guess.ravel() if self.value(guess.ravel()) > best else centre
         scale = _FIRST_SCALE_ADDITIVE if stages.additive else _FIRST_SCALE_POOLING
         rows["scale"], self.state["step_scale"] = markup * size, scale
         self.state["stale"] = True

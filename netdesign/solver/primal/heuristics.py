@@ -8,7 +8,7 @@ import numpy as np
 
 from netdesign.problem.fields import Bools, Ints
 from netdesign.problem.monitor import Monitor
-from netdesign.solver.arrays import NO_SITE, Records, Stages, Statuses
+from netdesign.solver.arrays import FREE, NO_SITE, OPEN, Records, Stages, Statuses
 from netdesign.solver.primal.arrays import (
     CHEAPER,
     LOAD,
@@ -20,9 +20,12 @@ from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.kernels.repair import repair
 from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.splitting import split_design
+from netdesign.solver.short_lists import ShortLists
 
 #: Prices guide the packing from so many zones on, if there are so many for each open site.
 _MANY_ZONES, _MANY_EACH = 500, 25
+#: Where more than this share of the rows list none of the wished sites, too few are wished for.
+_FEW_ROWS = 0.05
 
 
 class Incumbent(NamedTuple):
@@ -39,15 +42,28 @@ class PrimalHeuristics:
     """Makes feasible designs, keeps the `incumbent`, and tells `announce` each new best cost."""
 
     def __init__(
-        self, stages: Stages, rules: Statuses, monitor: Monitor, announce: Callable[[float], object]
+        self,
+        stages: Stages,
+        rules: Statuses,
+        monitor: Monitor,
+        announce: Callable[[float], object],
+        lists: ShortLists | None = None,
     ) -> None:
-        self.stages, self._monitor, self._announce = stages, monitor, announce
+        self._stages, self._monitor, self._announce = stages, monitor, announce
+        self.lists = lists
         self.incumbent: Incumbent | None = None
         self.cost = math.inf
         self.design = working_design(stages, rules)
         #: That of the latest offer.
         self.work = 0
         self._offered: set[bytes] = set()
+
+    @property
+    def stages(self) -> Stages:
+        """With their lists as they are now."""
+        if self.lists:
+            self._stages = self.lists.attach(self._stages)
+        return self._stages
 
     def offer(
         self,
@@ -57,6 +73,8 @@ class PrimalHeuristics:
         improve: bool = True,
     ) -> float:
         """Repair these wishes, and keep the design if it is the best. Return its cost."""
+        if self.lists:
+            self._connect(self.lists, is_open)
         stages, design = self.stages, self.design
         design.is_open[:], design.site_of[:] = is_open, site_of
         self.work = WORK_PER_REPAIRED_ROW * stages.demand.size
@@ -71,6 +89,14 @@ class PrimalHeuristics:
         if improve and design.packing and zones >= max(_MANY_ZONES, _MANY_EACH * wished.sum()):
             return self._repair_by_prices(design.packing, self._repair_as_wished(site_of))
         return self._repair(improve)
+
+    def _connect(self, lists: ShortLists, wished: Bools) -> None:
+        """Give rows lanes from these sites, unless the repair does better to open others."""
+        stages, rules = self.stages, self.design.rules
+        is_open = (rules == OPEN) | (wished & (rules == FREE))
+        rows = lists.cut_off(stages, is_open)
+        if stages.max_sites < len(rules) or rows.mean() <= _FEW_ROWS:
+            lists.connect(stages, rows, is_open)
 
     def _repair(self, improve: bool) -> float:
         design = self.design

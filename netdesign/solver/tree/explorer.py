@@ -38,6 +38,11 @@ class Node(NamedTuple):
         return float(self.record["bound"][0])
 
     @property
+    def lacks_lanes(self) -> Bools:
+        """By row: whether it keeps this leaf from being closed until its list is longer."""
+        return np.isinf(self.centre)
+
+    @property
     def size(self) -> int:
         """In bytes."""
         return sum(array.nbytes + _ARRAY_BYTES for array in self)

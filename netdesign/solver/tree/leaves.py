@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from netdesign.problem.fields import Floats
-from netdesign.solver.arrays import OPEN, Stages
+from netdesign.solver.arrays import OPEN
 from netdesign.solver.dual.kernels.roots import ROUNDING
 from netdesign.solver.dual.sides import part_multipliers
-from netdesign.solver.stages import part_width, single_part
+from netdesign.solver.stages import part_stages, part_width, single_part
 from netdesign.solver.tree.explorer import Node
 from netdesign.solver.tree.search import Search
 from netdesign.solver.tree.shares import ShareSearch, joined
@@ -23,8 +23,9 @@ def solve_parts(search: Search, node: Node, method: Callable[[Search, Floats], o
     count, fixed = len(stages.volume) // width, stages.fixed[opened].sum()
 
     def part(number: int) -> Search:
-        alone = single_part(stages, number)
-        return Search(alone, node.status, search.gap, search.means, within=True)
+        alone = single_part(search.stages, number)
+        lists = search.lists and search.lists.part(part_stages(stages, number))
+        return Search(alone, node.status, search.gap, search.means, within=True, lists=lists)
 
     centres = [part_multipliers(stages, node.centre, n) for n in range(count)]
     bounds = np.array([part(n).relaxation.value(centres[n]) for n in range(count)])
@@ -33,7 +34,7 @@ def solve_parts(search: Search, node: Node, method: Callable[[Search, Floats], o
     for n in range(count):
         if fixed + bounds.sum() >= search.cutoff:
             break
-        solved, at = part(n), slice(n * width, (n + 1) * width)
+        solved, at = part(n), part_stages(stages, n)
         if stages.limits:  # To prove a packing optimal can take far longer than to rule it out.
             solved.too_dear = search.cutoff * (1 + ROUNDING) - fixed - np.delete(bounds, n).sum()
         method(solved, centres[n])
@@ -58,7 +59,10 @@ class SplitLeaves:
     def advance(self, node: Node) -> Node | None:
         """Search for a while. Return the node, with its new bound, if it has to wait again."""
         search, opened = self._search, node.status == OPEN
-        periods = self._begun.pop(opened.tobytes(), None) or self._begin(search.stages, node)
+        periods = self._begun.pop(opened.tobytes(), None) or self._begin(node)
+        if not periods:
+            search.prune(node.bound)
+            return None
         fixed, end = float(search.stages.fixed[opened].sum()), search.work + _WORK_PER_TURN
         while True:
             bound = max(node.bound, fixed + sum(period.bound for period in periods))
@@ -77,7 +81,12 @@ class SplitLeaves:
         self._begun[opened.tobytes()], node.record["bound"] = periods, bound
         return node
 
-    def _begin(self, stages: Stages, node: Node) -> list[ShareSearch]:
-        count, monitor = len(stages.volume) // part_width(stages), self._search.means.monitor
-        opened = node.status == OPEN
+    def _begin(self, node: Node) -> list[ShareSearch]:
+        """A search for each period; none if there is no room for all lanes from the open sites."""
+        search, opened = self._search, node.status == OPEN
+        cut = search.stages.demand["beyond"] < np.inf
+        if search.lists and not search.lists.connect(search.stages, cut, opened, len(opened)):
+            return []
+        stages = search.stages
+        count, monitor = len(stages.volume) // part_width(stages), search.means.monitor
         return [ShareSearch(single_part(stages, n), opened, monitor, 0.0) for n in range(count)]

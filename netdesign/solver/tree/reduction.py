@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Statuses
+from netdesign.solver.costs import rounded_up
 from netdesign.solver.dual.arrays import CLOSE_SITE, OPEN_SITE
 from netdesign.solver.tree.explorer import Node
 from netdesign.solver.tree.kernels.reduction import common_unit, keep_lanes
@@ -20,6 +21,8 @@ def cost_unit(search: Search) -> float:
     """A unit of which every design costs a whole multiple, or 0."""
     stages, unit = search.stages, 0.0
     linear = stages.limits.linear and not stages.limits.split if stages.limits else stages.additive
+    if search.lists:  # Under limits, the searches within this one would lengthen them unseen.
+        linear = stages.additive
     for stage in range(len(stages.volume) * linear):
         if stage:
             search.means.monitor.check_time()
@@ -41,7 +44,7 @@ class Core:
     def __init__(self, search: Search) -> None:
         assert search.root, "the root is solved first"
         self._search, relaxation, self._gap = search, search.relaxation, math.inf
-        self.stages, self.status = search.stages, search.rules
+        self.stages, self.status, self._lanes = search.stages, search.rules, search.stages.lane_site
         self._bound = relaxation.value(search.root[1])  # This prices every site exactly.
         self._multipliers = relaxation.dual.rows["best"].reshape(self.stages.demand.shape).copy()
         values, state = relaxation.dual.sites["value"], relaxation.state
@@ -60,6 +63,14 @@ class Core:
             self.status = self._fix_sites(cutoff)
             if not self._search.primal.splits:  # A small share of a dear lane costs little.
                 self._fix_lanes(cutoff)
+
+    def renew(self) -> None:
+        """Start again from the search's lists if they have grown, which may shrink the unit."""
+        search = self._search
+        if self._lanes is not search.stages.lane_site:
+            self.stages, self._lanes, self._gap = search.stages, search.stages.lane_site, math.inf
+            search.pruned = rounded_up(search.pruned, search.unit)
+            search.unit = search.unit and cost_unit(search)
 
     def narrowed(self, node: Node) -> Node | None:
         """The part of a node that lies within the core, if any."""

@@ -33,12 +33,15 @@ def solve_root(search: Search, guess: Floats | None, patience: float) -> Improve
 
 def _ascend_and_round(search: Search, patience: float) -> None:
     stages, relaxation, primal = search.stages, search.relaxation, search.primal
-    state, converged, climbing, bounds = relaxation.state, 0, False, []
+    state, converged, climbing, bounds = relaxation.state, 0, False, list[float]()
     rounds = _ROUNDS_ADDITIVE if stages.additive else _ROUNDS_POOLING
     for _ in range(_MOST_ROUNDINGS):
         iterations, work = int(state["iterations"]), int(state["work"])
         settled = relaxation.ascend(rounds, search.cutoff, 0.0 if climbing else patience)
         climbing = (settled or climbing) and relaxation.hasten_climb()
+        held_back = search.lists and is_held_back(search)
+        if relaxation.lengthen_lists() and held_back:
+            settled, bounds = False, []
         converged = converged + 1 if settled and not climbing else 0
         search.means.monitor.iterations += int(state["iterations"]) - iterations
         search.work += int(state["work"]) - work
@@ -54,6 +57,13 @@ def _ascend_and_round(search: Search, patience: float) -> None:
         little = patience * min(search.cutoff - relaxation.bound, abs(relaxation.bound))
         if search.finished or converged == _CONVERGED or _has_stalled(bounds, little):
             return
+
+
+def is_held_back(search: Search) -> bool:
+    """Whether the end of some short list keeps its multiplier from rising."""
+    rows = search.relaxation.dual.rows
+    at_end = rows["centre"] >= search.relaxation.stages.demand["beyond"].ravel()
+    return bool((at_end & (rows["skipped"] > 0)).any())
 
 
 def _has_stalled(bounds: list[float], little: float) -> bool:

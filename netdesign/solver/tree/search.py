@@ -13,6 +13,7 @@ from netdesign.solver import costs
 from netdesign.solver.arrays import Stages, Statuses
 from netdesign.solver.dual.relaxation import Relaxation
 from netdesign.solver.primal.heuristics import PrimalHeuristics
+from netdesign.solver.short_lists import ShortLists
 from netdesign.solver.stages import ceiling
 
 #: Setting up takes about this much work for each lane.
@@ -35,13 +36,19 @@ class Search:
     """
 
     def __init__(
-        self, stages: Stages, rules: Statuses, gap: float, means: Means, within: bool = False
+        self,
+        stages: Stages,
+        rules: Statuses,
+        gap: float,
+        means: Means,
+        within: bool = False,
+        lists: ShortLists | None = None,
     ) -> None:
-        self.stages, self.rules, self.gap, self.means = stages, rules, gap, means
+        self.rules, self.gap, self.means, self.lists = rules, gap, means, lists
         self.within = within
-        self.relaxation = Relaxation(stages, rules, means.monitor.check_time)
+        self.relaxation = Relaxation(stages, rules, means.monitor.check_time, lists)
         self.primal = PrimalHeuristics(
-            stages, rules, means.monitor, lambda cost: self.report(cost=cost)
+            stages, rules, means.monitor, lambda cost: self.report(cost=cost), lists
         )
         #: The best L before any fixing, and its multipliers.
         self.root: tuple[float, Floats] | None = None
@@ -61,6 +68,11 @@ class Search:
         self.too_dear = math.inf
         #: It ends after this much work, whatever the gap.
         self.most_work = math.inf
+
+    @property
+    def stages(self) -> Stages:
+        """With their lists as they are now."""
+        return self.primal.stages
 
     @functools.cached_property
     def _ceiling(self) -> float:

@@ -149,8 +149,6 @@ def test_a_small_file_that_spans_too_many_cells_is_refused(ods):
 
 
 def test_too_many_lanes_are_refused_before_they_are_built():
-    Path("net.csv").write_text("zone\n" + "\n".join(map(str, range(8000))))
     Path("net.txt").write_text("900000 900000\n1 2")
-    for path in ("net.csv", "net.txt"):
-        with pytest.raises(InputError, match=r"too large: products x sites x zones"):
-            netdesign.load(path)
+    with pytest.raises(InputError, match=r"too large: the number of lanes.* is 810,000,000,000"):
+        netdesign.load("net.txt")

@@ -104,8 +104,8 @@ def test_annual_demand_is_divided_by_the_working_days():
 
 
 def test_an_instance_past_the_limit_is_refused_before_its_lanes_exist():
-    with pytest.raises(InputError, match="sites x zones is 10,000,000,000"):
-        Instance(demand_mean=np.ones(100_000), fixed_cost=np.ones(100_000), outbound_rate=1)
+    with pytest.raises(InputError, match=r"\(zones \+ sites x suppliers\) is 3,000,001"):
+        Instance(demand_mean=np.ones(3_000_000), fixed_cost=1, outbound_rate=1)
 
 
 def test_arrays_are_private_and_read_only():

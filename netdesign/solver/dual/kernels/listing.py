@@ -3,7 +3,8 @@
 Only a lane that is cheaper than its row's multiplier enters L. So each row lists its lanes up to a
 margin above its centre, and its multiplier is *capped* at the cost of the first lane left out:
 L is then the same as with all lanes. A row whose cap binds gets a longer list. The cost of leaving
-a zone unserved is a cap too, and so, without stock, is the lane from a site that is fixed open.
+a zone unserved is a cap too, as is the end of a list that the stages hold only in part, and,
+without stock, the lane from a site that is fixed open.
 """
 
 from math import inf
@@ -101,7 +102,7 @@ def _scan_row(stages: Stages, dual: Dual, s: int, i: int) -> int:
     margin = _MARGIN_ADDITIVE if stages.additive else _MARGIN_POOLING
     limit = row.centre + margin * (abs(row.centre - row.cheapest) + dual.prices[r].step)
     decisions, restricted = dual.decisions[: state.decisions], row.only != ANY_SITE or row.has_bans
-    found, beyond = 0, inf
+    found, beyond = 0, demand.beyond if row.only == ANY_SITE else inf
     for n in range(np.uint64(demand.first), np.uint64(demand.last)):
         j, cost = as_int(stages.lane_site[n]), volume * stages.lane_cost[n]
         works = premium[j] < inf
@@ -109,8 +110,8 @@ def _scan_row(stages: Stages, dual: Dual, s: int, i: int) -> int:
             works &= _allows(row.only, decisions, r, j)
         if works and state.decisions and row.only != j:
             works = has_room(dual.sides, dual, j, s, demand.mean, unit_load(stages.limits, s))
-        if cost > limit and works and found:
-            beyond = cost
+        if cost > beyond or (cost > limit and works and found):
+            beyond = min(beyond, cost)
             break
         usable[found] = n
         found += works

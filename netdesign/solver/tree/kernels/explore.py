@@ -5,6 +5,7 @@ from math import inf
 from netdesign.solver.arrays import CLOSED, NO_SITE, OPEN, Record, Stages, is_split
 from netdesign.solver.costs import compiled_cutoff
 from netdesign.solver.dual.arrays import (
+    ANY_SITE,
     CLOSE_SITE,
     DONE,
     NO_DECISION,
@@ -71,8 +72,10 @@ def explore(
                 _aim(design.packing, walk)
                 cost = repair(stages, design, as_bool(True), design.before, design.packing)
                 _keep_if_cheaper(cost, dual, design, tree)
-            if leaf:  # The repair has found its one design, or a better one.
-                continue
+            if leaf:
+                node.separable = _mark_short_lists(stages, dual)
+                if not node.separable:  # The repair has found its one design, or a better one.
+                    continue
         _prune_or_branch(dual, tree)
 
 
@@ -197,6 +200,26 @@ def _wish_for_last_design(dual: Dual, design: WorkingDesign) -> None:
         design.is_open[j] = dual.sites[j].status == OPEN
     for r in range(len(dual.rows)):
         design.site_of[divmod(r, design.site_of.shape[1])] = dual.rows[r].nearest
+
+
+@inline
+def _mark_short_lists(stages: Stages, dual: Dual) -> bool:
+    """At a leaf, set the centre to infinity in each row that might take a lane not yet listed."""
+    marked, zones = False, stages.demand.shape[1]
+    for r in range(len(dual.rows)):
+        row, s = dual.rows[r], r // zones
+        demand = stages.demand[s, r - s * zones]
+        if demand.beyond == inf or row.only != ANY_SITE:
+            continue
+        least = demand.unserved if stages.additive else inf
+        for n in range(demand.first, demand.last if stages.additive else 0):
+            j = stages.lane_site[n]
+            if dual.sites[j].status == OPEN and stages.premium[j, s] < inf:
+                cost = stages.volume[s] * stages.lane_cost[n] + stages.premium[j, s] * demand.mean
+                least = min(least, cost)
+        if least > demand.beyond:
+            row.centre, marked = inf, True
+    return marked
 
 
 @inline

@@ -50,6 +50,9 @@ def keep_lanes(
                     lane_site[count], lane_cost[count] = j, stages.lane_cost[n]
                 count += 1
             demand[s, i].first, demand[s, i].last = first, count
+            if old.beyond - multipliers[s, i] >= most:
+                excess = min(excess, old.beyond - multipliers[s, i] - most)
+                demand[s, i].beyond = inf
     return count, excess
 
 
@@ -57,13 +60,16 @@ def keep_lanes(
 def common_unit(stages: Stages, s: int, unit: float) -> float:
     """The largest part of `unit` that divides the fixed costs and all costs of a stage; or NaN.
 
-    A unit of 0 stands for any. The stages must be additive.
+    A unit of 0 stands for any. The stages must be additive. Where lists are cut, each bound also
+    holds for the problem in which a row may pay `beyond`, so it is that problem's costs that count.
     """
     for cost in stages.fixed:
         unit = _divisor(unit, cost)
     for demand in stages.demand[s]:
         if demand.unserved < inf:
             unit = _divisor(unit, demand.unserved)
+        if demand.beyond < inf:
+            unit = _divisor(unit, demand.beyond)
         for n in range(demand.first, demand.last):
             premium = stages.premium[stages.lane_site[n], s]
             if premium < inf:

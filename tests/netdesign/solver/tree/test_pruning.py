@@ -156,7 +156,7 @@ BUGS = {
         "tree.reduction:Core.narrowed", " & (status != FREE)", "",
         TIGHT, 1),
     "lanes are fixed by cost, not by reduced cost": (
-        "tree.kernels.reduction:keep_lanes", " - multipliers[s, i]", "",
+        "tree.kernels.reduction:keep_lanes", "[n] - multipliers[s, i]", "[n]",
         TIGHT, 2),
     "the fixing of lanes leaves no bound": (
         "tree.reduction:Core._fix_lanes", "self._search.prune(", "(",
