@@ -39,6 +39,8 @@ class Core:
     ----------
     stages, status
         The smaller problem. It holds each design that is cheaper than the cutoff.
+    if_open, if_closed
+        By site: a bound on the designs in which it is so.
     """
 
     def __init__(self, search: Search) -> None:
@@ -50,7 +52,7 @@ class Core:
         values, state = relaxation.dual.sites["value"], relaxation.state
         free = search.rules == FREE
         if_open, if_closed = values + state["count_high"], -values - state["count_low"]
-        self._if_open, self._if_closed = (
+        self.if_open, self.if_closed = (
             np.maximum(np.where(free, state["plain"] + rise, -np.inf), self._bound)
             for rise in (if_open, if_closed)
         )
@@ -83,7 +85,7 @@ class Core:
 
     def _fix_sites(self, cutoff: float) -> Statuses:
         search, stages, status = self._search, self.stages, self._search.rules.copy()
-        for bounds, other in (self._if_open, CLOSED), (self._if_closed, OPEN):
+        for bounds, other in (self.if_open, CLOSED), (self.if_closed, OPEN):
             fixed = (search.rules == FREE) & (bounds >= cutoff)
             search.prune(bounds.min(where=fixed, initial=math.inf))
             status[fixed] = other
@@ -96,7 +98,7 @@ class Core:
     def _fix_lanes(self, cutoff: float) -> None:
         stages, slack = (
             self.stages,
-            np.where(self.status == CLOSED, -np.inf, cutoff - self._if_open),
+            np.where(self.status == CLOSED, -np.inf, cutoff - self.if_open),
         )
         given = stages, slack, self._multipliers, stages.demand.copy()
         count, _ = keep_lanes(*given, stages.lane_site[:0], stages.lane_cost[:0])
