@@ -2,26 +2,33 @@
 
 import dataclasses
 import functools
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from numbers import Integral
 
 import numpy as np
 
-from netdesign.problem.arguments import check_instance, kind_of
-from netdesign.problem.design import Design
+from netdesign.problem.arguments import check_instance
 from netdesign.problem.errors import InputError
 from netdesign.problem.feasibility import plain_obstacle, too_few_sites
-from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
 from netdesign.problem.monitor import Monitor, TimeUp
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, check_options
 from netdesign.problem.outages import with_scenarios
-from netdesign.problem.registry import EXACT_METHODS, LAGRANGIAN_METHODS, METHODS, THESIS_METHODS
-from netdesign.problem.result import Interrupted, Progress, Result, Stop
+from netdesign.problem.registry import (
+    COLUMN_GENERATION,
+    EXACT_METHODS,
+    LAGRANGIAN_METHODS,
+    THESIS_METHODS,
+)
+from netdesign.problem.result import Alternative, Interrupted, Progress, Result, Stop
+from netdesign.problem.start import Start, earlier_result
 from netdesign.solver import translation
-from netdesign.solver.compiling import load_kernels
+from netdesign.solver.alternatives import Ranking
+from netdesign.solver.columns.generation import column_generation
+from netdesign.solver.compiling import load_column_kernels, load_kernels
 from netdesign.solver.limits import needs_limits
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto, lagrangian
@@ -29,6 +36,7 @@ from netdesign.solver.tree.search import Means, Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
+_TUNED = {"auto": auto, "lagrangian": lagrangian, COLUMN_GENERATION: column_generation}
 _STEP_RULES = {"subgradient": Subgradient, "asgm": Asgm}
 #: A smaller gap than this is lost in rounding errors.
 _LEAST_GAP = 1e-10
@@ -45,7 +53,8 @@ def solve(
     seed: int = DEFAULT.seed,
     threads: int = DEFAULT.threads,
     scenarios: int = DEFAULT.scenarios,
-    warm_start: Result | Design | None = None,
+    warm_start: Start | None = None,
+    alternatives: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Design the network, and prove how far from the optimum the design can be.
@@ -54,6 +63,7 @@ def solve(
     ----------
     method
         "auto" is the tuned Lagrangian method, then branching. "lagrangian" does not branch.
+        "column-generation" gives the best bound that any multipliers can, and does not branch.
         "subgradient" and "asgm" are the thesis's methods; a `StepRule` sets their parameters.
     gap
         Stop once (cost − lower_bound) / cost is at most this.
@@ -65,8 +75,10 @@ def solve(
     scenarios
         The most outcomes of the availabilities to list; past that, this many are sampled.
     warm_start
-        An earlier result, or just a design. Its design and multipliers are tried first, matched by
-        name. The thesis's methods take none.
+        An earlier result, a design, a {zone: site} mapping, or the names of the open sites. It is
+        matched by name and tried first. So are its multipliers, except by the thesis's methods.
+    alternatives
+        With "auto", list so many of the cheapest sets of open sites in the result.
     progress
         Called as the bounds improve, and ten times a second in between.
 
@@ -87,12 +99,11 @@ def solve(
     check_options(gap=gap, time_limit=time_limit, seed=seed, threads=threads, scenarios=scenarios)
     check_instance(instance)
     rule = _step_rule(method)
-    earlier = _earlier_result(warm_start)
-    if rule and earlier:
-        raise InputError(f"warm_start: {rule.name} starts from zero; use auto or lagrangian")
-    warm_up(instance)
+    _check_alternatives(alternatives, method)
+    warm_up(instance, method)
     monitor = Monitor(time_limit, progress)
     instance = with_scenarios(instance, scenarios, seed)
+    earlier = earlier_result(warm_start, instance)
     result = Result(
         instance=instance,
         method=rule.name if rule else str(method),
@@ -100,6 +111,7 @@ def solve(
         seed=seed,
     )
     engine: Search | ThesisAscent | None = None
+    ranking = None
     gap = max(_GAP_SHARE * gap, _LEAST_GAP)
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as executor:
         try:
@@ -108,18 +120,25 @@ def solve(
             network = build_network(instance, monitor.check_time)
             if rule:
                 engine = ThesisAscent(network.stages, network.status, rule, monitor, network.lists)
+                _offer(earlier, instance, network, engine)
                 stop = engine.run(gap)
             else:
                 means = Means(monitor, np.random.default_rng(seed), threads, executor)
                 engine = Search(network.stages, network.status, gap, means, lists=network.lists)
-                guess = _take_up(earlier, instance, network, engine) if earlier else None
-                stop = (auto if METHODS[str(method)].branches else lagrangian)(engine, guess)
+                _offer(earlier, instance, network, engine)
+                guess = translation.earlier_multipliers(instance, network, earlier)
+                stop = _TUNED[str(method)](engine, guess)
+                if alternatives and engine.primal.incumbent:
+                    ranking = Ranking(instance, network, engine, alternatives)
+                    ranking.run()
         except TimeUp:
             stop = "time_limit"
         except KeyboardInterrupt:
             stop = "interrupt"
     if engine:
         result = _finish(result, stop, engine, network, monitor)
+        if alternatives and result.design:
+            result = _with_alternatives(result, ranking, alternatives)
     else:
         result = _without_design(result, stop, monitor)
     if stop == "interrupt":
@@ -127,13 +146,15 @@ def solve(
     return result
 
 
-def warm_up(instance: Instance | None = None) -> None:
+def warm_up(instance: Instance | None = None, method: object = DEFAULT_METHOD) -> None:
     """Load the compiled kernels that an instance needs, or compile them on the first run."""
     limited = instance is not None and needs_limits(instance)
     if limited:
         _load(limited=True)
     if not (instance and limited) or instance.max_sites is not None:  # For `covering`.
         _load(limited=False)
+    if method == COLUMN_GENERATION:
+        load_column_kernels(limited)
 
 
 @functools.cache
@@ -157,27 +178,39 @@ def _step_rule(method: str | StepRule) -> StepRule | None:
     return _STEP_RULES[method]() if method in THESIS_METHODS else None
 
 
-def _earlier_result(given: object) -> Result | None:
-    if isinstance(given, Design):
-        return Result(instance=given.instance, method="given", stopped_by="converged", design=given)
-    if given is None or isinstance(given, Result):
-        return given
-    cure = "give a Result or a Design"
-    if isinstance(given, str | os.PathLike):
-        cure = "read the solution file with netdesign.load_result first"
-    raise InputError(f"warm_start: {kind_of(given)} is not allowed; {cure}")
+def _check_alternatives(count: object, method: object) -> None:
+    if count is None:
+        return
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise InputError(f"alternatives: {count!r} is not allowed; give a whole number from 1")
+    if method != "auto":
+        raise InputError('alternatives: only the method "auto" lists them; use that')
 
 
-def _take_up(
-    earlier: Result, instance: Instance, network: Network, search: Search
-) -> Floats | None:
-    """Offer an earlier result's design, and return its multipliers if they fit."""
-    if earlier.design:
+def _offer(
+    earlier: Result | None, instance: Instance, network: Network, engine: Search | ThesisAscent
+) -> None:
+    """Offer an earlier result's design. The thesis's methods only repair it."""
+    if earlier and earlier.design:
         is_open, site_of = translation.earlier_design(instance, network, earlier.design)
         if network.lists:
             network.lists.add(site_of)
-        search.primal.offer(is_open, site_of)
-    return translation.earlier_multipliers(instance, network, earlier)
+        engine.primal.offer(is_open, site_of, improve=isinstance(engine, Search))
+
+
+def _with_alternatives(result: Result, ranking: Ranking | None, count: int) -> Result:
+    """Where the search or the ranking was stopped, the list is what it had by then."""
+    found = tuple(ranking.alternatives()) if ranking else ()
+    if ranking and found:
+        result = dataclasses.replace(result, design=ranking.best, cost=found[0].cost)
+    elif result.design and result.cost is not None:
+        found = (Alternative(result.design.open_sites, result.cost, result.lower_bound),)
+    why = None
+    if len(found) < count:
+        sets = f"{counted(len(found), 'set')} of open sites"
+        why = f"The search ended with {sets}, of the {count:,} asked for."
+        why = f"The rules allow only {sets}." if ranking and ranking.is_exhausted else why
+    return dataclasses.replace(result, alternatives=found, explanation=why)
 
 
 def _without_design(result: Result, stop: Stop, monitor: Monitor, why: str | None = None) -> Result:

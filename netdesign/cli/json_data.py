@@ -19,6 +19,8 @@ def cross_check_data(check: CrossCheck, name: str) -> dict[str, Any]:
         "optimum": finite(check.optimum),
         "infeasible": check.optimum == math.inf,
         "lp_bound": finite(check.lp_bound),
+        "dual_bound": check.dual_bound,
+        "gaps": [{"method": method, **parts._asdict()} for method, parts in check.gaps.items()],
         "results": list(map(_run_data, check.results)),
         "references": list(map(_run_data, check.references)),
         "findings": list(map(dataclasses.asdict, check.findings)),

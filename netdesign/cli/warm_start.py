@@ -1,29 +1,34 @@
-"""What `--warm-start` reads: a solution file, or any table that `--assignments` takes."""
+"""What `--warm-start` reads: all that `evaluate` takes as `--assignments` or as `--open`."""
 
 import os
 from pathlib import Path
 
 from netdesign.files.assignments import load_assignments
 from netdesign.files.solution import load_warm_start
-from netdesign.problem.design import Design
+from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import quoted, suggestion
 from netdesign.problem.outages import with_scenarios
-from netdesign.problem.result import Result
+from netdesign.problem.start import Start
 
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def read_warm_start(
-    path: Path, instance: Instance, encoding: str | None, scenarios: int, seed: int
-) -> Result:
-    """The earlier result. A table gives a design alone, and names only what `instance` has."""
-    file = path.name if os.path.exists(path) else path.name.partition("#")[0]  # noqa: PTH110
-    if not (file.lower().endswith(_TABLES) or os.path.isdir(path)):  # noqa: PTH112
+    given: str, instance: Instance, encoding: str | None, scenarios: int, seed: int
+) -> Start:
+    """A solution file, a table that names only what `instance` has, or sites with commas."""
+    path, exists = Path(given), os.path.exists(given)  # noqa: PTH110 (It never raises.)
+    file = (path.name if exists else path.name.partition("#")[0]).lower()
+    names = [given] if given in instance.sites else [name.strip() for name in given.split(",")]
+    unknown = [name for name in names if name not in instance.sites]
+    if not exists and not unknown:
+        return names
+    if not (exists or file.endswith((".json", *_TABLES))):
+        raise InputError(
+            f"--warm-start: there is no file {quoted(given)}, and {quoted(unknown[0])} is not a "
+            f"known site{suggestion(unknown[0], instance.sites)}; correct it"
+        )
+    if not (file.endswith(_TABLES) or os.path.isdir(path)):  # noqa: PTH112
         return load_warm_start(path, instance)
-    instance = with_scenarios(instance, scenarios, seed)
-    design = load_assignments(path, instance, encoding)
-    if not isinstance(design, Design):
-        # The solver chooses the suppliers afresh, so any will do.
-        rows = (row._replace(supplier=instance.suppliers[0]) for row in design)
-        design = Design.from_assignments(instance, rows)
-    return Result(instance=instance, method="external", stopped_by="converged", design=design)
+    return load_assignments(path, with_scenarios(instance, scenarios, seed), encoding)

@@ -9,13 +9,14 @@ class BuiltIn(NamedTuple):
     #: `netdesign.solve` runs the tuned methods and the thesis's, `formulations.solve` the exact.
     family: Literal["tuned", "thesis", "exact"]
     branches: bool = False
-    takes_warm_start: bool = False
     takes_solver: bool = False
 
 
+COLUMN_GENERATION = "column-generation"
 METHODS = {
-    "auto": BuiltIn("tuned", branches=True, takes_warm_start=True),
-    "lagrangian": BuiltIn("tuned", takes_warm_start=True),
+    "auto": BuiltIn("tuned", branches=True),
+    "lagrangian": BuiltIn("tuned"),
+    COLUMN_GENERATION: BuiltIn("tuned"),
     "subgradient": BuiltIn("thesis"),
     "asgm": BuiltIn("thesis"),
     "enumerated": BuiltIn("exact", branches=True),

@@ -39,10 +39,10 @@ def _design(given: Any, instance: Instance) -> Design:
         raise InputError(f"warm_start: {kind_of(given)} is not allowed; {cure}")
     entries = list(as_rows(given)) if isinstance(given, Iterable) else [given]
     if isinstance(given, Mapping) or all(isinstance(entry, Assignment) for entry in entries):
-        first = instance.suppliers[0]  # Any will do where none is named.
+        if any(row.supplier is None and row.site is not None for row in entries):
+            entries = [row._replace(supplier=instance.suppliers[0]) for row in entries]
         try:
-            rows = [row._replace(supplier=row.supplier or first) for row in entries]
-            return Design.from_assignments(instance, rows)
+            return Design.from_assignments(instance, entries)
         except InputError as error:
             raise InputError(*(f"warm_start, {problem}" for problem in error.problems)) from None
     if not all(isinstance(entry, str) for entry in entries):

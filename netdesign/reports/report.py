@@ -14,6 +14,7 @@ from netdesign.problem.costs import breakdown
 from netdesign.problem.design import Design
 from netdesign.problem.result import Result
 from netdesign.reports import capacities, charts, outages, summary, zones
+from netdesign.reports.alternatives import alternatives
 from netdesign.reports.formatting import column, distance_unit, in_currency, percent
 from netdesign.reports.map_data import map_card
 from netdesign.reports.page import Figure, card, folded, tiles, write_page
@@ -54,6 +55,7 @@ def write_report(
         use = result.utilisation
         cards.insert(0, _tiles(result, design, use, proved))
         cards += _design_cards(result, design, use, designs)
+        cards += [card(section, kind="lists") for section in alternatives(result)]
     closing = []
     if convergence := charts.convergence_chart(result):
         line = "The optimum lies between the two lines. Where they meet, it is proved."

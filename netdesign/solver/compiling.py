@@ -1,5 +1,6 @@
 """Load the compiled kernels before a solve's clock starts, or compile them on the first run."""
 
+import functools
 import gc
 import logging
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor
+from netdesign.solver.columns.generation import column_generation
 from netdesign.solver.jit import cache_folder
 from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.market import wish_by_prices
@@ -43,11 +45,25 @@ def load_kernels(limited: bool, also: Callable[[Network], object]) -> None:
             (folder / ready).touch()
 
 
-def _run_kernels(limited: bool) -> Network:
-    # Each site reaches two of three zones, which leaves a gap at the root.
+@functools.cache
+def load_column_kernels(limited: bool) -> None:
+    """Run those that only column generation needs, which also imports HiGHS."""
+    network = _tiny_network(
+        2 if limited else math.inf
+    )  # Too little for one site, so it has covers.
+    means = Means(Monitor(math.inf, None), np.random.default_rng(0))
+    column_generation(Search(network.stages, network.status, 0.0, means), None)
+
+
+def _tiny_network(capacity: float) -> Network:
+    """Each site reaches two of three zones, which leaves a gap at the root."""
     lanes = np.where(np.eye(3), np.inf, 0)
     tiny = Instance(demand_mean=1, fixed_cost=[10, 11, 12], outbound_cost=lanes)
-    network = build_network(tiny.replace(site_capacity=3) if limited else tiny)
+    return build_network(tiny.replace(site_capacity=capacity))
+
+
+def _run_kernels(limited: bool) -> Network:
+    network = _tiny_network(3 if limited else math.inf)
     stages, rules, rng = network.stages, network.status, np.random.default_rng(0)
     auto(search := Search(stages, rules, 0.0, Means(Monitor(math.inf, None), rng)), None)
     design = search.primal.design

@@ -1,7 +1,5 @@
 """Designs and multipliers, from stages to the instance's periods and back."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from netdesign.problem.assignment import NONE, SPLIT
@@ -9,6 +7,7 @@ from netdesign.problem.design import Design
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
+from netdesign.problem.start import matched, period_positions, positions
 from netdesign.solver.dual.sides import split_sides
 from netdesign.solver.primal.heuristics import Incumbent
 from netdesign.solver.stages import Network
@@ -46,40 +45,28 @@ def to_multipliers(network: Network, multipliers: Floats) -> dict[str, Floats]:
 
 def earlier_design(instance: Instance, network: Network, earlier: Design) -> tuple[Bools, Ints]:
     """An earlier design's open sites and assignments, matched by name, as wishes for the stages."""
-    before = earlier.instance
-    site = np.append(_positions(before.sites, instance.sites), NONE)
-    period = np.maximum(_periods(instance, before), 0)
-    product = np.maximum(_positions(instance.products, before.products), 0)
-    zone = _positions(instance.zones, before.zones)
-    site_of = np.full(network.stages.demand.shape, NONE)
-    wishes = np.where(zone == NONE, NONE, site[earlier.site_of[np.ix_(period, product, zone)]])
-    site_of[network.stage_of[: len(period)]] = wishes
-    return np.isin(instance.sites, earlier.open_sites), site_of
+    design, site_of = matched(earlier, instance), np.full(network.stages.demand.shape, NONE)
+    site_of[network.stage_of[: len(design.site_of)]] = design.site_of
+    return design.is_open, site_of
 
 
-def earlier_multipliers(instance: Instance, network: Network, earlier: Result) -> Floats | None:
+def earlier_multipliers(
+    instance: Instance, network: Network, earlier: Result | None
+) -> Floats | None:
     """An earlier result's multipliers by stage, if it had them for all these zones and periods."""
+    if earlier is None or earlier.multipliers is None:
+        return None
     before = earlier.instance
-    period = _periods(instance, before)
+    period = period_positions(instance, before)
     if instance.sampled:
         period = np.append(period, 1 + len(before.scenarios) if before.sampled else NONE)
     at = (
         period,
-        _positions(instance.products, before.products),
-        _positions(instance.zones, before.zones),
+        positions(instance.products, before.products),
+        positions(instance.zones, before.zones),
     )
-    if earlier.multipliers is None or any((positions == NONE).any() for positions in at):
+    if any((each == NONE).any() for each in at):
         return None
     multipliers = np.zeros(network.stages.demand.shape)
     np.add.at(multipliers, network.stage_of, earlier.multipliers[np.ix_(*at)])
     return multipliers if np.isfinite(multipliers).all() else None
-
-
-def _periods(instance: Instance, before: Instance) -> Ints:
-    names, known = ([None, *(s.name for s in each.scenarios)] for each in (instance, before))
-    return _positions(names, known)
-
-
-def _positions(names: Sequence[str | None], known: Sequence[str | None]) -> Ints:
-    position = {name: number for number, name in enumerate(known)}
-    return np.array([position.get(name, NONE) for name in names])

@@ -93,6 +93,7 @@ class Trial:
             time_limit=self.time_limit,
             seed=seed,
             threads=self.threads,
+            split_gaps=False,
         )
         for finding in check.findings:
             if finding.check == "run" and lacks_module(finding.message):

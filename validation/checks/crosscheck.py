@@ -17,6 +17,7 @@ from validation.checks import claims
 from validation.checks.crashes import MethodError, describe_crash
 from validation.checks.crosscheck_report import CrossCheck
 from validation.checks.diagnosis import diagnose
+from validation.checks.duality import split
 from validation.checks.findings import SOLVER, Finding, exceeds, money
 from validation.checks.references import (
     chosen_references,
@@ -43,6 +44,7 @@ def cross_check(
     seed: int = DEFAULT.seed,
     threads: int = DEFAULT.threads,
     scenarios: int = DEFAULT.scenarios,
+    split_gaps: bool = True,
     progress: Callable[[str], object] | None = None,
 ) -> CrossCheck:
     """Check each claim of a method: its design, its cost, its bounds and its status.
@@ -62,6 +64,8 @@ def cross_check(
         For the methods under test. References always solve to optimality.
     time_limit
         For each solve.
+    split_gaps
+        Whether to find, by column generation, how much of each gap is duality gap.
     progress
         Called with the name of each method and reference as it starts.
 
@@ -126,9 +130,11 @@ def cross_check(
         for own in [[finding for finding in findings if finding.method == result.method]]
         if any(finding.verdict == "failed" for finding in own)
     )
-    return CrossCheck(
-        instance, tuple(findings), tuple(results), tuple(exact), optimum, lp_bound, diagnoses
-    )
+    failed = {diagnosis.method for diagnosis in diagnoses}
+    sound = [result for result in results if result.method not in failed and split_gaps]
+    best, gaps = split(instance, sound, optimum, time_limit, starting)
+    found = tuple(findings), tuple(results), tuple(exact)
+    return CrossCheck(instance, *found, optimum, lp_bound, diagnoses, best, gaps)
 
 
 def _solve_references(

@@ -1,13 +1,15 @@
 """The outcome of a cross-check, and its summary."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
 from netdesign.reports.formatting import amount, percent
 from netdesign.reports.sections import Section, as_text
 from validation.checks.diagnosis import Diagnosis
+from validation.checks.duality import GapParts, gaps_section
 from validation.checks.findings import (
     Checked,
     Finding,
@@ -38,6 +40,10 @@ class CrossCheck(Checked):
         With capacities a root bound can be better, and it is not run.
     diagnoses
         For each method with a false claim: its design beside the optimal one, and likely causes.
+    dual_bound
+        The best bound that any multipliers give, if a method left a gap and it was found in time.
+    gaps
+        For each such method: how much of its gap is its own, and how much is duality gap.
     """
 
     instance: Instance
@@ -47,6 +53,8 @@ class CrossCheck(Checked):
     optimum: float | None
     lp_bound: float | None
     diagnoses: tuple[Diagnosis, ...] = ()
+    dual_bound: float | None = None
+    gaps: Mapping[str, GapParts] = field(default_factory=dict)
 
     @property
     def verdict(self) -> Verdict:
@@ -75,6 +83,7 @@ def cross_check_summary(check: CrossCheck, name: str = "") -> list[Section]:
     return [
         Section(title, columns=columns, words=("Method", "Role", "Status")),
         Section("Checks", finding_lines(_of_interest(check))),
+        *([gaps_section(check.gaps, check.dual_bound)] if check.gaps else []),
         *(section for diagnosis in check.diagnoses for section in diagnosis.sections()),
         Section(f"Verdict: {check.verdict}", _conclusion(check)),
     ]

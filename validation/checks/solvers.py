@@ -62,8 +62,10 @@ def _run(instance: Instance, method: Method, given: Options, warm_start: Start |
         from formulations import solve
     else:
         solve = netdesign.solve
+    if warm_start is not None:
+        options["warm_start"] = warm_start
     try:
-        return solve(instance, found, **options, warm_start=warm_start)
+        return solve(instance, found, **options)
     except Exception as error:
         if isinstance(error, InputError) or isinstance(found, str):
             raise

@@ -11,8 +11,10 @@ from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT, DEFAULT_METHOD, DEFAULT_MODEL, check_options
+from netdesign.problem.registry import COLUMN_GENERATION, EXACT_METHODS
 from netdesign.problem.result import OPTIMAL_GAP
 from validation.checks import solvers
+from validation.checks.duality import gap_parts, is_best_bound
 from validation.checks.identity import identity
 from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
@@ -22,6 +24,7 @@ from validation.studies.comparison_history import add_speeds
 from validation.studies.comparison_known import Known, against_known, with_known_values
 from validation.studies.solves import Solved, outcome_row, solve_job, solve_row
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
+from validation.studies.tables import Row
 
 #: An instance, its path, or a function that draws one when called with `seed=`.
 Source = Instance | str | os.PathLike[str] | Callable[..., Instance]
@@ -122,10 +125,26 @@ def compare(
             row["confirmed"] = own[name] or confirms(built_in, row)
         if case.name in values:
             against_known(found, values[case.name])
+        relaxing = {name: row for name, row in found.items() if named[name] not in EXACT_METHODS}
+        _split_gaps(relaxing, built_in.get(COLUMN_GENERATION))
         add_speeds(list(found.values()), time_limit)
         place = {"instance": case.name, "zones": case.zones, "seed": case.seed}
         runs += [place | {"method": name} | row for name, row in found.items()]
     return saved(comparison_report.study(runs, runner), out, plots)
+
+
+def _split_gaps(rows: Mapping[str, Row], columns: Row | None) -> None:
+    """Where column generation has the best bound of any multipliers, split each run's gap."""
+    if not (
+        columns and columns["optimum"] and is_best_bound(columns["stopped_by"], columns["gap"])
+    ):
+        return
+    for row in rows.values():
+        bound = row["lower_bound"] if row["root_bound"] is None else row["root_bound"]
+        if None in (row["lower_bound"], columns["lower_bound"]):
+            continue
+        if parts := gap_parts(row["cost"], bound, columns["lower_bound"], row["optimum"]):
+            row.update({f"{name}_gap": part for name, part in parts._asdict().items()})
 
 
 def _sources(instances: Mapping[str, Source] | Iterable[Source]) -> dict[str, Source]:

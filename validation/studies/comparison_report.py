@@ -1,11 +1,12 @@
 """The findings and tables of a comparison."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import fmean
 
 from netdesign.problem.result import OPTIMAL_GAP
 from netdesign.reports.formatting import percent
+from validation.checks import duality
 from validation.jobs import Runner
 from validation.studies.comparison_history import TICK, claims_solved, solved
 from validation.studies.comparison_known import known_findings
@@ -54,6 +55,13 @@ _SPEED_NOTE = (
     "To best: until a run first had the design that it ended with. Primal integral: of (cost - "
     "best cost known) / cost over the time limit, in seconds, with 1 while there is no design."
 )
+_GAPS = (
+    Column("method", "method"),
+    Column("runs", "runs", "d"),
+    Column("design", "design", "z.4%"),
+    Column("multipliers", "multipliers", "z.4%"),
+    Column("duality", "duality gap", "z.4%"),
+)
 _KNOWN = (
     Column("method", "method"),
     Column("runs", "runs", "d"),
@@ -98,6 +106,7 @@ def study(runs: list[Row], runner: Runner) -> Study:
     tables = {
         "summary": Table("Methods", _SUMMARY, summary, note),
         "known": Table("Against the known values", _KNOWN, _known(methods), _KNOWN_NOTE),
+        "gaps": Table("Where the gaps lie", _GAPS, _gaps(methods), f"Means. {duality.NOTE}"),
         "speed": Table("Time to good designs", _SPEED, _speed(methods), _SPEED_NOTE),
         "runs": Table("Runs", _RUNS, [without(run, "history") for run in runs]),
     }
@@ -156,12 +165,25 @@ def _known(methods: dict[str, list[Row]]) -> list[Row]:
                     "runs": len(runs),
                     "reached": sum(excess <= 0 for excess in excesses),
                     "no_design": len(runs) - len(excesses),
-                    "mean_excess": fmean(excesses) if excesses else None,
+                    "mean_excess": _mean(excesses),
                     "worst_excess": largest(excesses),
                     "contradictions": sum(bool(run["contradiction"]) for run in runs),
                 }
             )
     return rows
+
+
+def _gaps(methods: dict[str, list[Row]]) -> list[Row]:
+    return [
+        {"method": name, "runs": len(runs)}
+        | {part: _mean(run[f"{part}_gap"] for run in runs) for part in duality.GapParts._fields}
+        for name, every in methods.items()
+        if (runs := [run for run in every if "duality_gap" in run])
+    ]
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    return fmean(found) if (found := known(values)) else None
 
 
 def _speed(methods: dict[str, list[Row]]) -> list[Row]:
@@ -170,8 +192,7 @@ def _speed(methods: dict[str, list[Row]]) -> list[Row]:
             "method": name,
             "median_seconds_to_best": middle(run["seconds_to_best"] for run in runs),
             "worst_seconds_to_best": largest(run["seconds_to_best"] for run in runs),
-            "mean_primal_integral": fmean(integrals) if integrals else None,
+            "mean_primal_integral": _mean(run["primal_integral"] for run in runs),
         }
         for name, runs in methods.items()
-        for integrals in [known(run["primal_integral"] for run in runs)]
     ]

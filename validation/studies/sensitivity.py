@@ -121,7 +121,7 @@ def _solve_point(
         return with_scenarios(changed(at), options["scenarios"], options["seed"])
 
     instance = explicit(point)
-    warm = isinstance(method, str) and method in METHODS and METHODS[method].takes_warm_start
+    warm = isinstance(method, str) and method in METHODS and METHODS[method].family == "tuned"
     if start:
         earlier = _restored(explicit(centre), start)
         result = netdesign.solve(instance, method, **options, warm_start=earlier)

@@ -9,6 +9,7 @@ import numpy as np
 from netdesign.problem.design import NONE
 from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
+from netdesign.problem.options import DEFAULT_METHOD
 from netdesign.problem.registry import EXACT_METHODS
 from netdesign.problem.result import Progress, Result
 from validation.checks import solvers
@@ -52,18 +53,18 @@ def solve_job(
     deadline = 2 * time_limit + GRACE_SECONDS
     if is_program(method):  # It is stopped at its own limit. This leaves time for its files.
         return Job(key, call, deadline + _FILE_SECONDS)
-    exact = method if isinstance(method, str) and method in EXACT_METHODS else None
-    return Job(key, call, deadline, partial(_warm_up, exact, source))
+    named = method if isinstance(method, str) else DEFAULT_METHOD
+    return Job(key, call, deadline, partial(_warm_up, named, source))
 
 
-def _warm_up(exact: str | None, source: Solved | None) -> None:
+def _warm_up(method: str, source: Solved | None) -> None:
     """Keep compilation and imports out of the times. A user's solver may call the kernels too."""
-    if exact:
-        _import_model(exact)
+    if method in EXACT_METHODS:
+        _import_model(method)
     else:
         from netdesign.methods import warm_up
 
-        warm_up(source() if callable(source) else source)
+        warm_up(source() if callable(source) else source, method)
 
 
 @cache

@@ -41,12 +41,15 @@ def command(
     json: bool = JSON,
     method: str = METHOD,
     flags: SolverFlags,
-    warm_start: Path | None = flag(
+    warm_start: str | None = flag(
         None,
-        "SOLUTION",
-        "Start auto or lagrangian from a design that `solve` saved, or a table of zone and site; "
-        "the data may have changed since.",
+        "DESIGN",
+        "Start from a design that `solve` saved, a table of zone and site, or open sites as A,B,C. "
+        "The data may have changed since.",
         "Solver",
+    ),
+    alternatives: int | None = flag(
+        None, "--alternatives K", "List the K cheapest sets of open sites, with proof.", "Solver"
     ),
     solver: str | None = flag(
         None, "--solver NAME", "The solver for --method conic, by its name in Pyomo.", "Solver"
@@ -61,7 +64,7 @@ def command(
     from netdesign.cli.warm_start import read_warm_start
     from netdesign.problem.result import Interrupted
 
-    _check_method(method, warm_start, solver)
+    _check_method(method, solver, alternatives)
     options = check_options(**vars(flags))
     instance = inputs.load(source)
     read = [source, warm_start, *inputs.files.values()]
@@ -72,6 +75,8 @@ def command(
         )
     if solver:
         options["solver"] = solver
+    if alternatives is not None:
+        options["alternatives"] = alternatives
     check = None
     try:
         if method in METHODS:
@@ -96,15 +101,15 @@ def command(
     raise typer.Exit(status)
 
 
-def _check_method(method: str, warm_start: Path | None, solver: str | None) -> None:
+def _check_method(method: str, solver: str | None, alternatives: int | None) -> None:
     known = METHODS.get(method)
     if not known and ":" not in method:
         raise InputError(
             f'--method: "{method}" is unknown; give one of {", ".join(METHODS)}, '
-            "or your own as MODULE:FUNCTION"
+            "or your own as MODULE:FUNCTION or exec:COMMAND"
         )
-    if warm_start and not (known and known.takes_warm_start):
-        raise InputError(f"--warm-start: {method} takes none; leave it out, or use --method auto")
+    if alternatives is not None and method != "auto":
+        raise InputError(f"--alternatives: {method} lists none; leave it out, or use --method auto")
     if solver and not (known and known.takes_solver):
         if ":" in solver:
             raise InputError(f"--solver: it names a conic solver; write --method {solver}")
@@ -121,7 +126,7 @@ def _solve(instance: "Instance", method: str, options: dict[str, Any]) -> "Resul
             return formulations.solve(instance, method, progress=progress, **options)
     from netdesign import methods
 
-    methods.warm_up(instance)  # First, so that its notice is not drawn over.
+    methods.warm_up(instance, method)  # First, so that its notice is not drawn over.
     with live_progress() as progress:
         return methods.solve(instance, method, progress=progress, **options)
 

@@ -14,6 +14,7 @@ from netdesign.problem.monitor import Monitor
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE
 from netdesign.solver.arrays import NO_SITE, Records, Stages, record
 from netdesign.solver.dual.kernels.roots import ROUNDING
+from netdesign.solver.highs import new_highs, run_highs
 
 #: A part of a zone. The site is NO_SITE for the part that goes unserved.
 PART = record(stage=np.int64, zone=np.int64, site=np.int64, supplier=np.int64, share=np.float64)
@@ -91,17 +92,7 @@ class FlowProgramme:
             values,
             np.concatenate([[], *scales[2:]]),
         )
-        self._highs = highs = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "threads": 1,
-            "presolve": "off",
-            "solver": "simplex",
-            "small_matrix_value": _LEAST_SHARE,
-            "primal_feasibility_tolerance": _FEASIBLE,
-            "dual_feasibility_tolerance": _FEASIBLE,
-        }.items():
-            highs.setOptionValue(name, value)
+        self._highs = highs = new_highs(_FEASIBLE)
         kept, none = values > 0, np.empty(0, np.int32)
         starts = np.append(0, kept.sum(axis=1).cumsum())[:-1].astype(np.int32)
         highs.addRows(len(self._low), self._low, self._high, 0, none, none, np.empty(0))
@@ -176,15 +167,7 @@ class FlowProgramme:
             ).tolist():
                 highs.changeRowBounds(first + n, low[n], high[n])
             self._low[first:], self._high[first:] = low, high
-        highs.setOptionValue("time_limit", highs.getRunTime() + self._monitor.check_time())
-        # HiGHS keeps the thread count of a thread's first solve, and fails if asked for another.
-        # So this solve neither meets the count of the caller's own solves, nor leaves one behind.
-        highs.resetGlobalScheduler(True)
-        try:
-            highs.run()
-        finally:
-            highs.resetGlobalScheduler(True)
-        self._monitor.check_time()
+        run_highs(highs, self._monitor)
         self.work += _WORK_PER_SOLVE + _WORK_PER_ARC * count
         status = highs.getModelStatus()
         if status == self._statuses.kInfeasible:

@@ -98,6 +98,11 @@ class PrimalHeuristics:
         if stages.max_sites < len(rules) or rows.mean() <= _FEW_ROWS:
             lists.connect(stages, rows, is_open)
 
+    def adopt(self, found: Incumbent) -> None:
+        """Keep another search's design of the same stages, if it is the best."""
+        if found.cost < self.cost * CHEAPER:
+            self._keep(found)
+
     def _repair(self, improve: bool) -> float:
         design = self.design
         if design.packing:

@@ -40,7 +40,7 @@ _GROWTH = 2.0
 
 def lagrangian(search: Search, guess: Floats | None) -> Stop:
     """The method `lagrangian`, from a `guess` at the multipliers."""
-    if not _first_design(search, lagrangian):
+    if not first_design(search, lagrangian):
         return "infeasible"
     solve_root(search, guess, _LAGRANGIAN_PATIENCE)
     if not search.finished:  # A dive looks for designs. What it would prove is left aside.
@@ -58,7 +58,7 @@ def lagrangian(search: Search, guess: Floats | None) -> Stop:
 
 def auto(search: Search, guess: Floats | None) -> Stop:
     """The method `auto`: solve the root, then search the tree below it."""
-    if not _first_design(search, auto):
+    if not first_design(search, auto):
         return "infeasible"
     search.unit = 0.0 if search.lists else cost_unit(search)
     improvement = solve_root(search, guess, _AUTO_PATIENCE)
@@ -70,7 +70,7 @@ def auto(search: Search, guess: Floats | None) -> Stop:
     return "converged" if (search.primal.splits or search.lists) and not search.finished else "gap"
 
 
-def _first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
+def first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
     """Have a design from the first moment, if one can be found. Return False if there is none."""
     is_limited = search.stages.max_sites < len(search.rules)
     if search.lists and is_limited and not search.primal.incumbent:

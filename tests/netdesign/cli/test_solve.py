@@ -16,6 +16,8 @@ import netdesign
 from netdesign import InputError, Instance, Result, methods
 from netdesign.cli.app import app
 from netdesign.files.sheets import write_csv, write_workbook
+from netdesign.problem.registry import METHODS
+from netdesign.problem.start import start_design
 
 #: Both sites open cost 2·100 + 250·(1 + 1) = 700; the second alone costs 850.
 NETWORK = Instance(
@@ -43,7 +45,7 @@ def test_summary_and_files():
     assert "costing 700.00" in Path("report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("method", [*methods.METHODS, *formulations.METHODS])
+@pytest.mark.parametrize("method", METHODS)
 def test_json_is_all_that_is_printed(method):
     """For every method that either package offers."""
     solution = json.loads(solve("--json", "--method", method).stdout)
@@ -116,7 +118,7 @@ def test_a_folder_can_be_solved_again_into_its_own_workbook():
         ("--report report.pdf", "end its name in .html"),
         ("--report absent/report.html", "does not exist"),
         ("--method fastest", "give one of auto"),
-        ("--method linearized --warm-start earlier.json", "takes none"),
+        ("--method linearized --alternatives 2", "lists none"),
         ("--solver scip", "use --method conic"),
         ("--gap 5", "give a fraction"),
     ],
@@ -186,7 +188,7 @@ def test_a_warm_start_is_any_saved_design_or_a_table(monkeypatch, name):
 
     monkeypatch.setattr(methods, "solve", watched)
     assert solve("--warm-start", name, *outages).exit_code == 0
-    assert seen["warm_start"].design.site_of[0].tolist() == [[0, 1]]
+    assert start_design(seen["warm_start"], seen["instance"]).site_of[0].tolist() == [[0, 1]]
 
 
 @pytest.mark.parametrize("name", ["a.xlsx", "a", "a/assignments.csv"])

@@ -11,6 +11,7 @@ from netdesign import InputError
 from validation import exhaust, thesis_study
 from validation.studies.thesis import questions
 from validation.studies.thesis.cases import EXPERIMENTS, Case, Plan, plan, published
+from validation.studies.thesis.columns import columns_against_relaxation
 
 
 def test_every_published_row_is_planned_with_its_sizes():
@@ -78,16 +79,31 @@ def test_a_claim_about_sites_is_judged_on_proved_optima_only(paths, verdict):
     assert (table.rows[0]["sites_before"], table.rows[0]["uneven"]) == (5, len(paths))
 
 
-def test_the_duality_gap_is_bounded_by_the_better_of_the_two_bounds():
+def test_the_duality_gap_is_what_column_generation_leaves():
     case = Case("3.2", 10)
     found = {
-        "subgradient": {"lower_bound": 99},
+        "column-generation": {"lower_bound": 99, "stopped_by": "converged", "gap": 0.01},
         "asgm": {"lower_bound": 90, "gap": 0.25, "early_gap": 0.5, "error": 0.2},
         "auto": {"optimum": 100, "root_bound": 99.5},
     }
     planned = Plan([({"table": "3.2", "gap": 0.03}, [case])], [case], {})
     [row] = questions.gaps_against_duality(planned, {case: found})[1].rows
     assert list(row.values()) == ["3.2", 0.03, 0.5, 0.25, 0.2, 0.01, 0.01, 0.005]
+    found["column-generation"]["stopped_by"] = "time_limit"
+    assert questions.gaps_against_duality(planned, {case: found})[1].rows[0]["duality"] is None
+
+
+def test_column_generation_is_set_against_the_method_of_the_table():
+    case, run = Case("3.2", 10), {"status": "feasible", "iterations": 7, "optimum": 100}
+    found = {
+        "asgm": run | {"lower_bound": 90, "seconds": 8},
+        "column-generation": run | {"lower_bound": 100, "seconds": 2, "status": "optimal"},
+        "auto": run | {"seconds": 1},
+    }
+    planned = Plan([({"table": "3.2"}, [case])] * 2, [case], {})
+    [finding], table = columns_against_relaxation(planned, {case: found})
+    assert list(table.rows[0].values()) == ["3.2", 1, 0, 0.1, 7, 1, 0, 7, pytest.approx(0.25), 2]
+    assert "proves 1 optima, and they 0. Its bound is higher on 1, and lower on 0" in finding
 
 
 def test_a_run_sets_the_optima_beside_the_published_figures(tmp_path):
@@ -102,7 +118,8 @@ def test_a_run_sets_the_optima_beside_the_published_figures(tmp_path):
     figures = sorted(path.stem for path in tmp_path.glob("*.svg"))
     assert figures == ["figure-2.2-2.5", "figure-2.6-2.7", "figure-5.3"]
     with (tmp_path / "runs.csv").open(encoding="utf-8-sig") as file:
-        assert {row["method"] for row in csv.DictReader(file)} == {"auto", "subgradient", "asgm"}
+        methods = {row["method"] for row in csv.DictReader(file)}
+    assert methods == {"auto", "subgradient", "asgm", "column-generation"}
 
 
 def test_rows_that_are_not_proved_are_named():

@@ -1,12 +1,12 @@
 """Three of the thesis's conclusions, put to the runs. Each gives sentences and their table."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from statistics import fmean
 
-from netdesign.problem.registry import THESIS_METHODS
+from netdesign.problem.registry import COLUMN_GENERATION, THESIS_METHODS
 from netdesign.problem.result import OPTIMAL_GAP
+from validation.checks.duality import is_best_bound
 from validation.studies.solves import share
 from validation.studies.stats import geometric_ratio, known, largest, middle, sign_test
 from validation.studies.tables import Column, Row, Table
@@ -56,7 +56,7 @@ _GAPS = (
     Column("early", f"gap after {EARLY} iterations", "z.4%"),
     Column("final", "final gap", "z.4%"),
     Column("error", "final error", "z.4%"),
-    Column("duality", "duality gap at most", "z.4%"),
+    Column("duality", "duality gap", "z.4%"),
     Column("worst_duality", "worst", "z.4%"),
     Column("worst_root", "worst root gap of auto", "z.4%"),
 )
@@ -165,13 +165,13 @@ def gaps_against_duality(plan: Plan, runs: Runs) -> Answer:
     if duality and roots:
         findings.append(
             f"The published gaps have a median of {middle(ends):.2%}. On {len(duality)} instances "
-            f"of the same kind, the duality gap of the thesis's relaxation is at most "
+            f"of the same kind, the duality gap is "
             f"{middle(duality):z.4%} in the median and {max(duality):z.4%} at worst; auto's bound "
             f"before branching is within {max(roots):z.4%} of the optimum on all."
         )
     note = (
-        "Medians, unless marked worst; of a published range, its lower end. The duality gap is at "
-        "most the distance from the better of subgradient's and asgm's bounds to the optimum."
+        "Medians, unless marked worst; of a published range, its lower end. The duality gap is the "
+        "distance from column generation's bound, the best of any multipliers, to the optimum."
     )
     return findings, Table("Were the gaps duality gaps?", _GAPS, rows, note)
 
@@ -186,13 +186,16 @@ def _leaning(p: float, clear: str, unclear: str) -> str:
 
 
 def _duality_gap(found: dict[str, Row]) -> float | None:
-    return _shortfall(found, (found[rule]["lower_bound"] for rule in THESIS_METHODS))
+    run = found[COLUMN_GENERATION]
+    is_best = is_best_bound(run["stopped_by"], run["gap"])
+    return shortfall(found, run["lower_bound"]) if is_best else None
 
 
 def _root_gap(found: dict[str, Row]) -> float | None:
-    return _shortfall(found, [found["auto"]["root_bound"]])
+    return shortfall(found, found["auto"]["root_bound"])
 
 
-def _shortfall(found: dict[str, Row], bounds: Iterable[float | None]) -> float | None:
-    optimum, bound = found["auto"]["optimum"], largest(bounds)
+def shortfall(found: dict[str, Row], bound: float | None) -> float | None:
+    """How far a bound is below the optimum of a case, as a share of it."""
+    optimum = found["auto"]["optimum"]
     return None if optimum is None or bound is None else share(optimum - bound, optimum)

@@ -10,6 +10,7 @@ from validation.studies.study import Study
 from validation.studies.tables import Column, Row, Table
 from validation.studies.thesis import figures, questions
 from validation.studies.thesis.cases import EXPERIMENTS, Case, Plan
+from validation.studies.thesis.columns import columns_against_relaxation
 from validation.studies.thesis.questions import Runs
 
 _SIZES = ("zones", "products", "suppliers", "scenarios", "transport", "holding_cost", "instances")
@@ -50,6 +51,7 @@ def study(plan: Plan, runs: Runs, runner: Runner) -> Study:
         "asgm": questions.asgm_against_subgradient(plan, runs),
         "sites": questions.sites_against_stock(plan, runs),
         "gaps": questions.gaps_against_duality(plan, runs),
+        "columns": columns_against_relaxation(plan, runs),
     }
     seed = runner.settings["seed"]
     listed = [

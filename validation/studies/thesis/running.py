@@ -7,7 +7,7 @@ from typing import Any
 import netdesign
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT, Options, check_options
-from netdesign.problem.registry import THESIS_METHODS
+from netdesign.problem.registry import COLUMN_GENERATION, THESIS_METHODS
 from validation.studies.accuracy import measured
 from validation.studies.solves import outcome_row, result_row, solve_job
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
@@ -29,9 +29,10 @@ def thesis_study(
     scheduler: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Study:
-    """Run the thesis's experiments with `subgradient`, `asgm` and `auto`, and test its conclusions.
+    """Run the thesis's experiments again, and test its conclusions.
 
-    Its instances are unpublished, so new ones are drawn from the distributions that it states.
+    Its own methods run beside `column-generation` and `auto`. Its instances are unpublished, so new
+    ones are drawn from the distributions that it states.
 
     Parameters
     ----------
@@ -45,15 +46,16 @@ def thesis_study(
     Returns
     -------
     Study
-        With the tables "overview", "asgm", "sites" and "gaps", one for each of the thesis's, as
-        in "table-2.2", and "runs".
+        With the tables "overview", "asgm", "sites", "gaps" and "columns", one for each of the
+        thesis's, as in "table-2.2", and "runs".
     """
     options = check_options(**Options(time_limit=time_limit, seed=seed)._asdict())
     chosen = _chosen(tables)
     planned = plan(chosen, quick)
     swept = [case for paths in planned.paths.values() for path in paths for case in path]
     work = dict.fromkeys((case, "auto") for case in [*planned.compared, *swept])
-    work |= dict.fromkeys((case, rule) for case in planned.compared for rule in THESIS_METHODS)
+    rivals = *THESIS_METHODS, COLUMN_GENERATION
+    work |= dict.fromkeys((case, method) for case in planned.compared for method in rivals)
     listed = [
         solve_job(repr((*case, name)), partial(_solve, case, name, options), name, time_limit)
         for case, name in work

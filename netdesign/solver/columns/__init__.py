@@ -1,0 +1,1 @@
+"""Column generation: a restricted master on HiGHS, over the sets that the relaxation prices."""
