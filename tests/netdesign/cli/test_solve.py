@@ -183,7 +183,8 @@ def test_a_warm_start_is_any_saved_design_or_a_table(monkeypatch, name):
     seen = {}
 
     def watched(*arguments, solve=methods.solve, **options):
-        seen.update(options)
+        if not seen:
+            seen.update(options, instance=netdesign.with_scenarios(arguments[0]))
         return solve(*arguments, **options)
 
     monkeypatch.setattr(methods, "solve", watched)
