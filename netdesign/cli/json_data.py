@@ -20,7 +20,9 @@ def cross_check_data(check: CrossCheck, name: str) -> dict[str, Any]:
         "infeasible": check.optimum == math.inf,
         "lp_bound": finite(check.lp_bound),
         "dual_bound": check.dual_bound,
-        "gaps": [{"method": method, **parts._asdict()} for method, parts in check.gaps.items()],
+        "gaps": [
+            {"method": method, **parts._asdict()} for method, parts in (check.gaps or {}).items()
+        ],
         "results": list(map(_run_data, check.results)),
         "references": list(map(_run_data, check.references)),
         "findings": list(map(dataclasses.asdict, check.findings)),

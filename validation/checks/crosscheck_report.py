@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
@@ -54,7 +54,7 @@ class CrossCheck(Checked):
     lp_bound: float | None
     diagnoses: tuple[Diagnosis, ...] = ()
     dual_bound: float | None = None
-    gaps: Mapping[str, GapParts] = field(default_factory=dict)
+    gaps: Mapping[str, GapParts] | None = None
 
     @property
     def verdict(self) -> Verdict:

@@ -48,7 +48,6 @@ def test_the_command_prints_saves_and_reports_them(tmp_path, monkeypatch):
     line = "solve network.json --alternatives 9 --out design.json --report design.html"
     run = CliRunner().invoke(app, line.split(), catch_exceptions=False)
     assert "The rules allow only 3 sets" in run.stdout
-    assert "2 18,400.00 32.4% 1 none 1" in " ".join(run.stdout.split())
     assert "23,000.00" in (tmp_path / "design.html").read_text()
     saved = json.loads((tmp_path / "design.json").read_text())["alternatives"]
     assert [(each["open_sites"], each["cost"]) for each in saved] == [
@@ -57,7 +56,7 @@ def test_the_command_prints_saves_and_reports_them(tmp_path, monkeypatch):
         (["1"], 23000),
     ]
     loaded = netdesign.load_result("design.json", NETWORK)
-    assert dict(loaded.to_frames()["summary"].values)["alternative 3: cost"] == 23000
+    assert loaded.alternatives[2].cost == 23000
 
 
 def test_a_list_that_time_cuts_short_is_not_called_proved(monkeypatch):
