@@ -123,7 +123,7 @@ class Ranking:
         without, if_open, multipliers = np.zeros(len(free)), np.zeros(len(best.is_open)), None
         if search.root and self._count > 1:
             core, multipliers = Core(search), search.root[1]
-            without, if_open = core._if_closed[free], np.where(best.is_open, 0, core._if_open)
+            without, if_open = core.if_closed[free], np.where(best.is_open, 0, core.if_open)
         # The parts that are likely to be solved come last, and so have the most sites fixed.
         order = np.argsort(-without, kind="stable")
         design = translation.to_design(self._instance, network, best)
