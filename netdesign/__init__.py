@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from netdesign.analysis.evaluation import Evaluation, evaluate  # noqa: F401 (For old pickles.)
     from netdesign.analysis.simulation.results import Simulation
     from netdesign.analysis.simulation.running import simulate
+    from netdesign.analysis.trade_off import Tradeoff, tradeoff
+    from netdesign.analysis.what_if import WhatIf, whatif
     from netdesign.files import load, load_result, save
     from netdesign.methods import solve
     from netdesign.problem.design import Design
@@ -34,6 +36,8 @@ __all__ = [
     "Simulation",
     "StepRule",
     "Subgradient",
+    "Tradeoff",
+    "WhatIf",
     "evaluate",
     "generate",
     "inspect",
@@ -42,6 +46,8 @@ __all__ = [
     "save",
     "simulate",
     "solve",
+    "tradeoff",
+    "whatif",
     "with_scenarios",
 ]
 

@@ -1,12 +1,14 @@
-"""What a result's `summary`, `save`, `report`, `plot` and `to_frames` call.
+"""What a result's `summary`, `save`, `report`, `plot` and `to_frames` call, and what reads cases.
 
 Results lie below the reports that show them. They import this module on use, and that is the only
 import that runs upwards. plotly and matplotlib are loaded only by the calls that need them.
 """
 
+from types import ModuleType
 from typing import Any
 
-from netdesign.reports.comparison import comparison, rivals
+from netdesign.files.cases import cases_in, load_cases
+from netdesign.files.changes import changed, changes_in
 from netdesign.reports.saving import save_result
 from netdesign.reports.sections import as_html, as_text
 from netdesign.reports.simulation import simulation_summary
@@ -16,13 +18,23 @@ from netdesign.reports.tables import frames
 __all__ = [
     "as_html",
     "as_text",
-    "comparison",
+    "cases_in",
+    "changed",
+    "changes_in",
     "frames",
-    "rivals",
+    "load_cases",
     "save_result",
     "simulation_summary",
     "summary",
 ]
+
+
+def presentation(answer: object) -> ModuleType:
+    """The module that has an answer's `sections`, `data`, `save` and `report`."""
+    from netdesign.reports import comparison, trade_off, what_if
+
+    modules = {"Evaluation": comparison, "Tradeoff": trade_off, "WhatIf": what_if}
+    return modules[type(answer).__name__]
 
 
 def write_report(*arguments: Any, **options: Any) -> None:

@@ -1,6 +1,5 @@
 """Price a given network beside the optimum, and beside choosing sites before stock."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from netdesign.analysis.answer import Presentable
 from netdesign.analysis.partial_design import PartialDesign, obstacles, read_given
 from netdesign.analysis.sourcing import Solve, priced, with_best_suppliers
 from netdesign.problem.assignment import Assignments
@@ -20,7 +20,7 @@ from netdesign.problem.result import Interrupted, Progress, Result
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Evaluation:
+class Evaluation(Presentable):
     """Up to four designs for one instance, priced alike. What does not apply is None.
 
     The instance of `given` and `reassigned` has the given sites forced open and the others
@@ -55,31 +55,10 @@ class Evaluation:
         """What deciding sites and stock together saves a year."""
         return self._saved(self.sites_first)
 
-    def summary(self) -> str:
-        """The designs side by side, as `netdesign evaluate` prints them."""
-        from netdesign.conveniences import as_text, comparison
-
-        return as_text(comparison(self))
-
-    def report(self, path: str | os.PathLike[str]) -> None:
-        """Write the optimum's HTML report, with the other designs beside it."""
-        from netdesign.conveniences import comparison, rivals, write_report
-
-        beside = {name: result.design for name, result in rivals(self).items() if result.design}
-        write_report(self.optimum, path, opening=comparison(self), beside=beside)
-
     def _saved(self, other: Result | None) -> float | None:
         if other is None or other.cost is None or self.optimum.cost is None:
             return None
         return other.cost - self.optimum.cost
-
-    def _repr_html_(self) -> str:
-        from netdesign.conveniences import as_html, comparison
-
-        return as_html(comparison(self))
-
-    def __str__(self) -> str:
-        return self.summary()
 
     def __repr__(self) -> str:
         return f"Evaluation(given={self.given!r}, optimum={self.optimum!r})"
@@ -136,16 +115,22 @@ def evaluate(
         # Starting from the best of these, even a solve that is cut short does no worse.
         known = [r.design for r in (given, reassigned, sites_first) if r and r.design]
         start = min((priced(instance, d, "given") for d in known), key=_cost, default=None)
-        optimum = _no_worse(solve(instance, warm_start=start), start)
+        optimum = no_worse(solve(instance, warm_start=start), start)
     except Interrupted:
         raise KeyboardInterrupt from None  # Its result may be of one of the altered instances.
     return Evaluation(given=given, reassigned=reassigned, sites_first=sites_first, optimum=optimum)
 
 
+def with_sites(instance: Instance, is_open: Bools) -> Instance:
+    """The instance with these sites forced open, and the others closed."""
+    fixed = instance.replace(status=np.where(is_open, "open", "closed").tolist())
+    return fixed.with_provenance(instance.provenance)
+
+
 def _price(instance: Instance, given: PartialDesign, solve: Solve) -> tuple[Result, Result | None]:
     """The given network and, where its assignment is given too, its sites at their best."""
     is_open = given.design.is_open
-    fixed = instance.replace(status=np.where(is_open, "open", "closed").tolist())
+    fixed = with_sites(instance, is_open)
     if why := obstacles(instance, given):
         return Result(
             instance=fixed, method="given", stopped_by="infeasible", explanation=why
@@ -162,7 +147,7 @@ def _price(instance: Instance, given: PartialDesign, solve: Solve) -> tuple[Resu
     # With the sites fixed, periods are independent: the best design is best in each.
     design = given.completed_by(best.design) if best.design else given.design
     kept = with_best_suppliers(replace(design, instance=fixed), "given", solve)
-    return kept, _no_worse(best, kept) if kept.design else None
+    return kept, no_worse(best, kept) if kept.design else None
 
 
 def _sites_to_add(instance: Instance, is_open: Bools, solve: Solve) -> str | None:
@@ -187,11 +172,11 @@ def _sites_first(instance: Instance, solve: Solve) -> Result | None:
     design = replace(first.design, instance=instance, supplier_of=undecided)
     usual = with_best_suppliers(design, "sites first", solve)
     stop = "time_limit" if usual.stopped_by == "time_limit" else first.stopped_by
-    usual = _no_worse(usual, priced(instance, first.design, "sites first"))
+    usual = no_worse(usual, priced(instance, first.design, "sites first"))
     return replace(usual, stopped_by=stop, seconds=first.seconds, seed=first.seed)
 
 
-def _no_worse(result: Result, known: Result | None) -> Result:
+def no_worse(result: Result, known: Result | None) -> Result:
     """A solve that stopped short of a design that is `known` takes that one."""
     if known is None or (result.design and _cost(result) <= _cost(known)):
         return result

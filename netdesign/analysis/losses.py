@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netdesign.analysis.evaluation import with_sites
 from netdesign.analysis.figures import daily, unserved_share
 from netdesign.problem.assignment import NONE, Flows
 from netdesign.problem.costs import site_costs, site_demand
@@ -75,8 +76,7 @@ def _solved(design: Design, estimates: dict[int, SiteLoss]) -> dict[int, SiteLos
 
     def solve(lost: int) -> Result:
         working = design.is_open & (np.arange(len(instance.sites)) != lost)
-        status = np.where(working, "open", "closed").tolist()
-        return methods.solve(instance.replace(status=status), time_limit=_ONE_SOLVE)
+        return methods.solve(with_sites(instance, working), time_limit=_ONE_SOLVE)
 
     whole, found = solve(NONE), dict[int, SiteLoss]()
     if whole.status != "optimal" or whole.design is None or whole.cost is None:

@@ -16,9 +16,9 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.messages import WARNING
 
 _COMMANDS = {
-    "Design": ("inspect", "solve", "evaluate", "simulate", "example", "generate"),
-    "Check": ("validate", "verify", "export"),
-    "Study": ("compare", "sweep", "saa", "study", "benchmark"),
+    "For planners": ("example", "inspect", "solve", "evaluate", "whatif", "tradeoff", "simulate"),
+    "For authors of heuristics": ("generate", "validate", "verify", "export"),
+    "For researchers": ("compare", "sweep", "saa", "study", "benchmark"),
 }
 
 app = typer.Typer(

@@ -28,7 +28,7 @@ _PLACES = {
     ".json": [
         (rb'(?m)^( "settings": \{.*"note": ")', rb"\1Written by STAMP. "),
         (rb'(?m)^( "settings": \{.+)(\},?)$', rb'\1, "note": "Written by STAMP."\2'),
-        (rb'( "format": "netdesign-solution/.*\n)', rb'\1 "written_by": "STAMP",\n'),
+        (rb'( "format": "netdesign-[a-z]+/.*\n)', rb'\1 "written_by": "STAMP",\n'),
     ],
     ".geojson": [(rb'( "type": .*\n)', rb'\1 "written_by": "STAMP",\n')],
     ".xlsx": [(rb"<dc:creator>", rb"<dc:creator>STAMP")],

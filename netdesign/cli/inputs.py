@@ -9,7 +9,7 @@ A command adopts all the flags by taking a parameter named `inputs`::
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from netdesign.cli.options import SolverFlags, argument, flag
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
+    from netdesign.files.changes import Change
     from netdesign.problem.instance import Instance
 
 _PANEL = "Input"
@@ -33,7 +34,11 @@ class Inputs:
     """The input flags of one command line. They mirror the keywords of `netdesign.load`."""
 
     settings: list[str] | None = flag(
-        None, "--set NAME=VALUE", "Give a field one value everywhere.", _PANEL
+        None,
+        "--set CHANGE",
+        r"Change a field: max_sites=3, by name as in status\[Paris]=closed, "
+        "or by a factor as in demand*=1.2.",
+        _PANEL,
     )
     columns: list[str] | None = flag(
         None,
@@ -86,7 +91,7 @@ class Inputs:
         """The flags, as `netdesign.load` takes them."""
         return {
             "tables": self.files,
-            "settings": _pairs("--set", self.settings, "holding_cost=2.5"),
+            "settings": dict(self._changes()),
             "columns": _pairs("--column", self.columns, '"Units a year=annual_demand"'),
             "decimal": self.decimal,
             "encoding": self.encoding,
@@ -94,11 +99,19 @@ class Inputs:
             "add_up": self.add_up,
         }
 
-    def load(self, source: str | None) -> "Instance":
-        """Read the instance that the argument and the flags describe."""
+    def load(self, source: str | None, further: Iterable["Change"] = ()) -> "Instance":
+        """Read the instance that the argument and the flags describe, with `further` changes."""
         from netdesign.files import load
+        from netdesign.files.changes import changed, divided
 
-        return load(source, **self.keywords)
+        first, later = divided([*self._changes(), *further])
+        keywords: dict[str, Any] = {**self.keywords, "settings": dict(first)}
+        return changed(load(source, **keywords), later)
+
+    def _changes(self) -> list["Change"]:
+        from netdesign.files.changes import Change, distinct
+
+        return distinct(map(Change.of, self.settings or ()), "--set")
 
 
 def with_inputs(command: Callable[..., None]) -> Callable[..., None]:

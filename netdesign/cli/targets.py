@@ -35,18 +35,27 @@ def check_targets(
     *,
     out: Path | None = None,
     report: Path | None = None,
+    design: bool = True,
 ) -> tuple["Output | None", "Output | None"]:
     """Refuse a target that cannot be written, or whose writing would replace anyone's work.
 
-    Not even `force` replaces an input. Returns `out` and `report`, for `write_output`.
+    Not even `force` replaces an input. Returns `out` and `report`, for `write_output`. Unless
+    `out` is to hold a `design`, it is a workbook or JSON.
     """
-    from netdesign.reports.saving import check_report_target, check_target, table_paths
+    from netdesign.reports.saving import (
+        check_answer_target,
+        check_report_target,
+        check_target,
+        table_paths,
+    )
 
     if not (out or report):
         return None, None
     from netdesign.cli.overwriting import Output
 
-    written = check_target(out, instance) if out else []
+    written = []
+    if out:
+        written += check_target(out, instance) if design else check_answer_target(out)
     if report:
         check_report_target(report)
         written.append(report)
@@ -107,11 +116,12 @@ def _holds_results(path: Path) -> bool:
     """Whether an earlier --out wrote this workbook, which a folder's reader then passes over."""
     from netdesign.files.containers.text import read_bytes
     from netdesign.files.containers.workbook import Workbook
-    from netdesign.reports.tables import HEADERS
+    from netdesign.reports.tables import HEADERS, OTHER_SHEETS
 
     if path.suffix.lower() != ".xlsx":
         return False
     try:
-        return {*Workbook(read_bytes(path), str(path)).titles, "utilisation"} == set(HEADERS)
+        titles = set(Workbook(read_bytes(path), str(path)).titles)
     except InputError:
         return False
+    return {"summary"} < titles <= {*HEADERS, *OTHER_SHEETS}

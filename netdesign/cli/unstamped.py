@@ -37,6 +37,7 @@ _SOLUTION_FIELDS = (
     "iterations nodes seed sampled versions open_sites breakdown stock_policies assignments "
     "history multipliers"
 )
+_OPTIONAL_FIELDS = ("provenance", "site_costs", "emissions", "scenarios")
 _MODEL = (
     rb"(\\\* Source Pyomo model name=|\* Source: +Pyomo MPS Writer\s.*\n\*\s+NAME )"
     rb"(enumerated|linearized|conic)\s"
@@ -90,7 +91,7 @@ def _content(file: Path) -> dict[str, bytes]:
 
 def _is_solution(fields: dict[str, Any]) -> bool:
     """Its tables repeat each other, so an edited design or cost shows."""
-    if " ".join(name for name in fields if name != "scenarios") != _SOLUTION_FIELDS:
+    if " ".join(name for name in fields if name not in _OPTIONAL_FIELDS) != _SOLUTION_FIELDS:
         return False
 
     def place(row: dict[str, Any]) -> tuple[Any, ...]:
@@ -109,7 +110,10 @@ def _is_solution(fields: dict[str, Any]) -> bool:
 def _is_layer(fields: dict[str, Any]) -> bool:
     kinds = {feature["properties"]["kind"] for feature in fields["features"]}
     ours = {"zone", "site", "supplier", "outbound", "inbound"}
-    return list(fields) == ["type", "features"] and kinds <= ours
+    return [name for name in fields if name != "provenance"] == [
+        "type",
+        "features",
+    ] and kinds <= ours
 
 
 def _is_workbook(file: Path) -> bool:
@@ -119,7 +123,11 @@ def _is_workbook(file: Path) -> bool:
     with zipfile.ZipFile(file) as archive:
         dates = {part.date_time for part in archive.infolist()}
     anonymous = b"<dc:creator></dc:creator>" in parts[PROPERTIES]
-    return titles == list(_TABLES) and anonymous and dates == {(1980, 1, 1, 0, 0, 0)}
+    return (
+        [title for title in titles if title in _TABLES] == list(_TABLES)
+        and anonymous
+        and dates == {(1980, 1, 1, 0, 0, 0)}
+    )
 
 
 def _is_table(file: Path, content: bytes) -> bool:

@@ -1,18 +1,22 @@
 """Load an instance: containers give tables, and one set of rules makes them an `Instance`."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from netdesign.files.benchmarks.layouts import LAYOUTS
-from netdesign.files.sources import open_source, open_table
+from netdesign.files.changes import Change, changed, divided
+from netdesign.files.sources import open_source, open_table, table_files
 from netdesign.files.tables.assembling import assemble
 from netdesign.files.tables.block import Member
 from netdesign.files.tables.headers import Headers
 from netdesign.files.tables.indexing import Index
+from netdesign.files.tables.names import name_in
 from netdesign.files.tables.problems import Fault, Problems, keeping_warnings, warn
 from netdesign.files.tables.roles import assign_roles
 from netdesign.files.tables.schema import LANE_COSTS, NONE
@@ -22,6 +26,9 @@ from netdesign.problem.arguments import kind_of
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import quoted, suggestion
+from netdesign.problem.provenance import Provenance
+
+_STAMP = r"Written by netdesign \w+, checksum \w+\."
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,8 @@ def load(
         By table name, a CSV file, a workbook ("book.xlsx#sheet" picks a sheet) or a DataFrame.
         These add to the tables of `source`, or replace them.
     settings
-        Fields with one value for everything, in place of any that the tables give.
+        Fields with one value for everything, in place of any that the tables give. As in `--set`,
+        a key may hold names and end in "*" for a factor: ``{"fixed_cost[Lyon]*": 1.1}``.
     columns
         From a header, or "table:header", to its key or field. None leaves the column out, and
         "lead_time_mean*7" multiplies it, whatever unit the file states.
@@ -105,7 +113,8 @@ def read(
     _check_mappings(tables=tables, settings=settings, columns=columns)
     problems = Problems()
     with keeping_warnings() as warnings:
-        overrides = _overrides(settings or {}, problems)
+        first, later = divided(Change(*entry) for entry in (settings or {}).items())
+        overrides = _overrides(dict(first), problems)
         headers = Headers(columns or {}, overrides.columns, problems)
         index = Index(overrides, headers, decimal, problems, add_up=add_up)
         try:
@@ -120,10 +129,41 @@ def read(
                 problems.stop_if_any()
             headers.zones_are_sites = "sites" not in dict(found)
             index.read(found)
-            instance = assemble(index, problems)
+            origin = Provenance(
+                _inputs(source, tables or {}, index),
+                (*_reading_flags(columns or {}, layout, add_up), *map(str, first)),
+                _note(index),
+            )
+            instance = assemble(index, problems).with_warnings(warnings).with_provenance(origin)
+            instance = changed(instance, later)
         except InputError as error:
             return Reading(None, error, index, tuple(warnings))
-    return Reading(instance.with_warnings(warnings), None, index, tuple(warnings))
+    return Reading(instance, None, index, instance.warnings)
+
+
+def _inputs(source: object, tables: Mapping[str, Any], index: Index) -> tuple[str, ...]:
+    """The files' names. Their folders would tell a reader of the outputs nothing."""
+    names = [] if source is None else [Path(str(source)).absolute().name]
+    if source is not None and (folder := Path(str(source))).is_dir():
+        places = [rows.table.place for rows in index.rows]
+        used = [f.name for f in table_files(folder) if any(p.startswith(str(f)) for p in places)]
+        names = [f"{folder.resolve().name}/{name}" for name in used]
+    for table, given in tables.items():
+        is_path = isinstance(given, str | os.PathLike)
+        names.append(Path(given).name if is_path else f"a DataFrame of {table}")
+    return tuple(dict.fromkeys(names))
+
+
+def _reading_flags(columns: Mapping[str, Any], layout: str | None, add_up: bool) -> list[str]:
+    flags = [f"--column {header}={field or ''}" for header, field in columns.items()]
+    return flags + [f"--layout {layout}"] * bool(layout) + ["--add-up"] * add_up
+
+
+def _note(index: Index) -> str | None:
+    """Without the stamp of a command that wrote the file."""
+    tables = (rows.table.columns for rows in (*index.named("settings"), index.overrides))
+    notes = [name_in(table["note"].cells[0], sheet=False) for table in tables if "note" in table]
+    return re.sub(_STAMP, "", " ".join(filter(None, notes))).strip() or None
 
 
 def _check_arguments(

@@ -24,6 +24,8 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 #: A spreadsheet that splits at semicolons or tabs, as Excel does in France, pays no heed to quotes
 #: that follow a comma. It starts a cell after any of these within a name, and would run it.
 HIDDEN_FORMULA = re.compile(r'[;\t\r\n][\s"]*[=+\-@]')
+#: In characters: the room for a filter's button, and the widest column. So many rows decide it.
+_FILTER_BUTTON, _WIDEST, _MEASURED_ROWS = 4, 60, 1000
 
 
 def write_csv(path: str | os.PathLike[str], rows: Rows) -> None:
@@ -60,29 +62,53 @@ def write_folder(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> No
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def write_workbook(path: str | os.PathLike[str], tables: Mapping[str, Rows]) -> None:
-    """Write an xlsx workbook with a sheet for each table."""
+def write_workbook(
+    path: str | os.PathLike[str],
+    tables: Mapping[str, Rows],
+    formats: Mapping[str, Mapping[object, str]] | None = None,
+) -> None:
+    """Write an xlsx workbook with a sheet for each table.
+
+    `formats` gives a table filters, and its numbers the format of their header, or else that of
+    their row's first cell.
+    """
     import xlsxwriter
 
     check_writable(path)
     content = io.BytesIO()
     book = xlsxwriter.Workbook(content, {"in_memory": True})
     bold = book.add_format({"bold": True, "bottom": 1})
-    for name, rows in tables.items():
-        sheet = book.add_worksheet(name)
+    for name, table in tables.items():
+        sheet, rows = book.add_worksheet(name), list(table)
+        codes = (formats or {}).get(name, {})
+        styles = {key: book.add_format({"num_format": code}) for key, code in codes.items()}
         sheet.set_row(0, None, bold)
         sheet.freeze_panes(1, 0)
         for row, cells in enumerate(rows):
             for column, cell in enumerate(cells):
-                if cell is not None and _write_cell(sheet, row, column, cell):
+                style = styles.get(rows[0][column]) or styles.get(cells[0]) if styles else None
+                if cell is not None and _write_cell(sheet, row, column, cell, style):
                     raise InputError(
                         f"{path}, sheet {name}, row {row + 1}: a sheet holds 1,048,576 rows, "
                         "16,384 columns and 32,767 characters a cell; write CSV or JSON"
                     )
-        sheet.autofit()
+        if formats is None:
+            sheet.autofit()
+            continue
+        sheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
+        for column, cells in enumerate(zip(*rows[:_MEASURED_ROWS], strict=True)):
+            widest = max(_width(cell, codes.get(cells[0], "")) for cell in cells)
+            sheet.set_column(column, column, min(widest + _FILTER_BUTTON, _WIDEST))
     book.close()
     with replacing(path) as scratch:
         scratch.write_bytes(content.getbuffer())
+
+
+def _width(cell: object, code: str) -> int:
+    """About how many characters a cell shows. A format may add a currency to its digits."""
+    if isinstance(cell, float) and math.isfinite(cell):
+        return len(f"{cell:,.0f}") + len(code.removeprefix("#,##0"))
+    return len(str(cell or ""))
 
 
 def _write_rows(path: Path, rows: Rows, encoding: str) -> None:
@@ -115,12 +141,12 @@ class _AllDigits(float):
         return repr(float(self)).removesuffix(".0")
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Any) -> Any:
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any) -> Any:
     """Return XlsxWriter's status, which is 0 if the cell fitted."""
     if isinstance(cell, bool):
         return sheet.write_boolean(row, column, cell)
     if not isinstance(cell, str) and math.isfinite(cell):
-        return sheet.write_number(row, column, _AllDigits(cell))
+        return sheet.write_number(row, column, _AllDigits(cell), style)
     text = str(cell).encode(errors="backslashreplace").decode()
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup.
         return sheet.write_rich_string(row, column, text[0], text[1], text[2:])

@@ -64,7 +64,7 @@ def open_source(
     if path.is_dir():
         refuse_layout("a folder")
         paths = [file for file in table_files(path) if not _is_among(file, None, loose)]
-        files = {file.name: partial(_only_grid, file, None, encoding) for file in paths}
+        files = {file.name: partial(only_grid, file, None, encoding) for file in paths}
         return _members(place, files, lambda name: Path(name).stem, problems)
     content = read_bytes(path)
     if is_workbook(content):
@@ -105,7 +105,7 @@ def open_table(title: str, given: object, encoding: str | None) -> tuple[str, Gr
         return name, read_frame(given, title)
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"{title}: a {type(given).__name__} is no table; give a path or DataFrame")
-    grid = _only_grid(Path(given), title, encoding)
+    grid = only_grid(Path(given), title, encoding)
     # A table passed as "distances" holds distances, whatever its file is called.
     return name, grid if title == name else dataclasses.replace(
         grid, title=_retitled(grid.title, title)
@@ -131,7 +131,8 @@ def table_files(folder: Path) -> list[Path]:
     ]
 
 
-def _only_grid(path: Path, table: str | None, encoding: str | None) -> Grid:
+def only_grid(path: Path, table: str | None, encoding: str | None) -> Grid:
+    """The cells of a CSV file, of "book.xlsx#sheet", or of the sheet that is meant for `table`."""
     sheet = None
     if "#" in path.name and not os.path.exists(path):  # noqa: PTH110
         file, _, sheet = path.name.partition("#")
@@ -185,10 +186,17 @@ def _members(
         with problems.gathering() if needed else suppress(InputError):
             grid = read()
         unreadable |= needed and grid is None
-        found.append(Member(place, label, name, grid))
+        if needed or not _holds_cases(title(label), grid):
+            found.append(Member(place, label, name, grid))
     if unreadable:
         problems.stop_if_any()
     return found
+
+
+def _holds_cases(title: str, grid: Grid | None) -> bool:
+    """Whether it is a table for `whatif`, whose headers may look like those of the instance."""
+    firsts = (row[0] for row in itertools.islice(grid.rows.values(), TOP)) if grid else ()
+    return plain("case") in (plain(str(text)) for text in (title, *firsts))
 
 
 def _is_among(path: Path, sheet: str | None, others: Collection[object]) -> bool:

@@ -18,6 +18,8 @@ class Options(NamedTuple):
 
 DEFAULT = Options()
 DEFAULT_METHOD, DEFAULT_MODEL = "auto", "linearized"
+#: The most points of a trade-off.
+DEFAULT_POINTS = 30
 
 
 def check_options(**given: Any) -> dict[str, Any]:

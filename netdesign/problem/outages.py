@@ -71,7 +71,7 @@ def with_scenarios(
         sites = tuple(itertools.compress(instance.sites, down))
         suppliers = tuple(itertools.compress(instance.suppliers, down[len(instance.sites) :]))
         listed.append(Scenario(f"s{number}", probability, sites, suppliers))
-    return instance.replace(scenarios=listed, sampled=sampled)
+    return instance.replace(scenarios=listed, sampled=sampled).with_provenance(instance.provenance)
 
 
 class Accounting(NamedTuple):

@@ -1,16 +1,25 @@
-"""The summary of an evaluation: its designs side by side."""
+"""An evaluation's designs side by side: as a summary, as data, as tables and as a report."""
 
+import os
 from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 from netdesign.analysis.evaluation import Evaluation
+from netdesign.files.solution import solution
+from netdesign.problem.costs import Costs, components
 from netdesign.problem.design import Design
 from netdesign.problem.monitor import ROUNDING
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from netdesign.reports.capacities import capacities, how_many_bind
 from netdesign.reports.formatting import COMPONENTS, column, in_currency, listed, money, percent
 from netdesign.reports.outages import year_with_outages
+from netdesign.reports.report import write_report
+from netdesign.reports.saving import ANSWER_SUFFIXES, save_answer, save_result
 from netdesign.reports.sections import Section
 from netdesign.reports.summary import label, outcome
+from netdesign.reports.tables import Row, tables
 
 _MEANINGS = {
     "Reassigned": "the given sites, each zone served in the best way",
@@ -34,24 +43,63 @@ def rivals(evaluation: Evaluation) -> dict[str, Result]:
     }
 
 
-def comparison(evaluation: Evaluation) -> list[Section]:
+def sections(evaluation: Evaluation) -> list[Section]:
     """What the optimum saves, each design's costs, and the sites to open and close."""
-    given, optimum, sections = evaluation.given, evaluation.optimum, []
+    given, optimum, found = evaluation.given, evaluation.optimum, []
     if given and given.design is None:
         title = "The given network cannot work, so it is not priced"
         if given.status == "unknown":
             title = "The solve was cut short before the given network was priced"
-        sections.append(Section(title, (given.explanation or "").splitlines()))
+        found.append(Section(title, (given.explanation or "").splitlines()))
     if optimum.design is None:
-        return [*sections, outcome(optimum)]
+        return [*found, outcome(optimum)]
     others = {name: result for name, result in rivals(evaluation).items() if result.design}
-    sections += [_savings(evaluation, others), _side_by_side(others, optimum)]
+    found += [_savings(evaluation, others), _side_by_side(others, optimum)]
     if given and given.design:
-        sections.append(_changes(given.design, optimum.design))
+        found.append(_changes(given.design, optimum.design))
         if use := others["Given"].utilisation:
             limits = capacities(given.instance, use)
-            sections.append(replace(limits, title=f"{limits.title}: given"))
-    return sections
+            found.append(replace(limits, title=f"{limits.title}: given"))
+    return found
+
+
+def data(evaluation: Evaluation) -> dict[str, Any]:
+    """The savings, and each design's solution file."""
+    about = {"format": "netdesign-evaluation/1", **dict(_savings_by_name(evaluation))}
+    return about | {name: result and solution(result) for name, result in vars(evaluation).items()}
+
+
+def save(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
+    """As JSON, or as a workbook that opens with the comparison; else as the optimum is saved."""
+    optimum = evaluation.optimum
+    if Path(path).suffix.lower() in ANSWER_SUFFIXES:
+        content = partial(data, evaluation), partial(_tables, evaluation)
+        save_answer(path, *content, optimum.instance.currency)
+    else:
+        costs = [(f"cost of {name.lower()}", r.cost) for name, r in rivals(evaluation).items()]
+        save_result(optimum, path, [*_savings_by_name(evaluation), *costs])
+
+
+def report(evaluation: Evaluation, path: str | os.PathLike[str]) -> None:
+    """The optimum's report, with the other designs beside it."""
+    beside = {name: result.design for name, result in rivals(evaluation).items() if result.design}
+    write_report(evaluation.optimum, path, opening=sections(evaluation), beside=beside)
+
+
+def _savings_by_name(evaluation: Evaluation) -> list[Row]:
+    return [(name, getattr(evaluation, name)) for name in ("saving", "saving_over_sites_first")]
+
+
+def _tables(evaluation: Evaluation) -> dict[str, list[Row]]:
+    optimum = evaluation.optimum
+    parts = list(components(optimum.instance, Costs()))
+    rows: list[Row] = [("design", "cost", "extra_cost", *parts, "open_sites", "explanation")]
+    for name, result in (rivals(evaluation) | {label(optimum): optimum}).items():
+        costs = [getattr(result.breakdown, part, None) for part in parts]
+        extra = None if result.cost is None or optimum.cost is None else result.cost - optimum.cost
+        sites = "; ".join(result.design.open_sites) if result.design else None
+        rows.append((name, result.cost, extra, *costs, sites, result.explanation))
+    return {"comparison": rows} | tables(optimum)
 
 
 def _savings(evaluation: Evaluation, others: dict[str, Result]) -> Section:

@@ -61,18 +61,33 @@ def distance_unit(instance: Instance) -> str:
     return "" if planar else f" {instance.distance_unit}"
 
 
-def column(values: Iterable[float | None]) -> list[str]:
-    """Numbers with the same decimals, enough to show three digits of the largest.
+def column(values: Iterable[float | None], digits: int = 3) -> list[str]:
+    """Numbers with the same decimals, enough to show so many digits of the largest.
 
     >>> column([1234.5, 7.2]), column([12.34, 7, None])
     (['1,234', '7'], ['12.3', '7.0', '-'])
     """
     listed = [None if value is None or math.isnan(value) else value for value in values]
-    largest = max((abs(v) for v in listed if v and math.isfinite(v)), default=100)
-    whole = all(float(value or 0).is_integer() for value in listed)
-    decimals = 0 if whole else max(0, 2 - math.floor(math.log10(largest)))
-    form = f"z,.{decimals}f" if 1e-4 < largest < 1e15 else ".3g"
+    known = [value for value in listed if value and math.isfinite(value)]
+    plain = 1e-4 < max(map(abs, known), default=1) < 1e15
+    form = f"z,.{decimals_for(known, digits)}f" if plain else f".{digits}g"
     return ["-" if value is None else format(value, form) for value in listed]
+
+
+def decimals_for(values: Sequence[float], digits: int) -> int:
+    """How many show so many digits of the largest of some finite numbers; none if all are whole."""
+    if all(float(value).is_integer() for value in values):
+        return 0
+    return max(0, digits - 1 - math.floor(math.log10(max(map(abs, values)))))
+
+
+def signed(values: Iterable[float | None]) -> list[str]:
+    """A `column` of differences.
+
+    >>> signed([1200, -3, 0.2, None])
+    ['+1,200', '-3', '0', '-']
+    """
+    return ["+" * bool(text.strip("0.") and text[0] != "-") + text for text in column(values)]
 
 
 def percent(fraction: float | None) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.analysis.figures import lane_lengths, own_costs
-from netdesign.files.solution import finite
+from netdesign.files.solution import finite, provenance
 from netdesign.problem.binding import Kind, utilisation
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats
@@ -26,7 +26,11 @@ def geojson(result: Result) -> Json:
     """
     design = result.design
     features = [*_lanes(design), *_places(design)] if design else []
-    return {"type": "FeatureCollection", "features": features}
+    return {
+        "type": "FeatureCollection",
+        "provenance": provenance(result.instance),
+        "features": features,
+    }
 
 
 def _places(design: Design) -> Iterator[Json]:

@@ -33,9 +33,10 @@ _TABLES = ("zones", "sites", "suppliers")
 _COLOURS = ("PALETTE", "INK", "MUTED", "ALARM", "LAND", "SEA", "BORDER", "PROVINCE")
 
 
-def map_card(designs: Mapping[str, Design]) -> str:
+def map_card(designs: Mapping[str, Design], noun: str = "Design") -> str:
     """The map of these designs, by name. Their instances must have the same places."""
-    return Template(asset("map.html")).substitute(data=embedded(_map_data(designs), "map"))
+    data = embedded(_map_data(designs), "map")
+    return Template(asset("map.html")).substitute(noun=noun, data=data)
 
 
 def _map_data(designs: Mapping[str, Design]) -> Json:

@@ -10,9 +10,11 @@ from typing import Any
 
 from netdesign._version import __version__
 from netdesign.files.atomic import write_text
+from netdesign.files.solution import provenance
 from netdesign.problem.instance import Instance
 from netdesign.problem.messages import counted
-from netdesign.reports.formatting import printable
+from netdesign.problem.provenance import spelled
+from netdesign.reports.formatting import listed, printable
 from netdesign.reports.saving import check_report_target
 from netdesign.reports.sections import Section, html_body, html_text
 
@@ -21,6 +23,7 @@ Figure = dict[str, Any]
 
 #: A table shows this many rows at a time. The others wait as data, so that a long one stays quick.
 PAGE_ROWS = 100
+_ORIGIN_WIDTH = 120
 _CHART = '<div class="chart"></div>'
 _SCRIPTS = ("charts.js", "tables.js", "network.js", "painting.js", "map.js", "report.js")
 
@@ -35,15 +38,18 @@ def write_page(
 ) -> None:
     """Write a report of this `kind` on `instance`.
 
-    After the headline come any warnings about the input, the cards, and the `closing` ones.
+    After the headline come any warnings about the input, the cards, the provenance, and the
+    `closing` cards.
     """
     check_report_target(path)
     warnings = Section("Warnings about the input", instance.warnings)
+    facts = provenance(instance)
     opening = [card(warnings, kind="verdict open")] * bool(warnings.lines)
-    body = "\n".join([*opening, *cards, *closing])
+    body = "\n".join([*opening, *cards, card(_about(facts)), *closing])
     page = Template(asset("report.html")).substitute(
         title=html_text(headline.title),
         scope=html_text(" · ".join([kind, *_sizes(instance)])),
+        origin=html_text(_origin(facts)),
         outcome=html_body(headline),
         cards=body,
         version=__version__,
@@ -97,6 +103,26 @@ def _plotly() -> str:
     from plotly.offline import get_plotlyjs
 
     return str(get_plotlyjs())
+
+
+def _origin(facts: Mapping[str, Any]) -> str:
+    """The provenance in one line."""
+    parts = [f"From {listed(facts['inputs'])}"] * bool(facts["inputs"])
+    parts += [f"with {listed(facts['changes'], _ORIGIN_WIDTH)}"] * bool(facts["changes"])
+    return " · ".join(filter(None, [", ".join(parts), facts["date"].partition("T")[0]]))
+
+
+def _about(facts: Mapping[str, Any]) -> Section:
+    settings = (spelled(name, value)[0] for name, value in facts["settings"].items())
+    lines = {
+        "Input": ", ".join(facts["inputs"]) or "an instance made in Python",
+        "Changes": "; ".join(facts["changes"]) or "none",
+        "Settings": "; ".join(settings),
+        "About the data": facts["note"],
+        "Made": f"{facts['date'].replace('T', ' ')}, by netdesign {__version__}",
+    }
+    shown = [f"{name}: {text}" for name, text in lines.items() if text]
+    return Section("Where these figures come from", shown)
 
 
 def _sizes(instance: Instance) -> list[str]:

@@ -1,7 +1,9 @@
 """Save a result in the format that the target's name asks for."""
 
 import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +14,52 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 from netdesign.problem.result import Result
 from netdesign.reports.geojson import geojson
-from netdesign.reports.tables import HEADERS, table_names, tables
+from netdesign.reports.number_formats import number_formats
+from netdesign.reports.tables import HEADERS, Row, table_names, tables
 
+ANSWER_SUFFIXES = (".json", ".xlsx")
 _CHOICES = "end the name in .json, .xlsx or .geojson, or name a folder for CSV files"
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the solution file, a workbook, GeoJSON or a folder of CSV files."""
+def save_result(result: Result, path: str | os.PathLike[str], facts: Sequence[Row] = ()) -> None:
+    """Write the solution file, a workbook, GeoJSON or a folder of CSV files.
+
+    `facts` are further rows for the table `summary`.
+    """
     check_target(path, result.instance)
     kind = _kind(Path(path))
     if kind in (".json", ".geojson"):
         write_text(path, to_json(solution(result) if kind == ".json" else geojson(result)))
         return
+    found = tables(result)
+    found["summary"] += facts
     if kind == ".xlsx":
-        write_workbook(path, tables(result))
+        write_workbook(path, found, number_formats(found, result.instance.currency))
         return
     emptied = {file.stem: [HEADERS[file.stem]] for file in table_paths(result.instance, Path(path))}
-    write_folder(path, emptied | tables(result))
+    write_folder(path, emptied | found)
+
+
+def save_answer(
+    path: str | os.PathLike[str],
+    data: Callable[[], Mapping[str, Any]],
+    sheets: Callable[[], Mapping[str, Sequence[Row]]],
+    currency: str | None,
+) -> None:
+    """Write an answer's data as JSON, or its tables as a workbook."""
+    check_answer_target(path)
+    if Path(path).suffix.lower() == ".json":
+        write_text(path, to_json(data()))
+    else:
+        write_workbook(path, found := sheets(), number_formats(found, currency))
+
+
+def check_answer_target(path: str | os.PathLike[str]) -> list[Path]:
+    """Refuse a place where `save_answer` cannot write, or list what it would write."""
+    if Path(path).suffix.lower() not in ANSWER_SUFFIXES:
+        raise InputError(f"{path}: end the name in .xlsx or .json; for a web page, use --report")
+    check_writable(path)
+    return [Path(path)]
 
 
 def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]:

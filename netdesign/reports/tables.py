@@ -8,7 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from netdesign.analysis.figures import lane_lengths, own_costs
+from netdesign._version import __version__
+from netdesign.analysis import figures
+from netdesign.analysis.losses import site_losses
+from netdesign.analysis.risks import risks
+from netdesign.files.solution import provenance
 from netdesign.problem.costs import components, period_costs
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
@@ -51,8 +55,15 @@ HEADERS = {
         "no_room_for",
     ),
     "period_costs": ("scenario", "weight", "sites_down", "suppliers_down", *_OPERATING, "total"),
+    "outages": (
+        *("scenario", "scenarios", "sites_down", "suppliers_down", "probability"),
+        *("extra_cost", "expected_cost", "unserved_cost"),
+    ),
+    "site_losses": ("site", "extra_cost", "unserved_units", "exact"),
     "history": ("seconds", "iteration", "nodes", "lower_bound", "cost"),
 }
+#: The sheets that `evaluate`, `whatif` and `tradeoff` write besides.
+OTHER_SHEETS = ("comparison", "cases_solved", "zones_moved", "points")
 
 
 def tables(result: Result) -> dict[str, list[Row]]:
@@ -60,6 +71,10 @@ def tables(result: Result) -> dict[str, list[Row]]:
     instance, design = result.instance, result.design
     found: dict[str, list[Row]] = {name: [] for name in table_names(instance)}
     found["summary"] = [(name, _cell(getattr(result, name))) for name in _SUMMARY]
+    if design and figures.has_emissions(instance):
+        emitted = figures.emissions(design).items()
+        found["summary"] += [(f"{source} emissions", _cell(value)) for source, value in emitted]
+    found["summary"] += provenance_rows(instance)
     found["summary"] += [("warning", text) for text in result.warnings]
     found["history"] = [
         tuple(_cell(getattr(step, name)) for name in HEADERS["history"]) for step in result.history
@@ -73,6 +88,9 @@ def tables(result: Result) -> dict[str, list[Row]]:
         ]
         found["assignments"] = list(_assignments(design))
         found["period_costs"] = list(_period_costs(design))
+        if instance.scenarios and math.isfinite(costs.total):
+            found["outages"] = list(_outages(design))
+            found["site_losses"] = list(map(astuple, site_losses(design)))
         if instance.has_capacities:
             found["utilisation"] = [tuple(vars(row).values()) for row in result.utilisation]
     wanted = {
@@ -89,7 +107,22 @@ def tables(result: Result) -> dict[str, list[Row]]:
 
 def table_names(instance: Instance) -> list[str]:
     """Those of `HEADERS` that a result of `instance` has."""
-    return [name for name in HEADERS if name != "utilisation" or instance.has_capacities]
+    wanted = dict.fromkeys(("outages", "site_losses"), bool(instance.scenarios))
+    wanted["utilisation"] = instance.has_capacities
+    return [name for name in HEADERS if wanted.get(name, True)]
+
+
+def provenance_rows(instance: Instance) -> list[Row]:
+    """Names and values that say where the figures came from."""
+    facts = provenance(instance)
+    return [
+        *(("input", name) for name in facts["inputs"]),
+        *(("change", text) for text in facts["changes"]),
+        *((f"setting {name}", value) for name, value in facts["settings"].items()),
+        *[("note", facts["note"])] * bool(facts["note"]),
+        ("date", facts["date"]),
+        ("netdesign", __version__),
+    ]
 
 
 def frames(result: Result) -> dict[str, Any]:
@@ -116,7 +149,7 @@ def site_loads(design: Design) -> tuple[list[int], list[float]]:
 
 def _open_sites(design: Design) -> Iterator[Row]:
     instance, (zones, units) = design.instance, site_loads(design)
-    fixed, own = instance.fixed_cost.tolist(), own_costs(design).tolist()
+    fixed, own = instance.fixed_cost.tolist(), figures.own_costs(design).tolist()
     for site in np.flatnonzero(design.is_open).tolist():
         yield instance.sites[site], fixed[site], zones[site], units[site], _cell(own[site])
 
@@ -126,7 +159,7 @@ def _assignments(design: Design) -> Iterator[Row]:
     for number, period in enumerate(periods(instance)):
         product, zone, _, share = flows = design.flows(number)
         units = (period.days * share * instance.demand_mean[product, zone]).tolist()
-        lengths = lane_lengths(instance, flows).tolist()
+        lengths = figures.lane_lengths(instance, flows).tolist()
         for amount, length, row in zip(units, lengths, rows, strict=False):
             names = row.scenario, row.product, row.zone, row.site, row.supplier
             yield *names, row.share, amount, _cell(length)
@@ -138,6 +171,14 @@ def _period_costs(design: Design) -> Iterator[Row]:
     for period, down, costs in zip(periods(instance), downs, period_costs(design), strict=True):
         names = (", ".join(each) or None for each in down)
         yield period.scenario, period.weight, *names, *astuple(costs)[1:], costs.total
+
+
+def _outages(design: Design) -> Iterator[Row]:
+    for outage in risks(design).outages:
+        name = design.instance.scenarios[outage.periods[0] - 1].name
+        down = (", ".join(names) or None for names in (outage.sites_down, outage.suppliers_down))
+        costs = outage.extra_cost, outage.expected_cost, outage.unserved_cost
+        yield name, len(outage.periods), *down, outage.probability, *costs
 
 
 def _cell(value: Any) -> Any:

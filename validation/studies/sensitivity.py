@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import netdesign
+from netdesign.problem import changes
 from netdesign.problem.arguments import check_instance
 from netdesign.problem.costs import components
 from netdesign.problem.design import Design
@@ -22,7 +23,7 @@ from validation.checks import solvers
 from validation.checks.identity import identity
 from validation.checks.solvers import Method
 from validation.jobs import Job, fingerprint
-from validation.studies import changes, sensitivity_report
+from validation.studies import sensitivity_report
 from validation.studies.solves import outcome_row, result_row, solve_job, without
 from validation.studies.study import Folder, ProgressCallback, Study, open_runner, saved
 from validation.studies.tables import Row
@@ -58,8 +59,9 @@ def sweep(
     ----------
     field
         A numeric field of `Instance`, or a group: "transport" (all lane costs and rates),
-        "variability" (of demand and lead time), "capacity" (of sites and suppliers) or "sites"
-        (exactly that many open).
+        "demand" (means and standard deviations), "variability" (of demand and lead time),
+        "capacity" (of sites and suppliers) or "sites" (exactly that many open). Names in brackets
+        pick some entries, as in "fixed_cost[Lyon]".
     out, plots, jobs, scheduler, progress
         As in `compare`.
 
@@ -73,16 +75,20 @@ def sweep(
     check_options(**options)
     if (scale is None) == (values is None):
         raise InputError("scale and values: give one of them, as in scale 0.5,1,2")
+    target = changes.ChangeTarget.of(field)
+    if target.field in changes.WORDS:
+        raise InputError(f"field: {field} is no number; compare its values with `whatif`")
     how, change = ("scale", changes.scaled) if values is None else ("values", changes.set_to)
     points = _points(how, values if scale is None else scale)
     for point in points:
-        change(instance, field, point)  # A bad value is refused before anything is solved.
+        if change(instance, target, point) is instance:  # Refused before anything is solved.
+            raise changes.nothing_to_scale(target)
     settings = {"study": "sweep", "instance": fingerprint(instance), "field": field, how: points}
     settings |= {"method": identity(method), **options}
     centre = points[len(points) // 2]
 
     def job(point: float, start: Row | None) -> Job:
-        changed = partial(change, instance, field)
+        changed = partial(change, instance, target)
         call = partial(_solve_point, changed, point, centre, start, method, options)
         return solve_job(f"{field} {point!r}", call, method, time_limit, partial(changed, point))
 

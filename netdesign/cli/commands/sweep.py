@@ -19,8 +19,8 @@ def command(
     field: str = flag(
         ...,
         "--field NAME",
-        "A numeric field, such as holding_cost or service_level; or transport, variability, "
-        "capacity or sites (how many must open).",
+        "A numeric field, such as holding_cost or service_level; or transport, demand, "
+        r"variability, capacity or sites (how many must open). By name: fixed_cost\[Lyon].",
     ),
     source: str | None = INSTANCE,
     scale: str | None = flag(

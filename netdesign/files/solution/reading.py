@@ -106,7 +106,8 @@ def _result(file: JsonObject, instance: Instance) -> Result:
     seed = file.count("seed")
     if scenarios := list(map(_scenario, file.rows("scenarios"))):
         sampled = file.get("sampled", bool, "true or false") or False
-        instance = instance.replace(scenarios=scenarios, sampled=sampled)
+        explicit = instance.replace(scenarios=scenarios, sampled=sampled)
+        instance = explicit.with_provenance(instance.provenance)
     instance = with_scenarios(instance, seed=seed)
 
     status, design = file.text("status"), None

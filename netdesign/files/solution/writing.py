@@ -8,7 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from netdesign._version import __version__
+from netdesign.analysis import figures
+from netdesign.files.solution.origin import provenance
 from netdesign.problem.costs import components
+from netdesign.problem.design import Design
 from netdesign.problem.result import Result
 
 FORMAT = "netdesign-solution/1"
@@ -24,6 +27,7 @@ def solution(result: Result) -> dict[str, Any]:
     parts = costs and {name: finite(cost) for name, cost in components(instance, costs).items()}
     content: dict[str, Any] = {
         "format": FORMAT,
+        "provenance": provenance(instance),
         "method": result.method,
         "status": result.status,
         "stopped_by": result.stopped_by,
@@ -40,6 +44,7 @@ def solution(result: Result) -> dict[str, Any]:
         "versions": _versions(),
         "open_sites": list(design.open_sites) if design else [],
         "breakdown": parts,
+        "site_costs": _site_costs(design) if design else [],
         "stock_policies": [
             vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
         ],
@@ -86,6 +91,8 @@ def solution(result: Result) -> dict[str, Any]:
             }
             for each in result.alternatives
         ]
+    if design and figures.has_emissions(instance):
+        content["emissions"] = {name: finite(x) for name, x in figures.emissions(design).items()}
     if result.warnings:
         content["warnings"] = list(result.warnings)
     if not instance.has_capacities:
@@ -93,6 +100,11 @@ def solution(result: Result) -> dict[str, Any]:
     if not instance.scenarios:
         del content["scenarios"]
     return content
+
+
+def _site_costs(design: Design) -> list[dict[str, Any]]:
+    costs = figures.own_costs(design)[design.is_open].tolist()
+    return [{"site": s, "cost": finite(c)} for s, c in zip(design.open_sites, costs, strict=True)]
 
 
 def to_json(content: Mapping[str, Any]) -> str:

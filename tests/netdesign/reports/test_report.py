@@ -193,6 +193,28 @@ def test_evaluation_report_offers_each_design(show, plain):
     assert [bars["name"] for bars in charts(page)[0]] == ["Optimum", "Given", "Sites first"]
 
 
+def test_what_if_report_offers_each_case(show, plain):
+    """Its names and its currency stay text, in the chart too."""
+    instance = plain.instance.replace(currency="<b>€")
+    cases = {"<i>No S</i>": "status[S]=closed", "Never": "max_sites=0"}
+    page = show(netdesign.whatif(instance, cases), width=390)
+    assert page.locator("#network option").all_text_contents() == ["Unchanged", "<i>No S</i>"]
+    page.select_option("#network", index=1)
+    assert labels(page) - {*"abc"} == {"T"}
+    assert rows(page, "Zones that move") == [f"<i>No S</i>\t{zone}\tS\tT" for zone in "abc"]
+    assert page.locator(".chart .ytick").all_text_contents() == list(cases)
+    assert page.locator("body :is(b, i)").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_trade_off_report_draws_the_curve(show, plain):
+    """From S alone, lanes are 3, 4 and 23.3 long; with T, the last is 12."""
+    page = show(netdesign.tradeoff(plain.instance.replace(status={"U": "closed"}), "distance"))
+    [[curve]] = charts(page)
+    assert curve["x"] == pytest.approx([(90 + 4 * 544**0.5) / 29, 138 / 29])
+    assert "convex hull" in page.inner_text("header")
+
+
 def test_a_design_that_has_no_price_is_not_drawn(show, plain):
     """A faulty heuristic may use a lane that does not exist; its verdict must still be shown."""
     design = replace(plain.design, instance=plain.instance.replace(max_distance=5))

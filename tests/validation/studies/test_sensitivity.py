@@ -107,12 +107,19 @@ def test_a_missing_lane_stays_missing_at_a_cost_of_zero(how):
     assert row["cost"] == 1400
 
 
+def test_a_sweep_takes_names_as_set_does():
+    network = PAIR.replace(sites=["A", "B"], status="open", fixed_cost=[100, 200])
+    rows = sweep(network, "fixed_cost[B]", scale=[1, 3], jobs=0).tables["components"].rows
+    assert [row["fixed"] for row in rows] == [300, 700]
+
+
 @pytest.mark.parametrize(
     ("field", "given", "message"),
     [
         ("holding", {"scale": [1]}, 'did you mean "holding_cost"'),
         ("holdingcost", {"scale": [1]}, 'did you mean "holding_cost"'),
-        ("demand", {"scale": [1]}, 'did you mean "demand_mean" or "demand_std"'),
+        ("lead_time", {"scale": [1]}, 'did you mean "lead_time_mean" or "lead_time_std"'),
+        ("status", {"values": [1]}, "is no number"),
         ("holding_cost", {"scale": [2]}, "has none to scale"),
         ("transport", {"values": [1]}, "scale it, or set one"),
         ("service_level", {"scale": [1]}, "cannot be scaled"),

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+from netdesign.problem import changes
 from netdesign.problem.generators import generate
 from netdesign.problem.instance import Instance
-from validation.studies import changes
 from validation.studies.tables import Row
 
 
@@ -61,7 +61,7 @@ class Case(NamedTuple):
             seed=self.seed(study_seed),
         )
         change = changes.set_to if self.field == "safety_factor" else changes.scaled
-        return change(drawn, self.field, self.value) if self.field else drawn
+        return change(drawn, changes.ChangeTarget(self.field), self.value) if self.field else drawn
 
     def changed(self, field: str, value: float) -> "Case":
         """The same draw with `field` at `value`. A factor of 1 leaves the case itself."""
