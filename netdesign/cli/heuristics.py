@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import time
 from contextlib import redirect_stdout
 from dataclasses import replace
 from typing import Any
@@ -25,11 +26,13 @@ def solve_checked(
     """The method's result as far as it is confirmed, and the check. A step rule needs none."""
     with redirect_stdout(sys.stderr):  # Standard output is for the result.
         is_rule = isinstance(resolve(method), StepRule)
+        began = time.perf_counter()
         try:
             claimed = run(instance, method, **options)
         except MethodError as error:
             empty = Result(instance=instance, method=method, stopped_by="converged")
-            return replace(empty, explanation=str(error)), ("failed", [str(error)])
+            failed = replace(empty, explanation=str(error), seconds=time.perf_counter() - began)
+            return failed, ("failed", [str(error)])
         except Interrupted:
             if is_rule:
                 raise

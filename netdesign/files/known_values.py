@@ -28,8 +28,8 @@ _HEADERS = {
 }
 _MEANING = {plain(header): key for key, headers in _HEADERS.items() for header in headers}
 _SETTINGS = ("max_sites", "site_capacity")
-#: A column is read by the rules of a field of its kind: money, a count, or true and false.
-_READ_AS = {"optimum": "order_cost", "best_known": "unit_price", "proved": "split_demand"}
+#: A column is read by the rules of a field of its kind: a number without a unit, or yes and no.
+_READ_AS = {"optimum": "safety_factor", "best_known": "unit_size", "proved": "split_demand"}
 #: However few digits a value has, rounding has changed it by no more than this share.
 _MOST_ROUNDING = 1e-3
 

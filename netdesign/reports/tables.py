@@ -76,6 +76,9 @@ def tables(result: Result) -> dict[str, list[Row]]:
         found["summary"] += [(f"{source} emissions", _cell(value)) for source, value in emitted]
     found["summary"] += provenance_rows(instance)
     found["summary"] += [("warning", text) for text in result.warnings]
+    for rank, each in enumerate(result.alternatives, 1):
+        cells = vars(each) | {"open_sites": "; ".join(each.open_sites), "proved": each.proved}
+        found["summary"] += [(f"alternative {rank}: {n}", _cell(cell)) for n, cell in cells.items()]
     found["history"] = [
         tuple(_cell(getattr(step, name)) for name in HEADERS["history"]) for step in result.history
     ]

@@ -85,6 +85,7 @@ def read_claims(instance: Instance, answer: Any) -> HeuristicResult:
         result = HeuristicResult(
             **{f.name: getattr(answer, f.name) for f in dataclasses.fields(Result)}
         )
+        result = dataclasses.replace(result, alternatives=())  # Nothing would check them.
         parts = answer.design, answer.cost, answer.lower_bound
     else:
         result = HeuristicResult(instance=instance, method="", stopped_by="converged")

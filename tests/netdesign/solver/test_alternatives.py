@@ -56,7 +56,7 @@ def test_the_command_prints_saves_and_reports_them(tmp_path, monkeypatch):
         (["1"], 23000),
     ]
     loaded = netdesign.load_result("design.json", NETWORK)
-    assert loaded.alternatives[2].cost == 23000
+    assert dict(loaded.to_frames()["summary"].values)["alternative 3: cost"] == 23000
 
 
 def test_a_list_that_time_cuts_short_is_not_called_proved(monkeypatch):

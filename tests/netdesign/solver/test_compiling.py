@@ -33,13 +33,13 @@ def entry_points():
 
 
 def test_the_warm_up_compiles_all_that_any_solve_needs():
-    warm_up()
-    warm_up(netdesign.load("france-capacities"))
+    warm_up(None, "column-generation")
+    warm_up(netdesign.load("france-capacities"), "column-generation")
     before = {kernel: len(kernel.signatures) for kernel in entry_points()}
     assert set(before.values()) == {1, 2}  # With limits, without, or each way.
     for seed in range(40):
         instance = random_instance(seed, capacities=True)
-        netdesign.solve(instance, ["auto", "lagrangian", "asgm"][seed % 3])
+        netdesign.solve(instance, ["auto", "lagrangian", "asgm", "column-generation"][seed % 4])
     assert {kernel: len(kernel.signatures) for kernel in entry_points()} == before
 
 
