@@ -10,6 +10,7 @@ from netdesign.problem.assignment import NONE
 from netdesign.problem.costs import site_costs, site_demand
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Bools, Floats, Ints
+from netdesign.problem.neighbours import by_nearby_site, nearby_sites
 from netdesign.problem.outages import Period, periods
 from netdesign.problem.utilisation import exceeds, loads
 
@@ -61,8 +62,9 @@ def utilisation(design: Design) -> list[Utilisation]:
     instance, found = design.instance, []
     if not instance.has_capacities:
         return []
+    nearby = nearby_sites(design)
     for number, (period, *used) in enumerate(zip(periods(instance), *loads(design), strict=True)):
-        wanted = _wanted(design, number, period, *used) if period.weight else {}
+        wanted = _wanted(design, nearby, number, period, *used) if period.weight else {}
         working = design.is_open & period.sites_up, period.suppliers_up
         kinds: tuple[Kind, ...] = ("site", "supplier")
         for kind, carried, works in zip(kinds, used, working, strict=True):
@@ -84,12 +86,15 @@ def _is_full(load: float, capacity: float) -> bool:
 
 
 def _wanted(
-    design: Design, number: int, period: Period, shipped: Floats, supplied: Floats
+    design: Design, nearby: Ints, number: int, period: Period, shipped: Floats, supplied: Floats
 ) -> dict[tuple[Kind, int], str]:
     """For each capacity, the refused move that saves the most; a merger only if there is none."""
-    moves = [*_zones_refused(design, number, period, shipped, supplied)]
+    moves = [*_zones_refused(design, nearby, number, period, shipped, supplied)]
     moves += _sites_refused(design, number, period, supplied)
-    best_last = [*_mergers_refused(design, shipped), *sorted(moves, key=lambda move: move[-1])]
+    best_last = [
+        *_mergers_refused(design, nearby, shipped),
+        *sorted(moves, key=lambda move: move[-1]),
+    ]
     return {(kind, at): name for kind, at, name, _ in best_last}
 
 
@@ -99,9 +104,9 @@ def _suppliers(supplier_of: Ints, prices: Floats) -> Ints:
 
 
 def _zones_refused(
-    design: Design, number: int, period: Period, shipped: Floats, supplied: Floats
+    design: Design, nearby: Ints, number: int, period: Period, shipped: Floats, supplied: Floats
 ) -> Iterator[_Refusal]:
-    """Try each zone, or part of one, at each other site where it does not fit."""
+    """Try each zone, or part of one, at each nearby site where it does not fit."""
     instance, flows, days = design.instance, design.flows(number), period.days
     product, zone, source, share = flows
     m = share * instance.demand_mean[product, zone]
@@ -124,22 +129,22 @@ def _zones_refused(
         now = days * m * instance.unserved_cost[product, zone]
         served = np.flatnonzero(source != NONE)
         now[served] = cost(served, source[served], -1)
+    near = by_nearby_site(nearby[product, zone], len(instance.sites))
     for site in np.flatnonzero(design.is_open & period.sites_up).tolist():
-        supplier = supplier_of[product, site]
-        lacks_room = exceeds(shipped[site] + size, instance.site_capacity[site])
-        lacks_goods = exceeds(supplied[supplier] + size, instance.supplier_capacity[supplier])
-        lacks_goods &= supplier != bought_from
-        linked = np.isfinite(
-            instance.lane_cost(product, site, zone) + prices[product, site, supplier]
-        )
-        at = np.flatnonzero((lacks_room | lacks_goods) & linked & (source != site) & (size > 0))
-        saving = now[at] - cost(at, np.full(len(at), site), 1)
-        saves = saving > _TIE * now[at]
-        at, saving = at[saves], saving[saves]
-        limits: list[tuple[Kind, int, Bools]] = [("site", site, lacks_room[at])]
+        at = near[site]
+        at = at[(source[at] != site) & (size[at] > 0)]
+        supplier = supplier_of[product[at], site]
+        lacks_room = exceeds(shipped[site] + size[at], instance.site_capacity[site])
+        lacks_goods = exceeds(supplied[supplier] + size[at], instance.supplier_capacity[supplier])
+        lacks_goods &= supplier != bought_from[at]
+        unit = instance.lane_cost(product[at], site, zone[at]) + prices[product[at], site, supplier]
+        tried, saving = (lacks_room | lacks_goods) & np.isfinite(unit), np.zeros(len(at))
+        saving[tried] = now[at[tried]] - cost(at[tried], np.full(tried.sum(), site), 1)
+        saves = tried & (saving > _TIE * now[at])
+        limits: list[tuple[Kind, int, Bools]] = [("site", site, saves & lacks_room)]
         limits += [
-            ("supplier", each, lacks_goods[at] & (supplier[at] == each))
-            for each in np.unique(supplier[at]).tolist()
+            ("supplier", each, saves & lacks_goods & (supplier == each))
+            for each in np.unique(supplier[saves]).tolist()
         ]
         for kind, position, refused in limits:
             if refused.any():
@@ -147,8 +152,8 @@ def _zones_refused(
                 yield kind, position, f"zone {instance.zones[zone[at[best]]]}", saving[best]
 
 
-def _mergers_refused(design: Design, shipped: Floats) -> Iterator[_Refusal]:
-    """Try closing each site, with all its zones at one other site where they do not fit."""
+def _mergers_refused(design: Design, nearby: Ints, shipped: Floats) -> Iterator[_Refusal]:
+    """Try closing each site, with all its zones at a nearby site where they do not fit."""
     instance = design.instance
     if instance.scenarios or design.is_open.sum() <= (instance.min_sites or 0):
         return  # It may be needed in an outage, or to make up the number.
@@ -158,11 +163,11 @@ def _mergers_refused(design: Design, shipped: Floats) -> Iterator[_Refusal]:
     supplier_of = _suppliers(design.supplier_of[0], instance.supply_cost)
     products = np.arange(len(instance.products))[:, None]
 
-    def delivery(sites: Ints) -> Floats:
-        """By source: the cost of bringing its zones their goods from `sites`."""
-        unit = instance.lane_cost(product, sites, zone)
-        cost = np.where(np.isinf(unit), np.inf, units * np.nan_to_num(unit, posinf=0))
-        return np.bincount(source, cost, count).astype(float)
+    def delivery(sites: Ints, at: Bools) -> Floats:
+        """By source: the cost of bringing the flows `at` their goods from `sites`."""
+        unit = instance.lane_cost(product[at], sites, zone[at])
+        cost = np.where(np.isinf(unit), np.inf, units[at] * np.nan_to_num(unit, posinf=0))
+        return np.bincount(source[at], cost, count).astype(float)
 
     def running(sites: Ints, m: Floats, v: Floats) -> Floats:
         """The costs at `sites` of the demand m and v, over all products."""
@@ -172,14 +177,17 @@ def _mergers_refused(design: Design, shipped: Floats) -> Iterator[_Refusal]:
         return np.asarray(np.where((m > 0) | (v > 0), costs, 0).sum(axis=0))
 
     own = running(np.arange(count), *held)
-    now = instance.fixed_cost + own + delivery(source)
+    now = instance.fixed_cost + own + delivery(source, source != NONE)
+    near = by_nearby_site(nearby[product, zone], count)
     free = design.is_open & (np.array(instance.status) == "candidate") & np.isfinite(now)
     for site in np.flatnonzero(design.is_open & np.isfinite(now)).tolist():
         tried = free & exceeds(shipped[site] + shipped, instance.site_capacity[site])
+        tried &= np.bincount(source[near[site]], minlength=count) > 0
         tried[site], here = False, np.array([site])
         if tried.any():
             joined = (each[:, tried] + each[:, here] for each in held)
-            saving = now[tried] - delivery(here)[tried] - running(here, *joined) + own[site]
+            carriage = delivery(here, tried[source])[tried]
+            saving = now[tried] - carriage - running(here, *joined) + own[site]
             if (saving > _TIE * now[tried]).any():
                 closing = np.flatnonzero(tried)[saving.argmax()]
                 yield "site", site, f"site {instance.sites[closing]}", saving.max()
