@@ -71,7 +71,8 @@ def risks(design: Design) -> Risks:
 
     # A solve does not care how zones are served in a scenario of no probability.
     calm = [period for period in merged.get(((), ()), ()) if chances[period]]
-    calm_cost = mean(calm)[0] if calm else weight * _calm_cost(design)
+    # Without a calm one, the cheapest stands in: any period's assignment works with nothing down.
+    calm_cost = mean(calm)[0] if calm else float(min(weight * _calm_cost(design), *costs[1:, 0]))
     outages = []
     for down, members in merged.items():
         total, unserved = mean(members)

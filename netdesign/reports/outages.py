@@ -57,8 +57,8 @@ def outages(instance: Instance, risks: Risks, most: int | None = None) -> Sectio
         calm = money(risks.calm_cost, currency)
         lines.append(f"With nothing down, the added outage period already costs {calm}.")
     notes = [
-        f"Extra cost is that of {instance.outage_days_per_year:g} days of this outage, against "
-        "as many with nothing down. Expected is that times its probability."
+        "Extra cost is what an outage period with this down costs more than one with nothing down. "
+        "Expected is that times its probability."
     ]
     if len(risks.outages) < len(instance.scenarios):
         notes.append("Scenarios that differ only in what the design does not use are merged.")

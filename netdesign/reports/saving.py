@@ -18,6 +18,7 @@ from netdesign.reports.number_formats import number_formats
 from netdesign.reports.tables import HEADERS, Row, table_names, tables
 
 ANSWER_SUFFIXES = (".json", ".xlsx")
+_SHEET_ROWS = 1_048_576
 _CHOICES = "end the name in .json, .xlsx or .geojson, or name a folder for CSV files"
 
 
@@ -72,6 +73,12 @@ def check_target(path: str | os.PathLike[str], instance: Instance) -> list[Path]
         raise InputError(
             f"{path}: GeoJSON needs latitudes and longitudes; "
             "give the zones and sites lat and lon, or save in another format"
+        )
+    rows = (1 + len(instance.scenarios)) * int(instance.has_demand.sum())
+    if kind == ".xlsx" and rows >= _SHEET_ROWS:
+        raise InputError(
+            f"{path}: the assignments of all periods take {rows:,} rows, and a sheet holds "
+            f"{_SHEET_ROWS:,}; name a folder for CSV files, or a .json file"
         )
     if not kind and target.is_file():
         raise InputError(f"{path}: a file of this name is in the way; {_CHOICES}")

@@ -62,13 +62,15 @@ def command(
     The claims of a method of your own are checked first. If one is false, it exits with 1.
     """
     from netdesign.cli.warm_start import read_warm_start
+    from netdesign.problem.outages import with_scenarios
     from netdesign.problem.result import Interrupted
 
     _check_method(method, solver, alternatives)
     options = check_options(**vars(flags))
     instance = inputs.load(source)
     read = [source, warm_start, *inputs.files.values()]
-    saved, page = check_targets(instance, read, "solve", force, out=out, report=report)
+    solved = with_scenarios(instance, flags.scenarios, flags.seed) if out else instance
+    saved, page = check_targets(solved, read, "solve", force, out=out, report=report)
     if warm_start:
         options["warm_start"] = read_warm_start(
             warm_start, instance, inputs.encoding, flags.scenarios, flags.seed

@@ -50,6 +50,14 @@ def test_with_no_calm_scenario_the_normal_assignment_is_the_measure():
     assert "With nothing down, the added outage period already costs 30.00" in text
 
 
+def test_no_outage_seems_to_save_money():
+    """Stock for a day's outage costs more than serving no one, unlike a year's stock."""
+    fields = {"holding_cost": 20, "order_cost": 900, "unserved_cost": 99, "outage_days_per_year": 1}
+    result = netdesign.solve(NETWORK.replace(scenarios=[Scenario("B", 1, ("A", "B"))], **fields))
+    [outage], calm = risks(result.design)
+    assert (outage.extra_cost, calm) == pytest.approx((0, 198))
+
+
 def true_losses(design):
     def cost(lost):
         status = ["open" if s in design.open_sites and s != lost else "closed" for s in year.sites]

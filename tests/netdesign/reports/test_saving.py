@@ -5,11 +5,13 @@ import json
 import sys
 import zipfile
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 from python_calamine import CalamineWorkbook
 
-from netdesign import Design, InputError, Instance, Result
+from netdesign import Design, InputError, Instance, Result, Scenario
+from netdesign.reports.saving import check_target
 
 
 def read_csv(path):
@@ -100,6 +102,23 @@ def test_bad_target_is_refused_with_a_cure(plain, tmp_path, name, message):
     with pytest.raises(InputError, match=message):
         plain.save(tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+def test_more_rows_than_a_sheet_holds_are_refused_before_the_solve():
+    scenarios = [Scenario(str(n), 1 / 64) for n in range(64)]
+    instance = Instance(
+        demand_mean=[1] * 20_000, fixed_cost=1, outbound_cost=1, scenarios=scenarios
+    )
+    with pytest.raises(InputError, match=r"1,300,000 rows.* name a folder"):
+        check_target("design.xlsx", instance)
+
+
+def test_a_currency_cannot_break_out_of_its_number_format(plain, tmp_path):
+    instance = plain.instance.replace(currency='k"€;<0>\x07')
+    replace(plain, instance=instance).save(tmp_path / "design.xlsx")
+    with zipfile.ZipFile(tmp_path / "design.xlsx") as book:
+        styles = ElementTree.fromstring(book.read("xl/styles.xml"))
+    assert '#,##0 "k€;<0>"' in {element.get("formatCode") for element in styles.iter()}
 
 
 def test_missing_pandas_says_how_to_install_it(plain, monkeypatch):
