@@ -21,14 +21,12 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor, TimeUp
 from netdesign.problem.registry import METHODS
 from netdesign.problem.result import Interrupted, Result
-from netdesign.problem.storage import check_storage
 
 MODELS = {model.method: model for model in (Enumerated, Linearized, Conic)}
 
 
 def formulate(instance: Instance, method: str, seed: int, monitor: Monitor) -> Formulation:
     """Build a method's model, if it can state the instance and is not too large."""
-    check_storage(instance)
     check_convex(instance, method)
     check_size(instance, method)
     if method == "enumerated" and instance.split_demand:

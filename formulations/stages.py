@@ -127,8 +127,9 @@ class Stage:
             supply = np.where(self.inbound(), self.instance.supplier_capacity, 0).max(axis=1)
             lanes &= self._fits(self.load, np.minimum(self.instance.site_capacity, supply)[:, None])
         inbound = self.inbound()
-        for site in np.flatnonzero(np.isfinite(self.instance.storage_capacity[self.product])):
-            zones, suppliers = np.flatnonzero(lanes[site]), np.flatnonzero(inbound[site])
+        limited = np.isfinite(self.instance.storage_capacity[self.product])
+        for site in np.flatnonzero(limited).tolist():
+            zones, suppliers = np.flatnonzero(lanes[site]), np.flatnonzero(inbound[site]).tolist()
             lanes[site, zones] = np.any([self.source(site, k, zones).fits for k in suppliers], 0)
         return lanes
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.problem.fields import Bools, Floats
-from netdesign.problem.storage import LEAST_ROOM
-from netdesign.problem.utilisation import CAPACITY_TOLERANCE
+from netdesign.problem.storage import LEAST_ROOM, OVERFILL
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class StorageTerms:
     @property
     def highest(self) -> float:
         """The highest reorder point that fits."""
-        return self.capacity * (1 - LEAST_ROOM if self.needs_room else 1 + CAPACITY_TOLERANCE)
+        return self.capacity * (1 - LEAST_ROOM if self.needs_room else 1 + OVERFILL)
 
     def safety_stock(self, members: Bools | Floats) -> Any:
         """Of the set marked in `members`, or of the set in each of its rows."""

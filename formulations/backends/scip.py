@@ -62,6 +62,8 @@ class Scip:
             scip.setParams(
                 {
                     "separating/stock/expbackoff": 1,  # At every depth.
+                    # Presolve would keep one of several optima, and these cuts might cut that off.
+                    "misc/allowstrongdualreds": False,
                     # These cuts are deeper than SCIP's tangents, which still enforce the cones.
                     "constraints/nonlinear/sepafreq": -1,
                     "heuristics/design/freq": 10,  # A rounded LP seldom fits the capacities.

@@ -258,6 +258,7 @@ class Formulation(ABC):
         if instance.split_demand:
             position = {id(each): n for n, each in enumerate(self.variables[first:], first)}
             self.demands += [(rows[i], [position[id(each)] for each in ways[i]]) for i in ways]
+        zones = zones[np.isfinite(alone[zones])]  # A zone that fits nowhere has an empty row.
         self.estimate = max(self.estimate, float(alone[zones].max(initial=0)))
         return float(transport[zones].sum())
 

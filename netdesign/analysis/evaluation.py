@@ -17,6 +17,7 @@ from netdesign.problem.instance import Instance
 from netdesign.problem.options import DEFAULT, check_options
 from netdesign.problem.outages import with_scenarios
 from netdesign.problem.result import Interrupted, Progress, Result
+from netdesign.problem.storage import has_storage
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -140,8 +141,9 @@ def _price(instance: Instance, given: PartialDesign, solve: Solve) -> tuple[Resu
         lines = ["With only the given sites open:", best.explanation]
         lines.append(_sites_to_add(instance, is_open, solve))
         return replace(best, explanation="\n".join(filter(None, lines))), None
-    # Under capacities, only a solve shows that the worst case of a sample can be served.
-    undecided = not given.assigned.all() or (instance.sampled and instance.has_capacities)
+    # Under limits, only a solve shows that the worst case of a sample can be served.
+    limited = instance.has_capacities or has_storage(instance)
+    undecided = not given.assigned.all() or (instance.sampled and limited)
     if not given.assigned.any() or (undecided and best.design is None):
         return best, None
     # With the sites fixed, periods are independent: the best design is best in each.

@@ -9,10 +9,11 @@ import numpy as np
 from netdesign.analysis.evaluation import with_sites
 from netdesign.analysis.figures import daily, unserved_share
 from netdesign.problem.assignment import NONE, Flows
-from netdesign.problem.costs import site_costs, site_demand
+from netdesign.problem.costs import fits_storage, site_costs, site_demand
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.result import Result
+from netdesign.problem.storage import has_storage
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE, loads
 
 #: Each loss is solved for if there are at most so many open sites, and products x zones.
@@ -162,6 +163,15 @@ class _OtherSites:
             near = np.union1d(near, others[best])
         return near
 
+    def _store(self, held: Floats, product: int, zone: int, site: int) -> bool:
+        """Add a zone to the m and v that a site has `held`, if its storage has room for that."""
+        instance, lane = self.instance, (product, site, self.supplier_of[product, site])
+        more = instance.demand_mean[product, zone], instance.demand_std[product, zone] ** 2
+        demand = held[:, product, site] + more
+        if fits := bool(fits_storage(instance, instance.days_per_year, lane, *demand)):
+            held[:, product, site] = demand
+        return fits
+
     def _moved(self, site: int, own: Flows) -> Flows:
         """The site's flows at their new sites, or at none."""
         instance, sites = self.instance, self._candidates(site, own)
@@ -172,6 +182,7 @@ class _OtherSites:
         sizes = sizes * daily(instance, own)
         site_room, supplier_room = self.site_room.copy(), self.supplier_room.copy()
         np.add.at(supplier_room, self.supplier_of[own.product, site], sizes)
+        held = np.array([self.mean, self.variance]) if has_storage(instance) else None
         moves: list[tuple[int, int, float]] = []
         for n in np.argsort(-sizes, kind="stable").tolist():
             left, size = 1.0, float(sizes[n])
@@ -179,11 +190,12 @@ class _OtherSites:
                 supplier = self.supplier_of[own.product[n], to]
                 room = max(0, min(site_room[to], supplier_room[supplier]))
                 part = left if left * size <= room else room / size * instance.split_demand
-                if part:
+                if part and (held is None or self._store(held, own.product[n], own.zone[n], to)):
                     moves.append((n, to, part))
                     site_room[to] -= part * size
                     supplier_room[supplier] -= part * size
-                if not (left := left - part):
+                    left -= part
+                if not left:
                     break
             else:
                 moves.append((n, NONE, left))

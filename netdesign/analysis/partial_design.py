@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netdesign.problem.assignment import Assignments, as_rows
+from netdesign.problem.costs import fits_storage, reorder_points, site_demand
 from netdesign.problem.design import NONE, Design
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import Bools
@@ -14,6 +15,7 @@ from netdesign.problem.messages import counted, quoted, suggestion
 from netdesign.problem.nearest import UNREACHED, reaching_sites
 from netdesign.problem.outages import Period, periods, required_periods
 from netdesign.problem.sparse import entries
+from netdesign.problem.storage import has_storage
 from netdesign.problem.utilisation import exceeds, loads
 
 #: A zone's shares may miss 1 by this much.
@@ -101,7 +103,7 @@ def obstacles(instance: Instance, given: PartialDesign) -> str | None:
                 waiting[product, zone] = False
                 what = f', product "{instance.products[product]}"' * (len(instance.products) > 1)
                 found.append(f'Zone "{instance.zones[zone]}"{what}{when}: {fault}.')
-    found += _overloads(given)
+    found += [*_overloads(given), *_overfills(given)]
     more = [f"... and {len(found) - _SHOWN:,} more."] * (len(found) > _SHOWN)
     return "\n".join(found[:_SHOWN] + more) or None
 
@@ -208,3 +210,30 @@ def _overloads(given: PartialDesign) -> Iterator[str]:
                     f"but its {kind}_capacity is {limit[at]:,.10g}. "
                     f"Move {load[at] - limit[at]:,.6g} a day to another {kind}, or raise it."
                 )
+
+
+def _overfills(given: PartialDesign) -> Iterator[str]:
+    """The stock that fits with no supplier that its site may take."""
+    design, instance = given.design, given.design.instance
+    for number in np.flatnonzero(given.assigned & has_storage(instance)).tolist():
+        period, (mean, variance) = (
+            periods(instance)[number],
+            site_demand(instance, design.flows(number)),
+        )
+        named = design.supplier_of[number][..., None]
+        usable = np.isfinite(instance.supply_cost) & period.suppliers_up
+        usable &= (named == NONE) | (named == np.arange(len(instance.suppliers)))
+        lanes = np.nonzero(usable & ((mean > 0) | (variance > 0))[..., None])
+        demand = mean[lanes[:2]], variance[lanes[:2]]
+        fits, points = np.zeros(mean.shape, bool), np.full(mean.shape, np.inf)
+        np.logical_or.at(fits, lanes[:2], fits_storage(instance, period.days, lanes, *demand))
+        np.minimum.at(points, lanes[:2], reorder_points(instance, lanes, *demand))
+        when = "" if period.scenario is None else f' in scenario "{period.scenario}"'
+        for product, site in np.argwhere(~fits & (points < np.inf)).tolist():
+            what = f', product "{instance.products[product]}"' * (len(instance.products) > 1)
+            yield (
+                f'Site "{instance.sites[site]}"{what}{when}: its reorder point is '
+                f"{points[product, site]:,.10g}, which leaves no room for an order in its "
+                f"storage_capacity of {instance.storage_capacity[product, site]:,.10g}. "
+                "Move zones to another site, or raise it."
+            )

@@ -11,6 +11,7 @@ from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
+from netdesign.problem.storage import has_storage, highest_points
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,14 @@ class StockPolicy:
     throughput
         χ·m, in units over the period's working days, with m the zones' summed daily demand.
     order_quantity
-        Q = sqrt(2·K·χ·m / h) (2.6). None where holding is free, since any quantity then does.
+        Q = sqrt(2·K·χ·m / h) (2.6), or what the storage leaves above r if that is less. None
+        where holding is free and storage has no limit, since any quantity then does.
     safety_stock
         z·sqrt(L·v + Λ²·m²), with v the zones' summed variance.
     reorder_point
         r = L·m + safety stock.
+    storage_capacity, economic_quantity, cut_to_fit
+        The site's limit if it has one, what Q would be without it, and whether Q is less.
     """
 
     scenario: str | None
@@ -58,6 +62,13 @@ class StockPolicy:
     order_quantity: float | None
     safety_stock: float
     reorder_point: float
+    storage_capacity: float | None = None
+    economic_quantity: float | None = None
+    cut_to_fit: bool = False
+
+
+#: The fields of a `StockPolicy` that files list only if the instance has a storage limit.
+STORAGE_FIELDS = ("storage_capacity", "economic_quantity", "cut_to_fit")
 
 
 def breakdown(design: Design) -> Costs:
@@ -91,13 +102,13 @@ def period_costs(design: Design) -> list[Costs]:
         used = np.nonzero((mean > 0) | (variance > 0))
         lane = product, _, supplier = (*used, design.supplier_of[number][used])
         m = mean[used]
-        cycle, safety = stock_costs(instance, period.days, lane, m, variance[used])
+        ordering, cycle, safety = stock_costs(instance, period.days, lane, m, variance[used])
         found.append(
             Costs(
                 outbound=float(period.days * outbound),
                 inbound=float(period.days * (m @ instance.inbound_transport_cost[lane])),
                 purchase=float(period.days * (m @ instance.unit_price[product, supplier])),
-                ordering=float(cycle.sum()),  # At the economic order quantity the two are equal.
+                ordering=float(ordering.sum()),
                 cycle_stock=float(cycle.sum()),
                 safety_stock=float(safety.sum()),
                 unserved=float(period.days * unserved),
@@ -120,19 +131,43 @@ def site_costs(
     instance: Instance, days: float, lanes: tuple[Ints, ...], m: Floats, v: Floats
 ) -> Floats:
     """For lanes (product, site, supplier): all that a site pays to buy, stock and handle m."""
-    cycle, safety = stock_costs(instance, days, lanes, m, v)
+    ordering, cycle, safety = stock_costs(instance, days, lanes, m, v)
     unit = instance.supply_cost[lanes] + instance.handling_cost[lanes[:2]]
-    return days * m * unit + 2 * cycle + safety
+    return days * m * unit + (ordering + cycle) + safety
 
 
 def stock_costs(
     instance: Instance, days: float, lanes: tuple[Ints, ...], m: Floats, v: Floats
-) -> tuple[Floats, Floats]:
-    """For lanes (product, site, supplier): the cost of cycle stock, and that of safety stock."""
-    product, site, _ = lanes
-    holding = instance.holding_cost[product, site]
-    cycle = np.sqrt(holding * instance.order_cost[lanes] * days * m / 2)
-    return cycle, holding * _safety_stock(instance, lanes, m, v)
+) -> tuple[Floats, Floats, Floats]:
+    """For lanes (product, site, supplier): the costs of ordering, cycle stock and safety stock.
+
+    The first is infinite where the stock does not fit its storage.
+    """
+    holding, ordering = instance.holding_cost[lanes[:2]], instance.order_cost[lanes] * days * m
+    half, safety = np.sqrt(holding * ordering / 2), holding * _safety_stock(instance, lanes, m, v)
+    if not has_storage(instance):
+        return half, half, safety
+    room = instance.storage_capacity[lanes[:2]] - reorder_points(instance, lanes, m, v)
+    limited = (room > 0) & (room < np.inf)
+    room = np.where(limited, room, 1)
+    cut, fits = (
+        limited & (2 * ordering > holding * room**2),
+        fits_storage(instance, days, lanes, m, v),
+    )
+    orders = np.where(fits, np.where(cut, ordering / room, half), np.inf)
+    return orders, np.where(cut, holding * room / 2, half), safety
+
+
+def reorder_points(instance: Instance, lanes: tuple[Any, ...], m: Any, v: Any) -> Any:
+    """For lanes (product, site, supplier): r."""
+    return instance.lead_time_mean[lanes] * m + _safety_stock(instance, lanes, m, v)
+
+
+def fits_storage(instance: Instance, days: float, lanes: tuple[Any, ...], m: Any, v: Any) -> Any:
+    """For lanes (product, site, supplier): whether the storage has room for r, and for an order."""
+    highest = highest_points(instance, days, lanes)
+    can_order = (highest > 0) | (instance.order_cost[lanes] * days * m == 0)
+    return (reorder_points(instance, lanes, m, v) <= highest) & can_order
 
 
 def _safety_stock(instance: Instance, lane: tuple[Any, ...], m: Any, v: Any) -> Any:
@@ -157,6 +192,10 @@ def stock_policies(design: Design) -> list[StockPolicy]:
                 safety = float(_safety_stock(instance, lane, mean, variance))
                 ordering = 2 * instance.order_cost[lane] * period.days * mean
                 holding = instance.holding_cost[product, site]
+                point = float(instance.lead_time_mean[lane]) * mean + safety
+                economic = math.sqrt(ordering / holding) if holding else math.inf
+                storage = float(instance.storage_capacity[product, site])
+                quantity = min(economic, max(storage - point, 0.0))
                 found.append(
                     StockPolicy(
                         period.scenario,
@@ -165,9 +204,16 @@ def stock_policies(design: Design) -> list[StockPolicy]:
                         instance.suppliers[supplier],
                         tuple(instance.zones[zone] for zone in zones.tolist()),
                         throughput=period.days * mean,
-                        order_quantity=math.sqrt(ordering / holding) if holding else None,
+                        order_quantity=_limited(quantity),
                         safety_stock=safety,
-                        reorder_point=float(instance.lead_time_mean[lane]) * mean + safety,
+                        reorder_point=point,
+                        storage_capacity=_limited(storage),
+                        economic_quantity=_limited(economic),
+                        cut_to_fit=bool(ordering and quantity < economic),
                     )
                 )
     return found
+
+
+def _limited(amount: float) -> float | None:
+    return amount if amount < math.inf else None

@@ -20,6 +20,7 @@ from netdesign.reports.map_data import map_card
 from netdesign.reports.page import Figure, card, folded, tiles, write_page
 from netdesign.reports.saving import check_report_target
 from netdesign.reports.sections import Section
+from netdesign.reports.storage import storage
 
 
 def write_report(
@@ -86,6 +87,7 @@ def _design_cards(
     add(summary.emissions(design))
     if instance.has_capacities:
         add(capacities.capacities(instance, use), charts.utilisation_chart(use))
+    add(storage(design))
     add(zones.each_zone(design))
     add(capacities.split_zones(design), kind="lists")
     if instance.scenarios:

@@ -24,6 +24,7 @@ from netdesign.reports.formatting import (
 )
 from netdesign.reports.outages import losses, outages, year_with_outages
 from netdesign.reports.sections import Section
+from netdesign.reports.storage import storage
 from netdesign.reports.zones import by_site
 
 #: The most rows of sites and of scenarios in a summary. The report and the tables have them all.
@@ -48,6 +49,7 @@ def summary(result: Result) -> list[Section]:
     sections += filter(None, [costs(design), emissions(design), sites(design, policies, _SITES)])
     if design.instance.has_capacities:
         sections.append(capacities(design.instance, result.utilisation, _SITES))
+    sections += filter(None, [storage(design, _SITES)])
     sections += filter(None, [by_site(design, _SITES), split_zones(design, _SITES)])
     if design.instance.scenarios and breakdown(design).total < math.inf:
         sections.append(outages(design.instance, risks(design), _SCENARIOS))

@@ -13,17 +13,18 @@ from netdesign.analysis import figures
 from netdesign.analysis.losses import site_losses
 from netdesign.analysis.risks import risks
 from netdesign.files.solution import provenance
-from netdesign.problem.costs import components, period_costs
+from netdesign.problem.costs import STORAGE_FIELDS, components, period_costs
 from netdesign.problem.design import Design
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import periods
 from netdesign.problem.result import Result
+from netdesign.problem.storage import has_storage
 from netdesign.reports.formatting import COMPONENTS
 
 Row = tuple[Any, ...]
 
 _OPERATING = tuple(COMPONENTS)[1:]
-_POLICY = ("throughput", "order_quantity", "safety_stock", "reorder_point")
+_POLICY = ("throughput", "order_quantity", "safety_stock", "reorder_point", *STORAGE_FIELDS)
 _SUMMARY = (
     *("status", "stopped_by", "explanation", "cost", "lower_bound", "gap"),
     *("method", "seconds", "iterations", "nodes", "seed", "sampled"),
@@ -99,6 +100,7 @@ def tables(result: Result) -> dict[str, list[Row]]:
     wanted = {
         "share": design.has_shares if design else instance.split_demand,
         "handling": instance.handling_cost.any(),
+        **dict.fromkeys(STORAGE_FIELDS, has_storage(instance)),
     }
     for name, rows in found.items():
         kept = [wanted.get(header, True) for header in HEADERS[name]]

@@ -53,7 +53,7 @@ SOURCE = record(
 
 
 class Limits(NamedTuple):
-    """Capacities and groups. p is a period. Its stages, one for each product, are adjacent."""
+    """Capacities, storage and groups. p is a period. Its stages, one a product, are adjacent."""
 
     size: Floats  # [s] the load of a unit of mean
     products: int
@@ -66,6 +66,7 @@ class Limits(NamedTuple):
     shared: bool  # Some supplier has a capacity.
     linear: bool  # None has, and no stock costs anything.
     by_choices: bool  # The ascent mixes whole choices of sites: see `dual.kernels.choices`.
+    stores: Records  # [j, s, k] of storage.STORE; empty if no storage has a limit
 
 
 class Stages(NamedTuple):

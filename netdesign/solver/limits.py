@@ -1,4 +1,4 @@
-"""Capacities and groups of sites, by period."""
+"""Capacities, storage and groups of sites, by period."""
 
 import math
 from collections.abc import Sequence
@@ -8,16 +8,19 @@ import numpy as np
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import Period
+from netdesign.problem.storage import has_storage
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE
 from netdesign.solver.arrays import CLOSED, Limits, Stages, Statuses
+from netdesign.solver.storage import stores_of
 
 #: With at most this many sites needed, one site more or less matters, and so does the knapsack.
 _FEW_SITES = 40
 
 
 def needs_limits(instance: Instance) -> bool:
-    """Whether there are capacities, groups, or zones that it may pay to split."""
-    return instance.has_capacities or bool(instance.groups) or may_split(instance)
+    """Whether there are capacities, storage limits, groups, or zones that it may pay to split."""
+    limited = instance.has_capacities or has_storage(instance)
+    return limited or bool(instance.groups) or may_split(instance)
 
 
 def may_split(instance: Instance) -> bool:
@@ -35,26 +38,33 @@ def site_room(instance: Instance) -> Floats:
 
 
 def with_limits(
-    stages: Stages, status: Statuses, instance: Instance, periods: Sequence[Period]
+    stages: Stages, status: Statuses, instance: Instance, periods: Sequence[Period], weights: Floats
 ) -> Stages:
-    """The stages of these periods, under the instance's capacities and groups."""
+    """The stages of these periods, under the instance's limits. `weights` are by stage."""
     group = np.full(len(status), len(instance.groups))
     for number, members in enumerate(instance.groups.values()):
         group[list(members)] = number
     shared = bool(instance.supplier_capacity.min() < math.inf)
     supplied = instance.supplier_capacity * (1 + CAPACITY_TOLERANCE)
+    shipped = np.where([period.sites_up for period in periods], site_room(instance), 0.0)
+    stores = stores_of(instance, periods, weights)
+    if len(stores) and len(instance.products) == 1 and instance.unit_size[0]:
+        # Storage implies a capacity. With several products it would be priced, as if it were given.
+        stored = stores["most_mean"].max(axis=2, where=stages.sources["supply"] < np.inf, initial=0)
+        shipped = np.minimum(shipped, instance.unit_size[0] * stored.T)
     limits = Limits(
         size=np.tile(instance.unit_size, len(periods)),
         products=len(instance.products),
-        site_capacity=np.where([period.sites_up for period in periods], site_room(instance), 0.0),
+        site_capacity=shipped,
         supplier_capacity=np.tile(supplied, (len(periods), 1)),
         need=np.empty(0),
         group=group,
         groups=len(instance.groups),
         split=may_split(instance),
         shared=shared,
-        linear=stages.additive and not shared,
+        linear=stages.additive and not shared and not len(stores),
         by_choices=False,
+        stores=stores,
     )
     return with_cover(stages._replace(limits=limits, additive=False), status)
 
@@ -85,4 +95,5 @@ def part_of(limits: Limits, period: int) -> Limits:
         site_capacity=limits.site_capacity[at],
         supplier_capacity=limits.supplier_capacity[at],
         need=limits.need[at],
+        stores=limits.stores[:, period * limits.products : (period + 1) * limits.products].copy(),
     )

@@ -14,6 +14,7 @@ from netdesign.solver.arrays import CLOSED, DEMAND, FREE, OPEN, SOURCE, Stages, 
 from netdesign.solver.lanes import LaneLists
 from netdesign.solver.limits import needs_limits, part_of, with_limits
 from netdesign.solver.short_lists import ShortLists
+from netdesign.solver.storage import most_surcharge
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def build_network(instance: Instance, pause: Callable[[], object] = lambda: None
         stages = stages._replace(dearest=float(dearest_lane(instance) + most_supply))
     stages = lists.attach(stages)
     if needs_limits(instance):
-        stages = with_limits(stages, status, instance, distinct)
+        stages = with_limits(stages, status, instance, distinct, weight)
     stage_of = kind[:, None] * products + np.arange(products)
     part = shares / np.bincount(kind, shares)[kind]
     return Network(stages, status, stage_of, part, lists if lanes.are_cut else None)
@@ -168,7 +169,7 @@ def ceiling(stages: Stages) -> float:
         for name in ("supply", "cycle", "demand_risk", "lead_risk")
     )
     mean, variance, unserved = demand["mean"], demand["variance"], demand["unserved"]
-    # Pooling never raises the cost of stock, so each zone is charged as if it were alone.
+    # But for the surcharge, pooling never raises the cost of stock: charge each zone as if alone.
     alone = supply * mean + cycle * np.sqrt(mean)
     alone += np.sqrt(demand_risk * variance + lead_risk * mean**2)
     if stages.limits and stages.limits.split:  # Its parts may each be alone.
@@ -177,4 +178,6 @@ def ceiling(stages: Stages) -> float:
     lanes = stages.volume[stage] @ stages.lane_cost[demand["last"][stage, zone] - 1]
     lanes += stages.dearest * (stages.volume @ mean.sum(axis=1))
     total = stages.fixed.sum() + lanes + alone.sum() + unserved.sum(where=unserved < np.inf)
+    if stages.limits:
+        total += most_surcharge(stages.limits.stores, mean.sum(axis=1))
     return float(2 * total) or 1.0

@@ -51,6 +51,8 @@ class ThesisAscent:
         demand = stages.demand["mean"].mean(axis=1)
         self._unit = np.where((demand > 0) & rule.scale_beta, demand, 1)
         caps = rule.beta_cap * self._unit * np.where(steadiest < math.inf, steadiest, 0)
+        if stages.limits and len(stages.limits.stores):  # Those subproblems find their own tilt.
+            caps *= stages.limits.stores["capacity"][..., 0] == math.inf
         sides = self._relaxation.sides
         self._side_unit = side_units(stages)
         unbounded = np.where(sides["scale"] > 0, np.inf, 0)

@@ -16,7 +16,17 @@ def listed(folder):
 
 @pytest.mark.parametrize(
     "folder",
-    ["small", "rules", "medium", "cities", "hard", "public", "capacity", "capacity-medium"],
+    [
+        "small",
+        "rules",
+        "medium",
+        "cities",
+        "hard",
+        "public",
+        "capacity",
+        "capacity-medium",
+        "storage",
+    ],
 )
 def test_auto_proves_each_optimum(cases, folder):
     for name, instance, optimum in listed(cases(folder)):
@@ -32,7 +42,7 @@ def test_lagrangian_comes_within_a_thousandth(cases):
 
 
 @pytest.mark.parametrize("method", ["subgradient", "asgm"])
-@pytest.mark.parametrize("folder", ["small", "rules", "capacity", "split"])
+@pytest.mark.parametrize("folder", ["small", "rules", "capacity", "split", "storage"])
 def test_the_thesis_s_methods_give_feasible_designs_and_valid_bounds(cases, folder, method):
     for name, instance, optimum in listed(cases(folder)):
         result = netdesign.solve(instance, method)

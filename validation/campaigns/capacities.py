@@ -4,14 +4,16 @@ The capacities are fitted around a planted design, so only the side rules leave 
 no design.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.random import Generator
 
 from netdesign.problem.fields import Floats
 from netdesign.problem.instance import Instance
 from validation.campaigns.perturbations import CAPACITIES, Changes, Twist, unserved_prices, without
-from validation.independent.routes import routes_of
-from validation.independent.stages import by_period, stages_of
+from validation.independent.routes import Routes, routes_of
+from validation.independent.stages import ReferenceStage, by_period, stages_of
 
 #: The most products x zones, so that the optimum is found quickly: with whole zones, or split
 #: ones without stock; and with split zones and stock.
@@ -45,12 +47,13 @@ def _fewer_zones(rng: Generator, instance: Instance) -> Changes:
     return changes
 
 
-def _planted_loads(rng: Generator, instance: Instance) -> dict[str, Floats]:
-    """Each site's and supplier's highest load of any period, in a fairly cheap random design."""
+def planted_routes(
+    rng: Generator, instance: Instance
+) -> Iterator[tuple[list[ReferenceStage], Routes]]:
+    """Each period, with its routes in a fairly cheap random design."""
     allowed = np.array(instance.status) != "closed"
     count = min(int(rng.integers(2, 5)), instance.max_sites or len(allowed))
     favoured = rng.permutation(np.flatnonzero(allowed))[:count]
-    peaks = {"site": np.zeros(len(allowed)), "supplier": np.zeros(len(instance.suppliers))}
     for period in by_period(stages_of(instance)):
         routes = routes_of(period, allowed)
         routes = routes.only(routes.site >= 0)
@@ -64,7 +67,13 @@ def _planted_loads(rng: Generator, instance: Instance) -> dict[str, Floats]:
             taken.append(
                 ways[routes.cost[ways].argmin()] if rng.random() < 0.5 else rng.choice(ways)
             )
-        routes = routes.only(np.array(taken, int))
+        yield period, routes.only(np.array(taken, int))
+
+
+def _planted_loads(rng: Generator, instance: Instance) -> dict[str, Floats]:
+    """Each site's and supplier's highest load of any period, in a planted design."""
+    peaks = {"site": np.zeros(len(instance.sites)), "supplier": np.zeros(len(instance.suppliers))}
+    for _, routes in planted_routes(rng, instance):
         for kind, peak in peaks.items():
             np.maximum(peak, np.bincount(getattr(routes, kind), routes.load, len(peak)), out=peak)
     return peaks

@@ -10,7 +10,7 @@ from netdesign.problem.errors import InputError
 from netdesign.problem.generators import FAMILIES, MODELS, generate
 from netdesign.problem.instance import Instance
 from netdesign.problem.outages import with_scenarios
-from validation.campaigns import capacities, degenerate, perturbations
+from validation.campaigns import capacities, degenerate, perturbations, storage
 
 #: The share of instances that are built to leave a gap at the root, so that `auto` must branch.
 _TANGLED = 0.45
@@ -35,6 +35,7 @@ class Variation(NamedTuple):
 VARIATIONS = {
     "degenerate": Variation(1, 0.5, degenerate.NUMBERS, degenerate.SIDE_RULES),
     "capacities": Variation(2, 0.6, capacities.NUMBERS, capacities.SIDE_RULES),
+    "storage": Variation(3, 0.3, storage.NUMBERS, storage.SIDE_RULES),
 }
 
 
@@ -45,6 +46,7 @@ def random_instance(
     side_rules: bool = True,
     degenerate: bool = False,
     capacities: bool = False,
+    storage: bool = False,
     zero_demand: bool = True,
 ) -> Instance:
     """The campaign's instance for a seed: at most 8 zones, with its scenarios explicit.
@@ -63,6 +65,8 @@ def random_instance(
         Whether three seeds in five also get some of: capacities of sites and suppliers, unit sizes,
         handling costs and split demand. Groups, and capacities too tight for any design, count as
         side rules.
+    storage
+        Whether three seeds in ten also get a `storage_capacity`, and then no split demand.
     zero_demand
         Whether a zone's mean demand may be 0. Without it, such a zone gets the largest instead.
     """
@@ -97,7 +101,8 @@ def random_instance(
     instance = with_scenarios(instance, int(rng.integers(1, 5)), seed)
     if instance.scenarios and rng.random() < _WITHIN_YEAR:
         instance = instance.replace(**perturbations.within_year(rng, instance))
-    for keyword, wanted in {"degenerate": degenerate, "capacities": capacities}.items():
+    asked = {"degenerate": degenerate, "capacities": capacities, "storage": storage}
+    for keyword, wanted in asked.items():
         if wanted:
             instance = _varied(instance, VARIATIONS[keyword], seed, side_rules)
     return instance

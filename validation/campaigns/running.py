@@ -32,6 +32,7 @@ def campaign(
     side_rules: bool = True,
     degenerate: bool | None = None,
     capacities: bool | None = None,
+    storage: bool | None = None,
     zero_demand: bool = True,
     gap: float = DEFAULT.gap,
     time_limit: float = DEFAULT.time_limit,
@@ -50,7 +51,7 @@ def campaign(
         As for `cross_check`. By default all of netdesign's own, the exact models where cheap.
     seed, models, side_rules, zero_demand
         The instances are those of `random_instance`, for the seeds from `seed` upwards.
-    degenerate, capacities
+    degenerate, capacities, storage
         Go to `random_instance` too. By default each is on if only netdesign's own methods run,
         and a campaign that resumes keeps it as it was.
     failures
@@ -73,7 +74,8 @@ def campaign(
     trial = Trial(
         methods, chosen_models(models), side_rules, gap, time_limit, threads, (), zero_demand
     )
-    trial = _with_variations(trial, {"degenerate": degenerate, "capacities": capacities}, file)
+    asked = {"degenerate": degenerate, "capacities": capacities, "storage": storage}
+    trial = _with_variations(trial, asked, file)
     folder = None if failures is None else Path(failures)
     if folder:
         check_writable(folder / "failure.json")

@@ -99,6 +99,9 @@ def _wrong_figure(row: JsonObject, policy: Policy) -> str | None:
             word = row.text(field)
             if word is not None and normalize("NFC", word) != normalize("NFC", true):
                 return f'has the {field} "{word}", but it is "{true}"'
+        elif isinstance(true, bool):
+            if row.get(field, bool, "true or false") == (not true):
+                return f"has {field} {str(not true).lower()}, but it is {str(true).lower()}"
         elif true is not None:
             number = row.number(field)
             if number is not None and not math.isclose(number, true, rel_tol=ROUNDING):

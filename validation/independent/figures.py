@@ -66,10 +66,18 @@ def policies(design: Design) -> dict[PolicyKey, Policy]:
             "order_quantity": quantity,
             "economic_quantity": economic,
             "storage_capacity": store.capacity if store else None,
+            "cut_to_fit": _is_cut(quantity, economic) if store and ordering else False,
             "safety_stock": float(safety),
             "reorder_point": float(lead * mean + safety),
         }
     return found
+
+
+def _is_cut(quantity: float | None, economic: float | None) -> bool | None:
+    """None where the economic quantity just fits, since rounding then decides."""
+    if quantity is None or economic is None:
+        return True
+    return True if quantity < economic * (1 - 1e-9) else None if quantity < economic else False
 
 
 def daily_loads(design: Design) -> dict[tuple[str | None, str, str], tuple[float, float]]:

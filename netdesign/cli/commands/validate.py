@@ -76,6 +76,12 @@ def command(
         "Default: on if only built-in methods run.",
         _RANDOM,
     ),
+    storage: bool | None = flag(
+        None,
+        "--storage/--no-storage",
+        "Also draw storage limits. Default: on if only built-in methods run.",
+        _RANDOM,
+    ),
     failures: Path | None = flag(
         None, "--failures FOLDER", "Where to save a failing instance. Default: here.", _RANDOM
     ),
@@ -102,7 +108,7 @@ def command(
     names: list[str | None] = [*sources] if sources else [None] * bool(inputs.files)
     if not names and random is None:
         raise InputError("nothing to check; give an INSTANCE, as in france-10, or --random 200")
-    variations = {"degenerate": degenerate, "capacities": capacities}
+    variations = {"degenerate": degenerate, "capacities": capacities, "storage": storage}
     if random is None:
         given = {"model": models, "no-side-rules": no_side_rules, "failures": failures}
         given["no-zero-demand"] = no_zero_demand

@@ -10,9 +10,10 @@ from typing import Any
 from netdesign._version import __version__
 from netdesign.analysis import figures
 from netdesign.files.solution.origin import provenance
-from netdesign.problem.costs import components
+from netdesign.problem.costs import STORAGE_FIELDS, components
 from netdesign.problem.design import Design
 from netdesign.problem.result import Result
+from netdesign.problem.storage import has_storage
 
 FORMAT = "netdesign-solution/1"
 ROW = ("scenario", "product", "zone", "site", "supplier")
@@ -25,6 +26,7 @@ def solution(result: Result) -> dict[str, Any]:
     rows = design.assignments() if design else ()
     keys = (*ROW, "share") if design and design.has_shares else ROW
     parts = costs and {name: finite(cost) for name, cost in components(instance, costs).items()}
+    left_out = () if has_storage(instance) else STORAGE_FIELDS
     content: dict[str, Any] = {
         "format": FORMAT,
         "provenance": provenance(instance),
@@ -46,7 +48,9 @@ def solution(result: Result) -> dict[str, Any]:
         "breakdown": parts,
         "site_costs": _site_costs(design) if design else [],
         "stock_policies": [
-            vars(policy) | {"zones": len(policy.zones)} for policy in result.stock_policies
+            {name: value for name, value in vars(policy).items() if name not in left_out}
+            | {"zones": len(policy.zones)}
+            for policy in result.stock_policies
         ],
         "utilisation": [dict(vars(row)) for row in result.utilisation],
         "assignments": [{key: getattr(row, key) for key in keys} for row in rows],

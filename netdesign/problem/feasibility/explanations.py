@@ -21,10 +21,12 @@ from netdesign.problem.feasibility.sites import (
     supplied_sites,
     when,
 )
+from netdesign.problem.feasibility.storage import no_storage_packing, storage_shortages
 from netdesign.problem.instance import Instance
 from netdesign.problem.nearest import UNREACHED, reaching_sites
 from netdesign.problem.outages import Period, required_periods
 from netdesign.problem.sparse import entries
+from netdesign.problem.storage import check_storage, has_storage
 
 #: Checking fewer lanes than this, over all periods, takes too little time to pause in.
 _MANY_LANES = 1_000_000
@@ -33,9 +35,11 @@ _MANY_LANES = 1_000_000
 def plain_obstacle(instance: Instance, pause: Callable[[], object] = lambda: None) -> str | None:
     """What rules out every design, where that shows without a search.
 
-    If this finds nothing, only `max_sites`, the groups and the capacities can still stand in the
-    way: see `too_few_sites`. On a large instance, `pause` is called now and then.
+    If this finds nothing, only `max_sites`, the groups and the limits can still stand in the
+    way: see `too_few_sites`. Fields that no method takes together are refused.
+    On a large instance, `pause` is called now and then.
     """
+    check_storage(instance)
     found, large = _site_count(instance), list[str]()
     allowed, limited = may_open(instance), instance.has_capacities
     needed = instance.has_demand & np.isinf(instance.unserved_cost)
@@ -61,6 +65,8 @@ def plain_obstacle(instance: Instance, pause: Callable[[], object] = lambda: Non
                     large.append(too_large(instance, period, product, zone) if shown else "")
     if limited and not found and instance.max_sites != 0:  # Or capacity is not what is lacking.
         found = total_shortages(instance)
+    if has_storage(instance) and not found and instance.max_sites != 0:
+        found = storage_shortages(instance)
     found += large
     more = [f"... and {len(found) - SHOWN} more like these."] if len(found) > SHOWN else []
     return "\n".join(found[:SHOWN] + more) or None
@@ -71,9 +77,10 @@ def too_few_sites(instance: Instance, needed: tuple[int, int] | None = None) -> 
 
     `needed` is the fewest sites that might reach every zone, and a number that does.
     """
-    limited = may_bind(instance)
+    limited = may_bind(instance) or has_storage(instance)
     if limited and not needed and instance.max_sites != 0:
-        return regional_shortage(instance) or no_packing(instance)
+        unpacked = no_storage_packing if has_storage(instance) else no_packing
+        return (may_bind(instance) and regional_shortage(instance)) or unpacked(instance)
     always, enough = " in every scenario" if instance.scenarios else "", ""
     cures = "allow more lanes, or give the remote zones an unserved_cost."
     if instance.groups and not needed and instance.max_sites != 0:

@@ -9,6 +9,7 @@ from netdesign.solver.arrays import Limits, Records, Stages, record
 from netdesign.solver.costs import source_cost
 from netdesign.solver.dual.arrays import PRICED, Dual, Sides
 from netdesign.solver.dual.kernels.cover import cheapest_cover
+from netdesign.solver.dual.kernels.sides import surcharge_at
 from netdesign.solver.jit import kernel
 
 #: A set of zones that a site serves in a stage. Its rows are those from `first` up to `last`.
@@ -38,6 +39,7 @@ def read_columns(stages: Stages, dual: Dual, wanted: Bools, found: Records, rows
                 column.first, column.last, column.mean = first, used, mean
                 column.cost = delivery - dual.premium[s, j] * mean
                 column.cost += source_cost(source, mean, variance)
+                column.cost += surcharge_at(dual.sides, j, s, cell.supplier, mean, variance)
                 count += 1
     return count
 

@@ -84,7 +84,7 @@ ENTRY = record(
     stage=np.uint32,
 )
 COLUMN = record(cost=np.float64, share=np.float64, load=np.float64, supplier=np.int32, age=np.int32)
-#: A supplier of a site in a stage. `room` is the most mean that the two can carry.
+#: A supplier of a site in a stage. `room` is the most mean that the two can carry, or store.
 SUPPLY = record(allowed=np.bool_, tilt=np.float64, room=np.float64)
 #: A side row. One that the instance does not have has no capacity and no scale.
 SIDE = record(
@@ -163,6 +163,8 @@ class Sides(NamedTuple):
     items: Records  # of knapsack.ITEM
     partials: Records  # [2, set] of knapsack.PARTIAL
     effort: Records  # [1] of EFFORT
+    stores: Records  # as in `Limits`
+    forks: Records  # of kernels.storage.FORK
     products: int
     per_load: float  # 1 / all the load
 

@@ -6,6 +6,7 @@ from netdesign.problem.fields import Floats
 from netdesign.solver.arrays import Limits, Stages
 from netdesign.solver.dual.arrays import EFFORT, MAX_CHOICES, OFFER, SIDE, Sides
 from netdesign.solver.dual.kernels.knapsack import ITEM, MAX_PARTIALS, PARTIAL
+from netdesign.solver.dual.kernels.storage import FORK, MAX_FORKS
 from netdesign.solver.stages import part_width
 
 
@@ -40,6 +41,8 @@ def side_rows(stages: Stages) -> Sides | None:
         items=np.empty(max(loads.shape[1], len(offers)) + 1, ITEM),
         partials=np.empty((2, MAX_PARTIALS), PARTIAL),
         effort=np.zeros(1, EFFORT),
+        stores=limits.stores,
+        forks=np.empty(MAX_FORKS, FORK),
         products=limits.products,
         per_load=1 / float(loads.sum() or 1),
     )

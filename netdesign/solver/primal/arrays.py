@@ -65,11 +65,15 @@ RUN = record(
     openings=np.int64,
     toll=np.float64,  # The least that an overload counts for.
     per_load=np.float64,  # 1 / all the load.
+    unpaid=np.float64,  # What storage costs beyond the rents, as of the last recount.
     linear=np.bool_,  # As in `Limits`.
     shared=np.bool_,
 )
 PACKED_CELL = record(
-    premium=np.float64, size=np.float64, period=np.int64, wish=np.int64, best=np.int64
+    **dict.fromkeys(("premium", "size"), np.float64),
+    **dict.fromkeys(("period", "wish", "best"), np.int64),
+    rent=np.float64,  # The most that it pays for a unit of storage: see `kernels.storing`.
+    per_stock=np.float64,  # About 1 / the storage that all the demand would take there.
 )
 PACKED_SITE = record(
     appeal=np.float64,  # Sites open in the order of this: their openness in a fractional design.
@@ -88,6 +92,7 @@ class Packing(NamedTuple):
     bins: Records  # [p, j then k] of BIN
     loads: Records  # the design's
     sources: Records  # the stages'
+    stores: Records  # the limits'
     cells: Records  # [j, s] of PACKED_CELL
     sites: Records  # [j] of PACKED_SITE
 
@@ -150,7 +155,12 @@ def _packing(stages: Stages, loads: Records) -> Packing | None:
         limits.size,
         rows["period"][:, 0],
     )
+    if len(stores := limits.stores):
+        days = (stores["lead"] + np.sqrt(stores["lead_cover"])).min(axis=2)
+        cells["per_stock"] = 1 / (np.maximum(days, 1) * (demand["mean"].sum() or 1))
     _, first, group = np.unique(limits.group, return_index=True, return_inverse=True)
     sites["leader"] = np.where(limits.group < limits.groups, first[group], np.arange(len(sites)))
     options = np.empty((rows.size, _OPTIONS), OPTION)
-    return Packing(run, rows.ravel(), options, bins, loads, stages.sources, cells, sites)
+    return Packing(
+        run, rows.ravel(), options, bins, loads, stages.sources, limits.stores, cells, sites
+    )

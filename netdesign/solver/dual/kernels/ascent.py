@@ -16,6 +16,8 @@ from netdesign.solver.jit import inline, kernel
 _MOST_LACKING = 0.1
 #: The ascent has not converged while a row is served this much too often or too seldom.
 _LARGEST_RESIDUAL = 0.5
+#: Nor has a node while a supplier's idle capacity costs this share of what the bound lacks.
+_IDLE_SHARE = 0.1
 #: Without stock, a round is cheap and says little. Its predicted ascent then also counts the recent
 #: gain and the residuals, with these weights. Each round has this part in the recent gain.
 _GAIN_WEIGHT, _RESIDUAL_WEIGHT, _LATEST_PART = 5.0, 10.0, 0.3
@@ -148,10 +150,12 @@ def _move_centre(stages: Stages, dual: Dual, gain: float) -> float:
         state.recent_gain = earlier + _LATEST_PART * (gain - earlier)
         ascent += _GAIN_WEIGHT * state.recent_gain + _RESIDUAL_WEIGHT * motion
     lacking = min(state.cutoff - state.bound, _MOST_LACKING * abs(state.bound))
+    idle = not state.at_root and sides.hasten_idle(dual.sides, _IDLE_SHARE * lacking)
     state.converged = (
         ascent < state.patience * lacking
         and largest < _LARGEST_RESIDUAL
         and state.round > 1
+        and not idle
         and not (state.at_root and held_back > _HELD_BACK * motion)
     )
     limit = _RELIST_ADDITIVE if stages.additive else _RELIST_POOLING

@@ -10,16 +10,24 @@ from math import inf, sqrt
 
 from netdesign.problem.fields import Ints
 from netdesign.solver import bits
+from netdesign.solver.arrays import Record
 from netdesign.solver.dual.arrays import Scratch, Sides
 from netdesign.solver.dual.kernels.knapsack import knapsack
 from netdesign.solver.dual.kernels.roots import ROUNDING, Coefficients, Sums, slope
-from netdesign.solver.jit import as_int, inner
+from netdesign.solver.jit import as_int, inline, inner
 
 #: After this many knapsacks, the search settles for a lower bound.
 _MAX_KNAPSACKS = 200
 #: Near the best multipliers, a site with many zones has countless sets of about one value. So by
 #: this much work on a subproblem, its slack has grown by this share of what its zones pay.
 _TIRING_WORK, _TIRED_SLACK = 200_000, 2e-4
+
+
+@inline
+def tired_slack(effort: Record, slack: float, size: float) -> float:
+    """How far below its minimum a subproblem may be valued, where its zones pay `size` in all."""
+    tired = min((effort.work - effort.before) / _TIRING_WORK, 1.0)
+    return float(slack + (ROUNDING + _TIRED_SLACK * tired**3) * size)
 
 
 @inner
@@ -48,8 +56,7 @@ def least_within(
     box.low_m, box.high_m, box.low_v, box.high_v = taken.m, given.room, taken.v, total.v
     while waiting:
         waiting, solved = waiting - 1, solved + 1
-        tired = min((effort.work - effort.before) / _TIRING_WORK, 1.0)
-        slack = given.slack + (ROUNDING + _TIRED_SLACK * tired**3) * size
+        slack = tired_slack(effort, given.slack, size)
         box = stack[waiting]
         low_m, high_m = sqrt(box.low_m), sqrt(box.high_m)
         low_v, high_v = sqrt(box.low_v), sqrt(box.high_v)

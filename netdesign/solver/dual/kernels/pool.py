@@ -5,6 +5,7 @@ from math import inf
 from netdesign.solver.arrays import Record, Records, Stages, is_shared, unit_load
 from netdesign.solver.costs import source_cost
 from netdesign.solver.dual.arrays import MAX_COLUMNS, PRICED, Dual
+from netdesign.solver.dual.kernels.sides import surcharge_at
 from netdesign.solver.jit import as_int, inline, inner
 
 #: A column without a share is kept for this many rounds.
@@ -82,9 +83,13 @@ def _cost_column(
     for k in range(stages.sources.shape[2]):
         if dual.supplies[j, s, k].allowed and (k == own or not keeps):
             cost = source_cost(stages.sources[j, s, k], mean, variance)
+            cost += surcharge_at(dual.sides, j, s, k, mean, variance)
             if cost < best:
                 best, column.supplier = cost, k
     column.cost = delivery + best - dual.premium[s, j] * mean if len(lanes) else 0.0
+    if column.cost == inf:  # It fits the storage with no supplier that is left.
+        column.cost = column.load = 0.0
+        _copy_column(lanes, as_int(0), c)
 
 
 @inline

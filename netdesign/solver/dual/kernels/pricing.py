@@ -5,9 +5,10 @@ from math import inf, sqrt
 from netdesign.problem.fields import Floats
 from netdesign.solver import bits
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Records, Stages, is_split, unit_load
-from netdesign.solver.dual.arrays import PRICED, Dual, Scratch
+from netdesign.solver.dual.arrays import PRICED, Dual, Scratch, Sides
 from netdesign.solver.dual.kernels import sides
 from netdesign.solver.dual.kernels.roots import ROUNDING, Coefficients
+from netdesign.solver.dual.kernels.storage import best_stored_set
 from netdesign.solver.dual.kernels.subproblem import BEST_SET, best_set
 from netdesign.solver.jit import as_int, inline, inner
 
@@ -113,8 +114,8 @@ def _price_cell(
             dual.state[0].slack,
             not is_split(stages.limits),
         )
-        value, lower, supply.tilt = best_set(
-            dual.sides, scratch, count, words, coefficients, supply.tilt, dual.state[0].held, best
+        value, lower, supply.tilt = _least_set(
+            dual.sides, dual, scratch, (j, s, k), count, words, coefficients, best
         )
         if value < best:
             best, cell.supplier = value, k
@@ -122,6 +123,27 @@ def _price_cell(
     for candidate in candidates[: count * (best < ceiling)]:
         lanes[candidate.lane].columns |= PRICED * bits.holds(scratch.sets[BEST_SET], candidate.lane)
     return count
+
+
+@inline
+def _least_set(
+    limited: Sides | None,
+    dual: Dual,
+    scratch: Scratch,
+    at: tuple[int, int, int],
+    count: int,
+    words: int,
+    given: Coefficients,
+    best: float,
+) -> tuple[float, float, float]:
+    """`best_set` for a site, a stage and a supplier. Under a storage limit, no tilt is held."""
+    tilt, held = dual.supplies[at].tilt, dual.state[0].held
+    if limited is not None:  # noqa: SIM102 - numba leaves out only a branch on None alone.
+        if len(limited.stores) and limited.stores[at].capacity < inf:
+            store = limited.stores[at]
+            found = best_stored_set(limited, scratch, count, words, given, store, tilt, best)
+            return found[0], found[1], tilt if held else found[2]
+    return best_set(limited, scratch, count, words, given, tilt, held, best)
 
 
 @inner

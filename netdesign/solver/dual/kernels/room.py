@@ -47,6 +47,8 @@ def share_out_room(sides: Sides | None, stages: Stages, dual: Dual) -> None:
                 room = limits.supplier_capacity[p, k] - supplier.forced + own * (k == sole)
                 room = min(room, at_site)
                 supply.room = max(room, 0.0) / limits.size[s] if limits.size[s] > 0 else inf
+                if len(sides.stores):
+                    supply.room = min(supply.room, sides.stores[j, s, k].most_mean)
                 fits |= supply.allowed and own <= room
             if not fits:
                 dual.state[0].bound = inf

@@ -12,6 +12,7 @@ is None, each function here compiles to nothing.
 from netdesign.solver.arrays import CLOSED, FREE, OPEN, Limits, Record, Stages
 from netdesign.solver.dual.arrays import Dual, Sides
 from netdesign.solver.jit import inline, inner
+from netdesign.solver.storage import surcharge
 
 #: A site that is closed and unwanted stays in the steps for this many rounds.
 _REST_ROUNDS = 2
@@ -58,6 +59,16 @@ def toll(sides: Sides | None, size: float, j: int, s: int, k: int) -> float:
         return 0.0
     p = s // sides.products
     return float(size * (sides.sites[p, j].multiplier + sides.suppliers[p, k].multiplier))
+
+
+@inline
+def surcharge_at(
+    sides: Sides | None, j: int, s: int, k: int, mean: float, variance: float
+) -> float:
+    """What a storage limit adds to a site's cost with a supplier."""
+    if sides is None:
+        return 0.0
+    return surcharge(sides.stores[j, s, k], mean, variance) if len(sides.stores) else 0.0
 
 
 @inline
@@ -151,6 +162,21 @@ def adapt_boosts(sides: Sides | None, window: int) -> None:
         drifts = abs(side.centre - side.anchor) * side.scale > _DRIFT * window * side.step
         side.boost = side.boost * _BOOST if drifts else max(1.0, side.boost * _BOOST_DECAY)
         side.anchor = side.centre
+
+
+@inline
+def hasten_idle(sides: Sides | None, worth: float) -> bool:
+    """Lengthen the step of each supplier whose idle capacity costs L more than `worth`.
+
+    Return whether there is one. A high price falls too slowly where little capacity is idle.
+    """
+    if sides is None:
+        return False
+    found = False
+    for side in sides.rows[sides.sites.size : sides.sites.size + sides.suppliers.size]:
+        if -side.multiplier * side.excess > worth:
+            side.boost, found = side.boost * _BOOST, True
+    return found
 
 
 @inline

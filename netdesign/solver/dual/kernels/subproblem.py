@@ -35,8 +35,9 @@ _PEAK_SHARE = 0.05
 _BISECTIONS = 36
 
 CANDIDATE = record(b=np.float64, m=np.float64, v=np.float64, lane=np.int64)
-#: The rows of `Scratch.sets`: the latest sets that pull the tilt up and down, the latest, the best.
-_PULLS_UP, _PULLS_DOWN, _FOUND, BEST_SET = range(4)
+#: The rows of `Scratch.sets`: the latest sets that pull the tilt up and down, the latest, a copy of
+#: the best, and the best.
+_PULLS_UP, _PULLS_DOWN, _FOUND, KEPT_SET, BEST_SET = range(5)
 
 
 class Curve(NamedTuple):

@@ -3,10 +3,11 @@
 from math import inf
 
 from netdesign.solver.arrays import NO_SITE, Record, Stages
-from netdesign.solver.costs import best_source, source_cost
+from netdesign.solver.costs import source_cost
 from netdesign.solver.jit import as_bool, inline, inner
 from netdesign.solver.primal.arrays import END, Packing, WorkingDesign
 from netdesign.solver.primal.kernels.moves import tally
+from netdesign.solver.primal.kernels.storing import charge_storage, least_stock, stock_at
 
 
 @inline
@@ -38,7 +39,7 @@ def joining(packing: Packing, row: Record, j: int) -> tuple[float, int]:
         if sources[k].supply < inf and not (
             packing.run[0].shared and load.zones and k != load.supplier
         ):
-            cost = source_cost(sources[k], mean, variance)
+            cost = stock_at(packing, j, s, k, mean, variance)
             if packing.run[0].shared:
                 held = supplier_bin(packing, row.period, k)
                 cost += penalty_rise(packing, held, held.load, row.load)
@@ -63,15 +64,8 @@ def leaving(packing: Packing, row: Record) -> float:
         saved += penalty_rise(packing, held, held.load - row.load, row.load)
     if load.zones > 1:
         mean, variance = max(load.mean - row.mean, 0.0), max(load.variance - row.variance, 0.0)
-        saved -= _stock(packing, j, s, load.supplier, mean, variance)
+        saved -= least_stock(packing, j, s, load.supplier, mean, variance)[0]
     return float(saved + load.cost)
-
-
-@inline
-def _stock(packing: Packing, j: int, s: int, k: int, mean: float, variance: float) -> float:
-    if packing.run[0].shared:
-        return source_cost(packing.sources[j, s, k], mean, variance)
-    return best_source(packing.sources[j, s], mean, variance)[0]
 
 
 @inner
@@ -108,7 +102,8 @@ def place(
             load.zones += sign
             load.mean = (load.zones > 0) * max(0.0, load.mean + sign * row.mean)
             load.variance = (load.zones > 0) * max(0.0, load.variance + sign * row.variance)
-            load.cost = _stock(packing, j, row.stage, load.supplier, load.mean, load.variance)
+            demand = load.mean, load.variance
+            load.cost = least_stock(packing, j, row.stage, load.supplier, *demand)[0]
     row.site, row.delivery = site, delivery
 
 
@@ -128,7 +123,7 @@ def recount(
     for j in range(sites * packing.run[0].shared):
         for s in range(packing.cells.shape[1]):
             packing.cells[j, s].wish = design.loads[j, s].supplier
-    cost, fits = tally(stages, design, as_bool(wished)), True
+    cost = tally(stages, design, as_bool(wished))
     for p in range(len(packing.bins)):
         for held in packing.bins[p]:
             held.load, held.first = 0.0, END
@@ -151,8 +146,9 @@ def recount(
             if load.zones:
                 held = supplier_bin(packing, packing.cells[j, s].period, load.supplier)
                 held.load += packing.cells[j, s].size * load.mean
+    stored, fits = charge_storage(packing)
     for p in range(len(packing.bins)):
         for held in packing.bins[p]:
             fits &= held.load <= held.capacity
     packing.run[0].work += 4 * len(packing.rows) + design.loads.size
-    return cost, fits
+    return cost + stored, fits

@@ -6,11 +6,11 @@ Glover, INFORMS Journal on Computing 16(2), 2004).
 
 from math import inf
 
-from netdesign.solver.arrays import NO_SITE
-from netdesign.solver.costs import source_cost
+from netdesign.solver.arrays import NO_SITE, Record
 from netdesign.solver.jit import as_int, inline, inner
 from netdesign.solver.primal.arrays import END, Packing
 from netdesign.solver.primal.kernels.bins import joining, leaving, penalty_rise, place, supplier_bin
+from netdesign.solver.primal.kernels.storing import rent_paid, stock_at
 
 #: Moves seldom take more than a few passes. The limit ends any that rounding errors keep going.
 _MAX_PASSES = 30
@@ -37,14 +37,15 @@ def descend(packing: Packing) -> None:
 
 @inline
 def _may_gain(packing: Packing, r: int) -> bool:
-    """Whether its own site, a cheaper one or, if it is overloaded, any has changed of late."""
+    """Whether its own site, a cheaper one or, if it may lack room, any has changed of late."""
     row, bins = packing.rows[r], packing.bins[packing.rows[r].period]
     if row.settled:
         return False
     if packing.run[0].shared or row.site == NO_SITE or bins[row.site].changed > row.seen:
         return bool(row.options > 0)
     for option in packing.options[r, : row.options]:
-        if option.site == row.site and bins[row.site].load <= bins[row.site].capacity:
+        has_room = bins[row.site].load <= bins[row.site].capacity and not len(packing.stores)
+        if option.site == row.site and has_room:
             break
         if bins[option.site].changed > row.seen:
             return True
@@ -70,12 +71,13 @@ def _move_row(packing: Packing, r: int) -> None:
             break
         if j == own:
             continue
-        gain = saved - option.cost - joining(packing, row, j)[0]
+        added, supplier = joining(packing, row, j)
+        gain, rent = saved - option.cost - added, _rent_rise(packing, row, j, supplier)
         penalty = penalty_rise(packing, bins[j], bins[j].load, row.load)
         run.work += 4
         if gain - penalty > best:
             best, site, delivery, other = gain - penalty, j, option.cost, END
-        if penalty == 0 or gain <= best:
+        if penalty + rent == 0 or gain + rent <= best:
             continue
         place(packing, r, j, option.cost)
         n = row.after
@@ -114,6 +116,14 @@ def _move_row(packing: Packing, r: int) -> None:
 
 
 @inline
+def _rent_rise(packing: Packing, row: Record, j: int, k: int) -> float:
+    """The part of `joining` that is for storage, which ejecting another row could save."""
+    load, s = packing.loads[j, row.stage], row.stage
+    after = rent_paid(packing, j, s, k, load.mean + row.mean, load.variance + row.variance)
+    return after - rent_paid(packing, j, s, k, load.mean, load.variance)
+
+
+@inline
 def _change_suppliers(packing: Packing) -> None:
     """Give each site in turn the supplier that costs least, with its penalty."""
     for j in range(len(packing.sites)):
@@ -130,7 +140,7 @@ def _change_suppliers(packing: Packing) -> None:
             for k in range(packing.sources.shape[2]):
                 if packing.sources[j, s, k].supply < inf:
                     held = supplier_bin(packing, p, k)
-                    stock = source_cost(packing.sources[j, s, k], load.mean, load.variance)
+                    stock = stock_at(packing, j, s, k, load.mean, load.variance)
                     if stock + penalty_rise(packing, held, held.load, amount) < best:
                         best = stock + penalty_rise(packing, held, held.load, amount)
                         load.cost, load.supplier = stock, k

@@ -12,10 +12,13 @@ from netdesign.solver.primal.arrays import CHEAPER, END, Packing, WorkingDesign
 from netdesign.solver.primal.kernels.bins import joining, penalty_rise, place, recount
 from netdesign.solver.primal.kernels.chains import descend
 from netdesign.solver.primal.kernels.opening import open_enough, open_site
+from netdesign.solver.primal.kernels.storing import is_squeezed, least_stock, set_rent
 
 #: At first, a unit of overload costs this share of what a unit of load costs on average, or the
 #: second share on top of a price.
 _FIRST_WEIGHT, _PRICED_WEIGHT = 0.1, 0.01
+#: The same for the rent on storage.
+_FIRST_RENT = 0.5
 #: What a penalty is multiplied by while its bin is overloaded, and what all are once none is.
 _RISE, _FALL = 1.5, 0.4
 #: After so many rises in a row, all the rows of an overloaded site may move.
@@ -36,6 +39,9 @@ def pack(stages: Stages, design: WorkingDesign, packing: Packing, improve: bool)
     """
     run = packing.run[0]
     run.work, run.least = 0, inf
+    for j in range(len(packing.stores)):
+        for cell in packing.cells[j]:
+            cell.rent = 0.0
     if not open_enough(stages, design, packing):
         return inf
     _keep_if_best(stages, design, packing, as_bool(True))
@@ -84,12 +90,15 @@ def _start(stages: Stages, design: WorkingDesign, packing: Packing, improve: boo
         for held in bins[p]:
             share = _PRICED_WEIGHT if held.price else _FIRST_WEIGHT
             held.weight, held.changed = share * (total or 1.0) * run.per_load, run.clock
+    for j in range(len(packing.stores)):
+        for s in range(packing.cells.shape[1]):
+            set_rent(packing, j, s, _FIRST_RENT * (total or 1.0) * packing.cells[j, s].per_stock)
     r = as_int(0)
     while r < len(rows):
         row = rows[r]
         if not improve and row.site != NO_SITE:
             held = bins[row.period, row.site]
-            if held.load > held.capacity:
+            if held.load > held.capacity or _lacks_storage(packing, row.site, row.stage, 0.0, 0.0):
                 place(packing, r, as_int(NO_SITE), 0.0)
         if row.site != NO_SITE or _serve(stages, design, packing, r, not improve):
             r += 1
@@ -137,30 +146,62 @@ def _serve(stages: Stages, design: WorkingDesign, packing: Packing, r: int, fit:
             held = packing.bins[row.period, j]
             added = cost + joining(packing, row, j)[0]
             added += penalty_rise(packing, held, held.load, row.load)
-            if added < best and not (fit and held.load + row.load > held.capacity):
+            if added < best and fit:
+                full = _lacks_storage(packing, j, row.stage, row.mean, row.variance)
+                added = inf if full or held.load + row.load > held.capacity else added
+            if added < best:
                 best, site, delivery = added, j, cost
     place(packing, r, site, delivery)
     return bool(best < inf)
+
+
+@inner
+def _lacks_storage(packing: Packing, j: int, s: int, mean: float, variance: float) -> bool:
+    """Whether a site would be squeezed with so much more demand."""
+    if not len(packing.stores):
+        return False
+    load = packing.loads[j, s]
+    mean, variance = load.mean + mean, load.variance + variance
+    k = least_stock(packing, j, s, load.supplier, mean, variance)[1]
+    return is_squeezed(packing, j, s, max(k, 0), mean, variance)
 
 
 @inline
 def _reweigh(packing: Packing, unsettle: bool) -> int:
     """Adapt the penalties. Return a row of the most overloaded site, or of any site, or END."""
     run, bins, worst, most, fits = packing.run[0], packing.bins, 0, 0.0, True
-    run.clock += 1
+    run.clock, dearest = run.clock + 1, 0.0
     for p in range(len(bins)):
         for held in bins[p]:
             if held.load > held.capacity:
                 held.weight, held.changed, fits = held.weight * _RISE, run.clock, False
-                n = held.first if unsettle else END
-                while n != END:
-                    packing.rows[n].settled, n = False, packing.rows[n].after
+                _unsettle(packing, held.first if unsettle else END)
                 if held.first != END and held.load - held.capacity > most:
                     worst, most = held.first, held.load - held.capacity
+    for j in range(len(packing.stores)):
+        for s in range(packing.cells.shape[1]):
+            cell, load = packing.cells[j, s], packing.loads[j, s]
+            if load.zones and _lacks_storage(packing, j, s, 0.0, 0.0):
+                held, before, fits = bins[cell.period, j], load.cost, False
+                set_rent(packing, j, s, cell.rent * _RISE)
+                held.changed = run.clock
+                _unsettle(packing, held.first)
+                if most == 0 and load.cost - before >= dearest:
+                    worst, dearest = held.first, load.cost - before
+    for j in range(len(packing.stores) * fits):
+        for s in range(packing.cells.shape[1]):
+            set_rent(packing, j, s, packing.cells[j, s].rent * _FALL)
     for p in range(len(bins) * fits):
         for held in bins[p]:
             held.weight, held.changed = held.weight * _FALL, run.clock
     return as_int(END if fits else worst)
+
+
+@inline
+def _unsettle(packing: Packing, first: int) -> None:
+    """Let all the rows of a list move."""
+    while first != END:
+        packing.rows[first].settled, first = False, packing.rows[first].after
 
 
 @inline
@@ -169,13 +210,13 @@ def _relieve(stages: Stages, design: WorkingDesign, packing: Packing, r: int) ->
     run, row = packing.run[0], packing.rows[r]
     if open_site(stages, design, packing, row.period, r, row.load) == NO_SITE:
         return False
-    cost = recount(stages, design, packing, as_bool(False))[0]
+    cost = recount(stages, design, packing, as_bool(False))[0] - run.unpaid
     return bool(cost == inf or cost <= run.goal)
 
 
 @inner
 def _keep_if_best(stages: Stages, design: WorkingDesign, packing: Packing, wished: bool) -> float:
-    """Remember the design if it is the best that fits. Return its cost, whether it fits or not."""
+    """Remember the design if it is the best that fits. Return its cost at the rents, fit or not."""
     cost, fits = recount(stages, design, packing, wished)
     if fits and cost < packing.run[0].least * CHEAPER:
         packing.run[0].least = cost
@@ -185,7 +226,7 @@ def _keep_if_best(stages: Stages, design: WorkingDesign, packing: Packing, wishe
             packing.sites[j].best = design.is_open[j]
             for s in range(packing.cells.shape[1]):
                 packing.cells[j, s].best = design.loads[j, s].supplier
-    return cost
+    return float(cost - packing.run[0].unpaid)
 
 
 @inline

@@ -23,8 +23,9 @@ from netdesign.problem.outages import periods
 from netdesign.solver.arrays import CLOSED
 from netdesign.solver.tree import branch_and_bound
 from validation import exhaust, random_instance
+from validation.independent.dual import dual_value
 
-CAPACITATED = 10_000
+CAPACITATED, STORED = 10_000, 20_000
 
 
 def solver_modules():
@@ -51,8 +52,9 @@ def interpreted():
 
 @functools.cache
 def case(seed):
-    """From CAPACITATED on, seeds draw capacities too."""
-    instance = random_instance(seed, degenerate=True, capacities=seed >= CAPACITATED)
+    """From CAPACITATED on, seeds draw capacities too, and from STORED on storage."""
+    limits = {"capacities": seed >= CAPACITATED, "storage": seed >= STORED}
+    instance = random_instance(seed, degenerate=True, **limits)
     instance = instance.replace(split_demand=False)
     return instance, exhaust(instance)
 
@@ -121,6 +123,43 @@ def overprices(modules, seed):
     relaxation = modules["dual.relaxation"].Relaxation(network.stages, network.status, lambda: None)
     values = [relaxation.value(np.full(network.stages.demand.size, x)) for x in (0, best.cost)]
     return max(values) > best.cost * (1 + 1e-9)
+
+
+@functools.cache
+def store(seed):
+    """One site with too little storage, multipliers at which its zones pay about alike, and L."""
+    rng = np.random.default_rng(seed)
+    instance = netdesign.Instance(
+        demand_mean=(mean := rng.uniform(1, 9, 10)),
+        demand_std=rng.uniform(0, 6, 10),
+        fixed_cost=[0],
+        status="open",
+        outbound_cost=0,
+        holding_cost=3,
+        order_cost=rng.choice([0, 4]),
+        lead_time_mean=4,
+        lead_time_std=0.5,
+        unserved_cost=1e3,
+        storage_capacity=rng.uniform(80, 200),
+        site_capacity=rng.uniform(12, 40),
+    )
+    multipliers = mean * rng.uniform(60, 80, 10)
+    return instance, multipliers, dual_value(instance, multipliers[None, None])[1]
+
+
+def overstores(modules, seed):
+    """Whether a site's subproblem under a storage limit is valued above its minimum."""
+    instance, multipliers, value = store(seed)
+    network = modules["stages"].build_network(instance)
+    relaxation = modules["dual.relaxation"].Relaxation(network.stages, network.status, lambda: None)
+    return relaxation.value(multipliers) > value * (1 + 1e-9)
+
+
+def gives_up(modules, seed):
+    """Whether the ceiling is below the only design, whose order has almost no room."""
+    given = {"demand_mean": 1, "fixed_cost": [1], "outbound_cost": 1, "lead_time_mean": 1}
+    instance = netdesign.Instance(**given, order_cost=1, storage_capacity=1.001)
+    return modules["stages"].ceiling(modules["stages"].build_network(instance).stages) < 250_000
 
 
 #: The function, its right and its wrong text, the check that catches it, and a seed to try first.
@@ -213,9 +252,46 @@ BUGS = {
     "a free site opens although its group has a better one": (
         "tree.reduction:Core._fix_sites", " & alone]", "]",
         TIGHT, 10_130),
+    "a store's box is bounded above its chords": (
+        "dual.kernels.rents:chords_of", "lot_by_m * low_m * high_m", "lot_by_m * high_m * high_m",
+        overstores, 3),
+    "a store's safety stock is bounded above its chord": (
+        "dual.kernels.rents:chords_of", "by_v * low_v * high_v", "by_v * high_v * high_v",
+        overstores, 1),
+    "a store's rent is charged, and not paid back": (
+        "dual.kernels.rents:line_of", "store.capacity -", "0.9 * store.capacity -",
+        overstores, 0),
+    "a store's toll is charged, and not paid back": (
+        "dual.kernels.storage:_value", "line.mean - node.high_m", "line.mean - 0.9 * node.high_m",
+        overstores, 0),
+    "a store fixes zones that could still change": (
+        "dual.kernels.storage:_search", "found.bound + _fix_zones(scratch, node, found, gap)",
+        "best + _fix_zones(scratch, node, found, gap / 4)",
+        overstores, 5),
+    "a store's box is dropped if its largest set does not fit": (
+        "dual.kernels.storage:_tighten", "store, low_m, low_v", "store, node.high_m, node.high_v",
+        overstores, 0),
+    "a store's second branch forgets its zone": (
+        "dual.kernels.storage:_branch", "if not pays:", "if False:",
+        overstores, 1),
+    "a site's room is that of its worst supplier": (
+        "dual.kernels.room:share_out_room", "stores[j, s, k].most_mean",
+        "stores[j, s]['most_mean'].min()",
+        TIGHT, 20_000),
+    "the capacity that storage implies is too small": (
+        "limits:with_limits", "* stored.T", "* stored.T * 0.7",
+        overstores, 0),
+    "the ceiling leaves out the surcharge": (
+        "stages:ceiling", "total += most_surcharge", "most_surcharge",
+        gives_up, 0),
 }  # fmt: skip
 SEEDS = sorted(
-    {*range(200), *range(CAPACITATED, CAPACITATED + 150), *(seed for *_, seed in BUGS.values())}
+    {
+        *range(200),
+        *range(CAPACITATED, CAPACITATED + 150),
+        *range(STORED, STORED + 100),
+        *(seed for *_, seed in BUGS.values()),
+    }
 )
 
 
