@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from netdesign.files.sources import open_table
-from netdesign.files.tables.layout import TOP, body, refuse_extra_cells
+from netdesign.files.tables.layout import TOP, body, refuse_long_rows
 from netdesign.files.tables.numbers import read_numbers
 from netdesign.files.tables.problems import Problems, notices
 from netdesign.files.tables.table import Grid, InputColumn, InputTable
@@ -71,10 +71,7 @@ def read_known_values(
     if not numbers:
         raise InputError(f"{grid.place}: it has no rows below its header; add one for each file")
     problems = Problems()
-    if grid.delimited:
-        width = max(n for n, cell in enumerate(grid.rows[header], 1) if cell is not None)
-        long = [n for n in numbers if any(cell is not None for cell in grid.rows[n][width:])]
-        refuse_extra_cells(grid, long, problems)
+    refuse_long_rows(grid, header, numbers, problems)
 
     def where(n: int) -> str:
         return f"{grid.place}, row {numbers[n]}"

@@ -11,6 +11,7 @@ from netdesign.problem.costs import StockPolicy, breakdown
 from netdesign.problem.design import Design
 from netdesign.problem.messages import counted
 from netdesign.problem.result import OPTIMAL_GAP, Result
+from netdesign.reports.alternatives import alternatives
 from netdesign.reports.capacities import capacities, split_zones
 from netdesign.reports.formatting import (
     COMPONENTS,
@@ -55,7 +56,7 @@ def summary(result: Result) -> list[Section]:
         sections.append(outages(design.instance, risks(design), _SCENARIOS))
         if design.is_open.any():
             sections.append(losses(design.instance, site_losses(design), _SCENARIOS))
-    return sections
+    return sections + alternatives(result)
 
 
 def outcome(result: Result, *, confirmed: bool = False) -> Section:

@@ -321,5 +321,7 @@ def verification_summary(verification: Verification) -> list[Section]:
         lines.append(f"The design costs {money(cost)}.")
     if verification.result.sampled:
         lines.append("This holds for the solution's sampled scenarios only.")
+    if verification.result.alternatives:
+        lines.append("Its alternatives are not checked.")
     checks = Section("Checks", finding_lines(verification.findings))
     return [checks, Section(f"Verdict: {verification.verdict}", lines)]

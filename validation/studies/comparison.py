@@ -82,8 +82,9 @@ def compare(
     Returns
     -------
     Study
-        With the tables "runs" and "summary". The latter has a row for each method, whose
-        "time_ratio" is the geometric mean of its times over those of the first method.
+        With the table "runs", and a row for each method in "summary", "speed" and, where they
+        apply, "known" and "gaps". "time_ratio" is the geometric mean of a method's times over
+        those of the first.
     """
     options = {"gap": gap, "time_limit": time_limit, "threads": threads, "scenarios": scenarios}
     if not isinstance(seeds, Iterable):

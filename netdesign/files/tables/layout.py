@@ -219,6 +219,14 @@ def check_unheaded(grid: Grid, frame: Frame, problems: Problems) -> None:
             warn(f"{grid.place}: column {position + 1} has no header and is not used")
 
 
+def refuse_long_rows(grid: Grid, header: int, numbers: Sequence[int], problems: Problems) -> None:
+    """Report those of these rows of delimited text that have cells past the header's last."""
+    if grid.delimited:
+        width = max(n for n, cell in enumerate(grid.rows[header], 1) if cell is not None)
+        long = [n for n in numbers if any(cell is not None for cell in grid.rows[n][width:])]
+        refuse_extra_cells(grid, long, problems)
+
+
 def refuse_extra_cells(grid: Grid, numbers: Sequence[int], problems: Problems) -> None:
     """Report rows that run past the header."""
     problems.add_each(

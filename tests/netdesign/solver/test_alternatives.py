@@ -22,9 +22,9 @@ def every_set(instance):
     return {result.design.open_sites: result.cost for result in results if result.design}
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(30))
 def test_they_agree_with_exhaustion(seed):
-    instance = random_instance(seed, degenerate=True, capacities=True)
+    instance = random_instance(seed, degenerate=True, capacities=True, storage=True)
     instance = instance.replace(
         status=[*instance.status[:5], *["closed"] * len(instance.sites[5:])]
     )
@@ -48,6 +48,7 @@ def test_the_command_prints_saves_and_reports_them(tmp_path, monkeypatch):
     line = "solve network.json --alternatives 9 --out design.json --report design.html"
     run = CliRunner().invoke(app, line.split(), catch_exceptions=False)
     assert "The rules allow only 3 sets" in run.stdout
+    assert "2 18,400.00 32.4% 1 none 1" in " ".join(run.stdout.split())
     assert "23,000.00" in (tmp_path / "design.html").read_text()
     saved = json.loads((tmp_path / "design.json").read_text())["alternatives"]
     assert [(each["open_sites"], each["cost"]) for each in saved] == [

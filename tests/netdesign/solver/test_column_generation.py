@@ -32,7 +32,7 @@ def test_the_bound_is_the_enumerated_lp(cases):
             assert result.lower_bound == pytest.approx(formulations.lp_bound(instance), 1e-8), name
 
 
-@pytest.mark.parametrize("folder", ["capacity", "split"])
+@pytest.mark.parametrize("folder", ["capacity", "split", "storage"])
 def test_with_limits_the_bound_is_proved_and_no_ascent_passes_it(cases, folder):
     for name, instance, optimum in reference_cases(cases, folder):
         result = netdesign.solve(instance, METHOD)

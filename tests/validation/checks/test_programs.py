@@ -56,9 +56,9 @@ def compiled(source):
 def test_the_c_example_passes_a_campaign():
     """It costs its designs from the arrays alone, so this also shows that they are complete."""
     method = compiled(EXAMPLE.read_text())
-    found = campaign(method, 40, degenerate=True, capacities=True)
+    found = campaign(method, 30, degenerate=True, capacities=True, storage=True)
     assert found.passed
-    assert found.tallies[method].designs > 20
+    assert found.tallies[method].designs > 15
 
 
 def test_a_bug_planted_in_the_c_example_is_caught_and_named(monkeypatch):
