@@ -9,9 +9,10 @@ import numpy as np
 from netdesign.analysis.evaluation import with_sites
 from netdesign.analysis.figures import daily, unserved_share
 from netdesign.problem.assignment import NONE, Flows
-from netdesign.problem.costs import fits_storage, site_costs, site_demand
+from netdesign.problem.costs import site_costs, site_demand
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats, Ints
+from netdesign.problem.neighbours import nearby_sites
 from netdesign.problem.result import Result
 from netdesign.problem.storage import has_storage
 from netdesign.problem.utilisation import CAPACITY_TOLERANCE, loads
@@ -20,11 +21,6 @@ from netdesign.problem.utilisation import CAPACITY_TOLERANCE, loads
 _SOLVED_SITES, _SOLVED_DEMANDS = 40, 2000
 #: In seconds, for one of those solves and for all of them.
 _ONE_SOLVE, _ALL_SOLVES = 1.0, 4.0
-#: Past `_ALL_TRIED` open sites, a site's zones may move to the `_NEAREST` cheapest sites of each of
-#: `_PROBES` among them.
-_ALL_TRIED, _PROBES, _NEAREST = 50, 12, 6
-#: Lanes are priced this many at a time.
-_BLOCK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -102,7 +98,7 @@ class _OtherSites:
     def __init__(self, design: Design) -> None:
         self.instance = instance = design.instance
         self.flows = design.flows(0).served
-        self.opened = np.flatnonzero(design.is_open)
+        self.nearby = nearby_sites(design)
         self.mean, self.variance = site_demand(instance, self.flows)
         # A site that does not stock a product yet buys it from its cheapest supplier.
         chosen, prices = design.supplier_of[0], instance.supply_cost
@@ -142,44 +138,16 @@ class _OtherSites:
         unit = self.instance.lane_cost(flows.product, flows.site, flows.zone)
         return float(daily(self.instance, flows) @ unit)
 
-    def _offers(self, product: Ints, zone: Ints, sites: Ints) -> Floats:
-        """By flow and site: what a unit costs there, its stock aside."""
-        lanes = self.instance.lane_cost(product[:, None], sites, zone[:, None])
-        return np.asarray(lanes + self.price[product[:, None], sites])
-
-    def _candidates(self, site: int, own: Flows) -> Ints:
-        others: Ints = self.opened[self.opened != site]
-        if len(others) <= _ALL_TRIED or not len(own.zone):
-            return others
-        probes = slice(None, None, 1 + len(own.zone) // _PROBES)
-        offers = self._offers(own.product[probes], own.zone[probes], others)
-        near = np.unique(others[offers.argpartition(_NEAREST, axis=1)[:, :_NEAREST]])
-        # A zone that none of those reaches may yet have a lane from another.
-        far = own.only(self._offers(own.product, own.zone, near).min(axis=1) == np.inf)
-        step = 1 + _BLOCK // len(others)
-        for first in range(0, len(far.zone), step):
-            at = slice(first, first + step)
-            best = self._offers(far.product[at], far.zone[at], others).argmin(axis=1)
-            near = np.union1d(near, others[best])
-        return near
-
-    def _store(self, held: Floats, product: int, zone: int, site: int) -> bool:
-        """Add a zone to the m and v that a site has `held`, if its storage has room for that."""
-        instance, lane = self.instance, (product, site, self.supplier_of[product, site])
-        more = instance.demand_mean[product, zone], instance.demand_std[product, zone] ** 2
-        demand = held[:, product, site] + more
-        if fits := bool(fits_storage(instance, instance.days_per_year, lane, *demand)):
-            held[:, product, site] = demand
-        return fits
-
     def _moved(self, site: int, own: Flows) -> Flows:
         """The site's flows at their new sites, or at none."""
-        instance, sites = self.instance, self._candidates(site, own)
-        offers = self._offers(own.product, own.zone, sites)
+        instance, sites = self.instance, self.nearby[own.product, own.zone]
+        product, zone = own.product[:, None], own.zone[:, None]
+        offers = instance.lane_cost(product, sites, zone) + self.price[product, sites]
+        offers[(sites == site) | (sites == NONE)] = np.inf
         # A site is worth trying only if it is cheaper than leaving the zone unserved.
         worth = (offers < instance.unserved_cost[own.product, own.zone, None]).sum(axis=1)
-        ranked, sizes = sites[offers.argsort(axis=1)], instance.unit_size[own.product]
-        sizes = sizes * daily(instance, own)
+        ranked = np.take_along_axis(sites, offers.argsort(axis=1), axis=1)
+        sizes = instance.unit_size[own.product] * daily(instance, own)
         site_room, supplier_room = self.site_room.copy(), self.supplier_room.copy()
         np.add.at(supplier_room, self.supplier_of[own.product, site], sizes)
         held = np.array([self.mean, self.variance]) if has_storage(instance) else None

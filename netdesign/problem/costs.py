@@ -182,9 +182,10 @@ def stock_policies(design: Design) -> list[StockPolicy]:
     for number, period in enumerate(periods(instance)):
         flows = design.flows(number).served
         for product in range(len(instance.products)):
-            own = flows.product == product
-            for site in np.unique(flows.site[own]).tolist():
-                at = own & (flows.site == site)
+            own = np.flatnonzero(flows.product == product)
+            own = own[flows.site[own].argsort(kind="stable")]
+            sites, starts = np.unique(flows.site[own], return_index=True)
+            for site, at in zip(sites.tolist(), np.split(own, starts)[1:], strict=True):
                 zones, share = flows.zone[at], flows.share[at]
                 lane = _, _, supplier = (product, site, design.supplier_of[number, product, site])
                 mean = float((share * instance.demand_mean[product, zones]).sum())
@@ -202,7 +203,7 @@ def stock_policies(design: Design) -> list[StockPolicy]:
                         instance.products[product],
                         instance.sites[site],
                         instance.suppliers[supplier],
-                        tuple(instance.zones[zone] for zone in zones.tolist()),
+                        tuple(map(instance.zones.__getitem__, zones.tolist())),
                         throughput=period.days * mean,
                         order_quantity=_limited(quantity),
                         safety_stock=safety,

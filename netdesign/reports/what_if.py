@@ -246,4 +246,4 @@ def _extra_cost_chart(answer: WhatIf) -> Figure | None:
     span = [min(ends) - room * (min(ends) < 0), max(ends) + room]
     axis = {"showticklabels": False, "zeroline": True, "zerolinecolor": MUTED, "range": span}
     layout = {"yaxis": charts.named_axis(names), "xaxis": axis, "height": 70 + 48 * len(cases)}
-    return {"data": traces, "layout": layout}
+    return {"data": traces, "layout": layout | {"margin": {"r": 45}}}

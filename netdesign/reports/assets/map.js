@@ -77,8 +77,10 @@ class NetworkMap {
     this.took = performance.now() - began;
     // Until the reader zooms in, a finger on the map still scrolls the page.
     canvas.style.touchAction = view.zoom > 1.01 * this.fitted(this.network.box).zoom ? "none" : "pan-y";
+    const { palette } = this.data.colours;
+    const colourOf = (kind) => (palette.includes(this.drawn.kinds[kind].colour) ? palette[0] : this.drawn.kinds[kind].colour);
     byId("legend").replaceChildren(...Object.entries(KINDS).filter(([kind]) => this.drawn.kinds[kind]).map(([kind, [, , symbol, meaning]]) => (
-      element("li", {}, element("span", { style: `color:${this.drawn.kinds[kind].colour}` }, symbol), meaning)
+      element("li", {}, element("span", { style: `color:${colourOf(kind)}` }, symbol), meaning)
     )));
   }
 

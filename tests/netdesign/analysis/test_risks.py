@@ -7,6 +7,7 @@ import netdesign
 from netdesign import Design, Instance, Scenario
 from netdesign.analysis import figures, losses
 from netdesign.analysis.risks import risks
+from netdesign.problem import neighbours
 from validation import check_design, exhaust, random_instance
 
 #: A day costs 1 + 2 = 3 with A and B, 1 + 5 without B, and 3 + 2 without A. C never opens.
@@ -86,8 +87,9 @@ def test_a_loss_is_that_of_exhaustion_and_its_estimate_is_no_less(seed, monkeypa
     assert own == pytest.approx(check_design(result.design).cost)
 
 
-def test_among_many_sites_a_zone_moves_to_its_next_cheapest():
+def test_among_many_sites_a_zone_moves_to_its_next_cheapest(monkeypatch):
     """Without stock or capacities, that is all that a loss changes."""
+    monkeypatch.setattr(neighbours, "_ALL_PAIRS", 0)
     rng = np.random.default_rng(0)
     sites, zones = rng.random((80, 2)), rng.random((400, 2))
     instance = Instance(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from netdesign import Design, Instance, Result, Scenario, generate
+from netdesign.problem import neighbours
 from validation import check_design
 
 
@@ -93,3 +94,20 @@ def test_the_limits_that_bind_are_those_that_a_cheaper_neighbour_breaks(seed):
                 broken |= carried(neighbour) > limits
     limited = free.replace(site_capacity=limits[:3], supplier_capacity=limits[3:])
     assert [row.binds for row in use(limited, start.assignments())] == broken.tolist()
+
+
+def test_trying_only_nearby_sites_finds_the_same_limits(monkeypatch):
+    """Each of 30 sites in a row holds one zone of two, which sit at every other site."""
+    places = [[x, 0] for x in range(30)]
+    instance = Instance(
+        site_coordinates=places,
+        zone_coordinates=[[x - x % 2, 0] for x in range(30)],
+        demand_mean=2,
+        fixed_cost=0,
+        outbound_rate=1,
+        site_capacity=3,
+    )
+    own = {name: name for name in instance.zones}
+    monkeypatch.setattr(neighbours, "_ALL_PAIRS", 0)
+    wanted = [None if n % 2 else f"zone {n + 2}" for n in range(30)]
+    assert [row.no_room_for for row in use(instance, own)] == wanted
