@@ -138,6 +138,15 @@ class _OtherSites:
         unit = self.instance.lane_cost(flows.product, flows.site, flows.zone)
         return float(daily(self.instance, flows) @ unit)
 
+    def _store(self, held: Floats, product: int, zone: int, site: int) -> bool:
+        """Add a zone to the m and v that a site has `held`, if its storage has room for that."""
+        instance, lane = self.instance, (product, site, self.supplier_of[product, site])
+        more = instance.demand_mean[product, zone], instance.demand_std[product, zone] ** 2
+        demand = held[:, product, site] + more
+        if fits := bool(fits_storage(instance, instance.days_per_year, lane, *demand)):
+            held[:, product, site] = demand
+        return fits
+
     def _moved(self, site: int, own: Flows) -> Flows:
         """The site's flows at their new sites, or at none."""
         instance, sites = self.instance, self.nearby[own.product, own.zone]

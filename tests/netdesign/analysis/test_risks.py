@@ -73,7 +73,8 @@ def true_losses(design):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_loss_is_that_of_exhaustion_and_its_estimate_is_no_less(seed, monkeypatch):
-    result = netdesign.solve(random_instance(seed, capacities=True, side_rules=seed % 2))
+    instance = random_instance(seed, capacities=True, storage=True, side_rules=seed % 2)
+    result = netdesign.solve(instance)
     if result.design is None:
         return
     truth, rounding = true_losses(result.design), 1e-5 * result.cost
