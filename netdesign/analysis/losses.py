@@ -9,7 +9,7 @@ import numpy as np
 from netdesign.analysis.evaluation import with_sites
 from netdesign.analysis.figures import daily, unserved_share
 from netdesign.problem.assignment import NONE, Flows
-from netdesign.problem.costs import site_costs, site_demand
+from netdesign.problem.costs import fits_storage, site_costs, site_demand
 from netdesign.problem.design import Design
 from netdesign.problem.fields import Floats, Ints
 from netdesign.problem.neighbours import nearby_sites
