@@ -28,6 +28,8 @@ _MONEY = (
     *("fixed_cost", "holding_cost", "order_cost", "inbound_cost", "inbound_rate", "unit_price"),
     *("outbound_cost", "outbound_rate", "unserved_cost", "handling_cost"),
 )
+#: An order that costs anything at all needs room in the storage, so a trace of its cost stays.
+_TRACE = 1e-30
 
 
 def check_measurable(instance: Instance, against: str) -> None:
@@ -73,6 +75,7 @@ class WeightedSum:
     def measure_alone(self) -> Instance:
         """A design of this instance costs its measure."""
         free = {name: times(self._priced.stored(name), 0) for name in _MONEY}
+        free["order_cost"] = times(self._priced.order_cost, _TRACE)
         return self._charged(self._priced.replace(**free), 1)
 
     def design_of(self, design: Design) -> Design:

@@ -121,6 +121,21 @@ def test_distance_is_not_shortened_by_serving_fewer():
     assert [(point.cost, point.value) for point in points] == [(12500, 2.5), (15000, 0)]
 
 
+def test_the_far_end_of_the_curve_has_room_to_order():
+    """The near site's storage holds just its reorder point of 5, so it cannot serve."""
+    instance = Instance(
+        demand_mean=1,
+        fixed_cost=[1, 2],
+        outbound_distance=[[9], [1]],
+        outbound_rate=0,
+        lead_time_mean=5,
+        order_cost=1,
+        storage_capacity=[99, 5],
+    )
+    answer = tradeoff(instance, "distance")
+    assert ([point.value for point in answer.points], answer.complete) == ([9], True)
+
+
 @pytest.mark.parametrize(
     ("against", "options", "message"),
     [
