@@ -19,7 +19,7 @@ from netdesign.problem.scenario import Scenario
 from netdesign.problem.sparse import dense
 
 #: The money that is paid for each working day. Holding is paid for the year.
-_DAILY = (
+DAILY_MONEY = (
     *("order_cost", "inbound_cost", "inbound_rate", "unit_price"),
     *("outbound_cost", "outbound_rate", "unserved_cost", "handling_cost"),
 )
@@ -36,8 +36,8 @@ def with_period_products(instance: Instance) -> Instance:
     weights = np.repeat([2 * year.normal_weight, 2 * year.outage_weight], products)
     days = np.repeat([1, year.outage_days / instance.days_per_year], products)
     fields: dict[str, Any] = {name: _enlarged(instance, name) for name in FIELDS}
-    for name in (*_DAILY, "holding_cost"):
-        factors = weights * days if name in _DAILY else weights
+    for name in (*DAILY_MONEY, "holding_cost"):
+        factors = weights * days if name in DAILY_MONEY else weights
         fields[name] = times(fields[name], factors.reshape(-1, *[1] * (fields[name].ndim - 1)))
     fields["inbound_cost"][:products, sites, suppliers] = 0
     fields["inbound_cost"][products:, sites, suppliers + 1] = 0

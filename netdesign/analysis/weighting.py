@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from netdesign.analysis import figures
-from netdesign.analysis.period_products import merged_design, with_period_products
+from netdesign.analysis.period_products import DAILY_MONEY, merged_design, with_period_products
 from netdesign.problem.assignment import NONE
 from netdesign.problem.changes import times
 from netdesign.problem.design import Design
@@ -24,10 +24,7 @@ MEASURES: dict[str, Callable[[Design], float]] = {
     "sites": lambda design: len(design.open_sites),
 }
 #: The fields that hold money.
-_MONEY = (
-    *("fixed_cost", "holding_cost", "order_cost", "inbound_cost", "inbound_rate", "unit_price"),
-    *("outbound_cost", "outbound_rate", "unserved_cost", "handling_cost"),
-)
+_MONEY = ("fixed_cost", "holding_cost", *DAILY_MONEY)
 #: An order that costs anything at all needs room in the storage, so a trace of its cost stays.
 _TRACE = 1e-30
 

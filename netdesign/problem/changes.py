@@ -79,10 +79,8 @@ def scaled(instance: Instance, target: ChangeTarget, factor: float) -> Instance:
             values = _present(instance, name, chosen, of_rates)
             changes[name] = _with_entries(instance, name, chosen, times(values, factor))
         elif name in FIELDS:
-            changes[name], values = (
-                times(instance.stored(name), factor),
-                held(instance.stored(name)),
-            )
+            stored = instance.stored(name)
+            changes[name], values = times(stored, factor), held(stored)
         elif (value := getattr(instance, name)) is not None:
             changes[name], values = value * factor, np.array(value)
         else:
