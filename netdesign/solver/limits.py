@@ -47,16 +47,20 @@ def with_limits(
     shared = bool(instance.supplier_capacity.min() < math.inf)
     supplied = instance.supplier_capacity * (1 + CAPACITY_TOLERANCE)
     shipped = np.where([period.sites_up for period in periods], site_room(instance), 0.0)
-    stores = stores_of(instance, periods, weights)
-    if len(stores) and len(instance.products) == 1 and instance.unit_size[0]:
-        # Storage implies a capacity. With several products it would be priced, as if it were given.
-        stored = stores["most_mean"].max(axis=2, where=stages.sources["supply"] < np.inf, initial=0)
-        shipped = np.minimum(shipped, instance.unit_size[0] * stored.T)
+    size, tied = np.tile(instance.unit_size, len(periods)), len(instance.products)
+    if len(stores := stores_of(instance, periods, weights)):
+        if not instance.has_capacities:  # Nothing ties the products, so each stage is a period.
+            size, shipped, tied = np.ones(len(size)), shipped.repeat(tied, axis=0), 1
+        # Storage implies a capacity. One that products share would be priced, as if it were given.
+        if tied == 1 and size.all():
+            works = stages.sources["supply"] < np.inf
+            stored = stores["most_mean"].max(axis=2, where=works, initial=0)
+            shipped = np.minimum(shipped, size[:, None] * stored.T)
     limits = Limits(
-        size=np.tile(instance.unit_size, len(periods)),
-        products=len(instance.products),
+        size=size,
+        products=tied,
         site_capacity=shipped,
-        supplier_capacity=np.tile(supplied, (len(periods), 1)),
+        supplier_capacity=np.tile(supplied, (len(shipped), 1)),
         need=np.empty(0),
         group=group,
         groups=len(instance.groups),

@@ -33,22 +33,20 @@ class Selection(NamedTuple):
     sites: list[int] | None
 
 
-def _largest_loads(period: list[ReferenceStage]) -> Floats:
-    """By site: its capacity, or all that its storage has room for if that is less."""
-    instance = period[0].instance
-    loads: Floats = with_allowance(instance.site_capacity)
-    for site in np.flatnonzero(np.isfinite(instance.storage_capacity).all(axis=0)).tolist():
-        stored = (
-            stage.size * max((stage.most_stored(site, k) for k in stage.sources(site)), default=0)
-            for stage in period
-            if stage.size
-        )
-        loads[site] = min(loads[site], math.fsum(stored))
-    return loads
+def _stored_parts(stage: ReferenceStage, mean: float) -> Floats:
+    """By site: the most of this daily mean that its storage and its capacity have room for."""
+    capacity = with_allowance(stage.instance.site_capacity)
+    most = np.array(
+        [
+            max((stage.most_stored(site, k) for k in stage.sources(site)), default=0.0)
+            for site in range(len(capacity))
+        ]
+    )
+    return np.minimum((np.minimum(most, capacity / stage.size) if stage.size else most) / mean, 1)
 
 
 class SiteRules:
-    """`status`, the site counts, the groups, and that each period's capacities cover its load."""
+    """`status`, the site counts, the groups, and that capacities and storage cover the demand."""
 
     def __init__(self, instance: Instance, periods: list[list[ReferenceStage]]) -> None:
         self.instance, sites = instance, np.arange(len(instance.sites))
@@ -65,8 +63,11 @@ class SiteRules:
         limited = is_limited(instance) or instance.split_demand or self.groups
         for period in periods if limited else ():
             if load := required_load(period):
-                parts = np.minimum(_largest_loads(period) / load, 1)
+                parts = np.minimum(with_allowance(instance.site_capacity) / load, 1)
                 self.rows.append((1 - _ROUNDING, parts * period[0].sites_up, math.inf))
+            for stage in period if np.isfinite(instance.storage_capacity).any() else ():
+                if mean := math.fsum(stage.mean[stage.required]):
+                    self.rows.append((1 - _ROUNDING, _stored_parts(stage, mean), math.inf))
 
     def choose(self, values: Floats, deadline: float) -> Selection:
         """The sites of least total value. The bound falls short of that only if time runs out."""

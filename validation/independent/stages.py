@@ -81,10 +81,13 @@ class ReferenceStage:
 
     def most_stored(self, site: int, supplier: int) -> float:
         """No zones with a larger daily mean fit in the site's storage."""
-        if (store := self.store(site, supplier)) is None:
-            return math.inf
+        store = self.store(site, supplier)
+        return math.inf if store is None else store.most_mean(self._least_dispersion)
+
+    @cached_property
+    def _least_dispersion(self) -> float:
         dispersions = self.variance[self.mean > 0] / self.mean[self.mean > 0]
-        return store.most_mean(float(dispersions.min()) if len(dispersions) else 0.0)
+        return float(dispersions.min()) if len(dispersions) else 0.0
 
     def store(self, site: int, supplier: int) -> Warehouse | None:
         """The site's storage, if it has a limit."""
