@@ -7,7 +7,7 @@ from netdesign.analysis.simulation.measures import Measured
 from netdesign.analysis.simulation.results import MEASURES, SimulatedSite, Simulation
 from netdesign.analysis.simulation.settings import POLICIES
 from netdesign.problem.messages import counted
-from netdesign.reports.formatting import amount, column, left_out
+from netdesign.reports.formatting import column, left_out, money
 from netdesign.reports.sections import Section
 from netdesign.reports.simulation_reasons import (
     MEASURE_NAMES,
@@ -39,15 +39,19 @@ def verdict(simulation: Simulation) -> Section:
     places = counted(
         len(sites), "site" if name(sites[0], simulation) == sites[0].site else "stock point"
     )
-    title = f"The {whose} {POLICIES[settings.policy]} policy "
+    policy = f"{whose} {POLICIES[settings.policy]} policy"
+    title = f"The {policy} "
     title += f"misses {goal} at {missing:,} of {places}" if missing else f"meets {goal} everywhere"
+    if not missing and any(map(_is_undecided, sites)):
+        title = f"Too few years to tell whether the {policy} meets {goal}"
     law = settings.demand.replace("poisson", "Poisson")
     together = f", a correlation of {settings.correlation:g}" * bool(settings.correlation)
+    sums = total.cost.mean, total.cost.margin, sum(site.predicted.cost for site in sites)
+    cost, margin, planned = (money(each, simulation.instance.currency) for each in sums)
     lines = [
         f"It meets {share(total.fill_rate.mean)} of demand on its day, and "
         f"{share(total.cycle_service.mean)} of order cycles have no stock-out.",
-        f"Holding and ordering cost {amount(total.cost.mean)} ± {amount(total.cost.margin)} "
-        f"a year, where the model has {amount(sum(site.predicted.cost for site in sites))}.",
+        f"Holding and ordering cost {cost} ± {margin} a year, where the model has {planned}.",
         f"{settings.years:,g} years were run after a warm-up, with {law} demand{together} and seed "
         f"{settings.seed}." + " The parameters were tuned on as many other years." * settings.tune,
         *simulation.notes,
@@ -161,6 +165,11 @@ def _measures(holder: object, names: Sequence[str]) -> dict[str, Any]:
     for measure in names:
         found[measure], *found[f"{measure}_interval"] = getattr(holder, measure)
     return found
+
+
+def _is_undecided(site: SimulatedSite) -> bool:
+    """Whether it might fall short twice as often as its target allows."""
+    return site.verdict == "meets" and 1 - site.achieved.low > 2 * (1 - site.target.level)
 
 
 def _missing(sites: Sequence[SimulatedSite]) -> int:

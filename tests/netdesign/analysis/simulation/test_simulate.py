@@ -74,6 +74,10 @@ def test_a_miss_is_reported_with_its_cause():
     )
 
 
+def test_a_short_run_confirms_no_promise():
+    assert simulate(NETWORK, DESIGN, years=0.2).summary().startswith("Too few years to tell")
+
+
 @pytest.mark.parametrize("tune", [False, True])
 def test_a_seed_gives_one_answer_at_any_number_of_threads(tune):
     network = NETWORK.replace(lead_time_std=2)
