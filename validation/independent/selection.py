@@ -42,7 +42,8 @@ def _stored_parts(stage: ReferenceStage, mean: float) -> Floats:
             for site in range(len(capacity))
         ]
     )
-    return np.minimum((np.minimum(most, capacity / stage.size) if stage.size else most) / mean, 1)
+    most = np.minimum(most, capacity / stage.size) if stage.size else most
+    return np.asarray(np.minimum(most / mean, 1))
 
 
 class SiteRules:
