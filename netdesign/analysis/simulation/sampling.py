@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +26,9 @@ _WARM_SPREADS, _WARM_CYCLES, _WARM_DAYS = 8, 5, 30
 _ROUNDING = 1e-9
 #: NumPy draws no Poisson number with a larger mean, and a float would not hold it.
 _LARGEST_POISSON = 1e15
-_PILOT_DRAWS, _BISECTIONS = 8192, 16
+#: A law is listed on at most so many points, as far as so many standard deviations and scales.
+_GRID, _TAIL_SPREADS, _TAIL_SCALES = 2048, 10, 30
+_BISECTIONS = 12
 
 
 def measured_days(years: float, days_per_year: float) -> int:
@@ -87,7 +90,7 @@ def demands(
     if law == "gamma":
         return _gamma(rng, mean, variance, shape)
     if variance - mean <= _ROUNDING * mean:
-        return rng.poisson(mean, shape).astype(float)
+        return _poisson(rng, mean, shape)
     return rng.poisson(_gamma(rng, mean, variance - mean, shape)).astype(float)
 
 
@@ -95,24 +98,54 @@ def lead_times(
     rng: np.random.Generator, mean: float, std: float, shape: tuple[int, ...]
 ) -> NDArray[np.int32]:
     """Gamma lead times, rounded up or down at random to whole days, which keeps their mean."""
-    days = _gamma(rng, mean, _variance_before_rounding(mean, std), shape)
-    if std or mean % 1:
-        days += rng.random(shape)
-    return np.minimum(days, MAX_DAYS).astype(np.int32)
+    days, chances = _lead_time_law(mean, std)
+    return _shuffled(rng, days, chances, shape)
 
 
 @functools.lru_cache(maxsize=1024)
-def _variance_before_rounding(mean: float, std: float) -> float:
-    """Rounding a fraction f of a day adds f·(1 − f) to the variance, so less than std² is drawn."""
+def _lead_time_law(mean: float, std: float) -> tuple[NDArray[np.int32], Floats]:
+    """Rounding a fraction f of a day adds f·(1 − f) to the variance, so the gamma has less."""
     low, high = max(std**2 - 0.25, 0.0), std**2
-    if not mean or high <= mean % 1 * (1 - mean % 1):
-        return 0.0
-    for _ in range(_BISECTIONS):
-        variance = (low + high) / 2
-        fraction = _gamma(np.random.default_rng(0), mean, variance, (_PILOT_DRAWS,)) % 1
-        too_wide = variance + np.mean(fraction * (1 - fraction)) > std**2
+    for _ in range(_BISECTIONS if mean and high > mean % 1 * (1 - mean % 1) else 0):
+        points, chances = _gamma_grid(mean, variance := (low + high) / 2)
+        fraction = points % 1
+        too_wide = variance + chances @ (fraction * (1 - fraction)) > std**2
         low, high = (low, variance) if too_wide else (variance, high)
-    return low
+    points, chances = _gamma_grid(mean, low)
+    below, up = np.divmod(np.minimum(points, MAX_DAYS), 1)
+    days, at = np.unique(np.append(below, below + 1).astype(np.int32), return_inverse=True)
+    return days, np.bincount(at, np.append(chances * (1 - up), chances * up)).astype(float)
+
+
+def _gamma_grid(mean: float, variance: float) -> tuple[Floats, Floats]:
+    """A gamma law on points that are evenly spaced in their logarithm, and on 0 for the rest."""
+    if not mean or variance <= (_ROUNDING * mean) ** 2:
+        return np.array([float(mean)]), np.ones(1)
+    shape = mean**2 / variance
+    reach = _TAIL_SPREADS / math.sqrt(shape) + _TAIL_SCALES / shape
+    logs = np.linspace(max(-reach, math.log(_ROUNDING)), math.log1p(reach), _GRID)
+    points, chances = mean * np.exp(logs), np.exp(shape * (logs - np.expm1(logs)))
+    chances *= mean / (chances @ points)
+    return np.append(0, points), np.append(max(1 - chances.sum(), 0), chances)
+
+
+def _poisson(rng: np.random.Generator, mean: float, shape: tuple[int, ...]) -> Floats:
+    reach = _TAIL_SPREADS * math.sqrt(mean) + _TAIL_SCALES
+    if reach > _GRID:
+        return rng.poisson(mean, shape).astype(float)
+    units = np.arange(max(math.floor(mean - reach), 0), mean + reach, dtype=float)
+    logs = np.append(0, np.log(mean / units[1:]).cumsum())
+    return _shuffled(rng, units, np.exp(logs - logs.max()), shape)
+
+
+def _shuffled(
+    rng: np.random.Generator, values: NDArray[Any], chances: Floats, shape: tuple[int, ...]
+) -> NDArray[Any]:
+    """Independent draws of `values`. To draw how often each comes, then the order, is quickest."""
+    drawn = values.repeat(counts := rng.multinomial(math.prod(shape), chances / chances.sum()))
+    if np.count_nonzero(counts) > 1:
+        rng.shuffle(drawn)
+    return drawn.reshape(shape)
 
 
 def _gamma(

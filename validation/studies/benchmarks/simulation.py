@@ -43,7 +43,7 @@ def simulation_speed(
     ]
     note = (
         f"A site-day is one measured day of one site, under all {len(POLICIES)} policies. The time "
-        "includes the random numbers, the warm-up and the statistics."
+        "is the processor's, and includes the random numbers, the warm-up and the statistics."
     )
     study = Study(
         title="Simulation",
@@ -68,7 +68,7 @@ def _timed(demand: str, lead_time_std: float, years: float) -> Row:
         lead_time_mean=7,
         lead_time_std=lead_time_std,
     )
-    design, start = dict(zip(instance.zones, instance.sites, strict=True)), time.perf_counter()
+    design, start = dict(zip(instance.zones, instance.sites, strict=True)), time.process_time()
     netdesign.simulate(instance, design, demand=demand, years=years)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     return {"seconds": seconds, "speed": _SITES * years * instance.days_per_year / seconds / 1e6}

@@ -119,7 +119,16 @@ def test_correlated_poisson_zones_keep_their_mean_and_add_their_covariance():
 
 @pytest.mark.parametrize(
     ("mean", "std", "variance"),
-    [(10, 1, 1), (4, 0.3, 0.09), (2, 3, 9), (2.5, 0.6, 0.36), (2.25, 0, 0.1875), (0, 2, 0)],
+    [
+        (10, 1, 1),
+        (4, 0.3, 0.09),
+        (2, 3, 9),
+        (2.5, 0.6, 0.36),
+        (2.25, 0, 0.1875),
+        (0.5, 1.5, 2.25),
+        (300, 40, 1600),
+        (0, 2, 0),
+    ],
 )
 def test_whole_days_keep_the_mean_and_the_variance_that_they_can(mean, std, variance):
     days = sampling.lead_times(np.random.default_rng(1), mean, std, (400_000,))
