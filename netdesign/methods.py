@@ -32,6 +32,7 @@ from netdesign.solver.compiling import load_column_kernels, load_kernels
 from netdesign.solver.limits import needs_limits
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto, lagrangian
+from netdesign.solver.tree.coarse import start_from_coarse
 from netdesign.solver.tree.search import Means, Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
@@ -127,6 +128,8 @@ def solve(
                 engine = Search(network.stages, network.status, gap, means, lists=network.lists)
                 _offer(earlier, instance, network, engine)
                 guess = translation.earlier_multipliers(instance, network, earlier)
+                if guess is None and method != COLUMN_GENERATION:
+                    start_from_coarse(instance, engine)
                 stop = _TUNED[str(method)](engine, guess)
                 if alternatives and engine.primal.incumbent:
                     ranking = Ranking(instance, network, engine, alternatives)

@@ -13,10 +13,12 @@ import numpy as np
 from netdesign.problem.instance import Instance
 from netdesign.problem.monitor import Monitor
 from netdesign.solver.columns.generation import column_generation
+from netdesign.solver.dual.sifting import Sifting
 from netdesign.solver.jit import cache_folder
 from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.tabu import TabuSearch
+from netdesign.solver.short_lists import only_sites
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto
 from netdesign.solver.tree.search import Means, Search
@@ -67,6 +69,8 @@ def _run_kernels(limited: bool) -> Network:
     stages, rules, rng = network.stages, network.status, np.random.default_rng(0)
     auto(search := Search(stages, rules, 0.0, Means(Monitor(math.inf, None), rng)), None)
     design = search.primal.design
+    Sifting(search.relaxation, rules, design.is_open).audit()
+    only_sites(stages, design.is_open)
     if design.packing:
         open_enough(stages, design, design.packing)
         wish_by_prices(stages, design)

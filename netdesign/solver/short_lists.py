@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netdesign.problem.fields import Bools, Floats, Ints
-from netdesign.solver.arrays import Records, Stages
+from netdesign.solver.arrays import NO_SITE, Records, Stages
 from netdesign.solver.jit import kernel
 from netdesign.solver.lanes import LaneLists
 
 #: A list grows once its end is less than so many times as far above its first lane as the
 #: multiplier is. It then aims for the second number, as if sites were spread evenly on a plane.
-_NEAR, _AIM = 1.1, 1.45
+_NEAR, _AIM = 1.05, 1.3
 #: The least and the most by which a list grows at once.
 _LEAST_FACTOR, _MOST_FACTOR = 1.5, 8.0
 #: A row that no open site serves gets lanes from so many.
@@ -67,7 +67,7 @@ class ShortLists:
         markup, room = multipliers.reshape(demand.shape) - first, beyond - first
         short = (room <= _NEAR * markup) & (beyond < demand["unserved"])
         if (weightless := _weightless(stages)).any():
-            short[weightless] &= (_offered(stages, openness) < _ENOUGH)[weightless]
+            short[weightless] &= (nearest_open(stages, openness) == NO_SITE)[weightless]
         if not short.any():
             return False
         ratio = np.divide(markup, room, out=np.ones(demand.shape), where=short & (room > 0))
@@ -84,13 +84,8 @@ class ShortLists:
     def cut_off(self, stages: Stages, is_open: Bools) -> Bools:
         """The rows whose lists have none of these sites, where a lane beyond might pay."""
         stages = self.attach(stages)
-        alone = _offered(stages, is_open) == 0
+        alone = nearest_open(stages, is_open) == NO_SITE
         return np.asarray(alone & (stages.demand["beyond"] < stages.demand["unserved"]))
-
-    def covers(self, stages: Stages, is_open: Bools) -> bool:
-        """Whether each row that must be served lists one of these sites."""
-        stages = self.attach(stages)
-        return bool(_offered(stages, is_open)[stages.demand["unserved"] == np.inf].all())
 
     def connect(self, stages: Stages, rows: Bools, is_open: Bools, count: int = _CONNECTED) -> bool:
         """List the lanes to these rows from their nearest open sites, if there is room for them."""
@@ -120,23 +115,60 @@ def _weightless(stages: Stages) -> Bools:
     return weightless
 
 
-def _offered(stages: Stages, openness: Floats | Bools) -> Floats:
-    """By row: the summed openness of the working sites in its list, as far as 1."""
-    total, working = np.empty(stages.demand.shape), (np.inf > stages.premium.T) * openness
-    _sum_openness(stages.demand, stages.lane_site, np.array(working, float, order="C"), total)
-    return total
+def nearest_open(stages: Stages, openness: Floats | Bools) -> Ints:
+    """By row: the working site in its list with which their openness comes to 1, or NO_SITE."""
+    found, working = np.empty(stages.demand.shape, np.int64), (np.inf > stages.premium.T) * openness
+    _sum_openness(stages.demand, stages.lane_site, np.array(working, float, order="C"), found)
+    return found
+
+
+def reaches_all(stages: Stages, is_open: Bools) -> bool:
+    """Whether each row that must be served lists one of these sites."""
+    return NO_SITE not in nearest_open(stages, is_open)[stages.demand["unserved"] == np.inf]
+
+
+def only_sites(stages: Stages, kept: Bools) -> Stages:
+    """The stages with the lanes from these sites alone, unless that takes more room."""
+    demand, room = stages.demand.copy(), len(stages.lane_site)
+    site, cost = np.empty(room, np.uint32), np.empty(room)
+    count = _copy_lanes(demand.ravel(), stages.lane_site, stages.lane_cost, kept, site, cost)
+    if count < 0:
+        return stages
+    return stages._replace(demand=demand, lane_site=site[:count], lane_cost=cost[:count])
+
+
+@kernel
+def _copy_lanes(
+    demand: Records,
+    old_site: NDArray[np.uint32],
+    old_cost: Floats,
+    kept: Bools,
+    lane_site: NDArray[np.uint32],
+    lane_cost: Floats,
+) -> int:
+    """Return how many lanes are kept, or -1 if there is no room for them."""
+    count = 0
+    for row in demand:
+        if count + row.last - row.first > len(lane_site):
+            return -1
+        first, row.first = row.first, count
+        for n in range(np.uint64(first), np.uint64(row.last)):
+            if kept[old_site[n]]:
+                lane_site[count], lane_cost[count], count = old_site[n], old_cost[n], count + 1
+        row.last = count
+    return count
 
 
 @kernel
 def _sum_openness(
-    demand: Records, lane_site: NDArray[np.uint32], openness: Floats, total: Floats
+    demand: Records, lane_site: NDArray[np.uint32], openness: Floats, site_of: Ints
 ) -> None:
-    """See `_offered`. `openness` is by stage and site."""
+    """See `nearest_open`. `openness` is by stage and site."""
     for s in range(demand.shape[0]):
         for i in range(demand.shape[1]):
-            found = 0.0
+            total, site_of[s, i] = 0.0, NO_SITE
             for n in range(demand[s, i].first, demand[s, i].last):
-                found += openness[s, lane_site[n]]
-                if found >= 1:
+                total += openness[s, lane_site[n]]
+                if total >= _ENOUGH:
+                    site_of[s, i] = lane_site[n]
                     break
-            total[s, i] = found

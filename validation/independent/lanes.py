@@ -25,7 +25,7 @@ class _GivenLanes:
         given, sites = instance.stored(name), len(instance.sites)
         pairs, values = np.empty(0, np.int64), np.empty(0)
         if isinstance(given, Sparse):
-            given, pairs, values = given.base, given.pairs, given.values
+            pairs, values, given = given.pairs, given.values, given.base
             values = values[product % len(values)] if values.ndim > 1 else values
         self.others = given[product % len(given)] if given.ndim > 2 else given
         self._full = np.broadcast_to(self.others, (sites, len(instance.zones)))

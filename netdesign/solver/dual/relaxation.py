@@ -29,6 +29,8 @@ _MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
 _CAPPED_SHARE = 0.5
 #: The step scale at the start: without stock, and with it.
 _FIRST_SCALE_ADDITIVE, _FIRST_SCALE_POOLING = 0.5, 0.6
+#: And where it starts near the optimum.
+_RESUMED_SCALE = 0.3
 #: Outside an ascent, knapsacks are solved as exactly as in one of this patience.
 _VALUE_PATIENCE = 0.01
 #: Stands in for a row's scale until `start` has found one.
@@ -82,6 +84,8 @@ class Relaxation:
         self.dual.sites["status"], self.dual.sites["openness"] = status, status == OPEN
         self.dual.supplies["room"] = math.inf
         self.dual.rows["boost"], self.dual.rows["scale"], self.state["step_scale"] = 1, _NO_SCALE, 1
+        #: Whether it has been given a start, and needs none from `start`.
+        self.is_resumed = False
         self.forget()
 
     @property
@@ -190,9 +194,7 @@ class Relaxation:
         stages, rows = self.stages, self.dual.rows
         self.value(np.zeros(len(rows)))
         cheapest = np.where(rows["cheapest"] < math.inf, rows["cheapest"], 0)
-        size = (stages.volume[:, None] * stages.demand["mean"]).ravel()
-        size = size / (size.sum() or 1) + _EVEN_SHARE / len(size)
-        markup = self._first_markup(cheapest)
+        size, markup = self._sizes(), self._first_markup(cheapest)
         best = self.value(cheapest + markup * size)
         for factor in _MARKUP_FACTORS:
             before = markup
@@ -213,6 +215,22 @@ class Relaxation:
         rows["scale"], self.state["step_scale"] = markup * size, scale
         self.state["stale"] = True
         self.value(centre)
+
+    def resume(self, multipliers: Floats, openness: Floats, count: float = 0.0) -> None:
+        """Start at these multipliers, and with the sites and the count's multiplier as given."""
+        rows, state = self.dual.rows, self.state
+        self.value(multipliers)
+        markup = np.maximum(rows["centre"] - rows["cheapest"], 0).sum()
+        rows["scale"], state["step_scale"] = (markup or 1.0) * self._sizes(), _RESUMED_SCALE
+        self.dual.sites["openness"] = openness
+        state["count_centre"], self.is_resumed = count, True
+        state["stale"] = state["fresh"] = True
+        self.value(multipliers)
+
+    def _sizes(self) -> Floats:
+        """Each row's share of the mark-up."""
+        size = (self.stages.volume[:, None] * self.stages.demand["mean"]).ravel()
+        return np.asarray(size / (size.sum() or 1) + _EVEN_SHARE / len(size))
 
     def _first_markup(self, cheapest: Floats) -> float:
         """What the cheapest lanes leave out: a site's fixed cost and stock, or the next lanes."""

@@ -20,7 +20,7 @@ from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.kernels.repair import repair
 from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.splitting import split_design
-from netdesign.solver.short_lists import ShortLists
+from netdesign.solver.short_lists import ShortLists, only_sites, reaches_all
 
 #: Prices guide the packing from so many zones on, if there are so many for each open site.
 _MANY_ZONES, _MANY_EACH = 500, 25
@@ -107,7 +107,7 @@ class PrimalHeuristics:
         design = self.design
         if design.packing:
             design.packing.run["goal"] = self.cost
-        cost = repair(self.stages, design, improve, design.before, design.packing)
+        cost = repair(self._stages_to_repair(), design, improve, design.before, design.packing)
         if design.packing:
             self.work += int(design.packing.run["work"][0])
         if cost < self.cost * CHEAPER:
@@ -115,6 +115,15 @@ class PrimalHeuristics:
                 Incumbent(cost, design.is_open.copy(), design.site_of.copy(), design.loads.copy())
             )
         return cost
+
+    def _stages_to_repair(self) -> Stages:
+        """Long lists slow the repair, which needs only the wished sites if they reach every row."""
+        stages, design = self.stages, self.design
+        if not self.lists or design.packing:
+            return stages
+        is_open = (design.rules == OPEN) | (design.is_open & (design.rules == FREE))
+        fewer = only_sites(stages, is_open)
+        return fewer if reaches_all(fewer, is_open) else stages
 
     def _repair_as_wished(self, site_of: Ints | int) -> float:
         """Keep the wishes if they are a design as they stand, before prices replace them."""

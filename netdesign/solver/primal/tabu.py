@@ -6,7 +6,15 @@ import numpy as np
 
 from netdesign.problem.fields import Bools, Floats
 from netdesign.solver.arrays import CLOSED, OPEN, Records, Stages, Statuses
-from netdesign.solver.primal.kernels.tabu import MOVE, RUN, SERVICE, TANGENT, Tabu, tabu_search
+from netdesign.solver.primal.kernels.tabu import (
+    MOVE,
+    PRICE_ONLY,
+    RUN,
+    SERVICE,
+    TANGENT,
+    Tabu,
+    tabu_search,
+)
 from netdesign.solver.primal.tangents import tangents
 
 #: The most moves in one call of the kernel.
@@ -30,7 +38,7 @@ class TabuSearch:
         """A row without a site costs its penalty. The tangents touch at `loads`."""
         self._stages, self._rules = stages, rules
         is_open = (is_open | (rules == OPEN)) & (rules != CLOSED)
-        self._tabu = tabu = Tabu(
+        self.tabu = tabu = Tabu(
             run=np.array([(0, 0, np.inf)], RUN),
             is_open=is_open,
             best=is_open.copy(),
@@ -59,8 +67,12 @@ class TabuSearch:
 
     def advance(self, patience: int, budget: int, rng: np.random.Generator) -> Advance:
         """Go on for about this much work, or until `patience` moves have found nothing better."""
-        run, chances = self._tabu.run[0], rng.random((_MOVES_PER_CALL, 2))
+        run, chances = self.tabu.run[0], rng.random((_MOVES_PER_CALL, 2))
         least = run["least"]
-        work = tabu_search(self._stages, self._rules, self._tabu, chances, patience, budget)
-        better = self._tabu.best.copy() if run["least"] < least else None
+        work = tabu_search(self._stages, self._rules, self.tabu, chances, patience, budget)
+        better = self.tabu.best.copy() if run["least"] < least else None
         return Advance(better, work, run["turn"] - run["improved_at"] > patience)
+
+    def price_moves(self) -> int:
+        """Fill in `tabu.moves` for the present sites, and return the work done."""
+        return tabu_search(self._stages, self._rules, self.tabu, np.zeros((1, 2)), PRICE_ONLY, 0)

@@ -13,9 +13,11 @@ import numpy as np
 from netdesign.problem.fields import Bools, Floats
 from netdesign.problem.result import Stop
 from netdesign.solver.arrays import FREE, OPEN, Records
+from netdesign.solver.short_lists import reaches_all
 from netdesign.solver.stages import covering
 from netdesign.solver.tree.arrays import PSEUDO_COST
 from netdesign.solver.tree.bin_packing import cannot_pack
+from netdesign.solver.tree.decomposition import bound_by_regions, has_regions
 from netdesign.solver.tree.explorer import Explored, Explorer, Node, root_node
 from netdesign.solver.tree.frontier import Frontier
 from netdesign.solver.tree.improvement import Improvement
@@ -32,6 +34,8 @@ _JOB_SHARE, _LEAST_WORK, _MOST_WORK = 0.25, 2_000_000, 10_000_000
 #: The root's ascent ends once it expects only this share of the gap: with a tree to follow, and
 #: without.
 _AUTO_PATIENCE, _LAGRANGIAN_PATIENCE = 0.03, 1e-4
+#: The same where regions may follow.
+_HASTY_PATIENCE = 0.3
 #: Counts of sites are whole, so this gap proves the least of them.
 _COVER_GAP = 1e-9
 #: A short list that is in the way of a proof becomes this many times as long.
@@ -46,7 +50,8 @@ def lagrangian(search: Search, guess: Floats | None) -> Stop:
     if not search.finished:  # A dive looks for designs. What it would prove is left aside.
         budget = max(search.work, _LEAST_WORK)
         explorer = Explorer(search, search.means.monitor.check_time)
-        outcome = explorer.search(search.stages, root_node(search), _no_history(search), budget)
+        node = root_node(search)._replace(status=search.relaxation.dual.sites["status"].copy())
+        outcome = explorer.search(search.stages, node, _no_history(search), budget)
         search.means.monitor.iterations += outcome.iterations
         if outcome.design:
             search.primal.offer(*outcome.design[1:])
@@ -61,6 +66,13 @@ def auto(search: Search, guess: Floats | None) -> Stop:
     if not first_design(search, auto):
         return "infeasible"
     search.unit = 0.0 if search.lists else cost_unit(search)
+    if search.lists and not (search.within or search.stages.limits):
+        solve_root(search, guess, _HASTY_PATIENCE)
+        if not search.finished and has_regions(search):
+            bound_by_regions(search, auto)
+        if search.finished:
+            return "gap"
+        search.relaxation.is_resumed = True
     improvement = solve_root(search, guess, _AUTO_PATIENCE)
     if search.lists and search.lists.lists.at_limit and is_held_back(search):
         return "gap" if search.finished else "converged"  # No branching would lift that.
@@ -95,7 +107,7 @@ def _spread_sites(search: Search) -> Bools:
 
 def _has_all_lanes(search: Search) -> bool:
     """Complete the lists of the zones that must be served, if there is room and a need to."""
-    if search.lists and search.lists.covers(search.stages, _spread_sites(search)):
+    if search.lists and reaches_all(search.stages, _spread_sites(search)):
         return False
     while search.lists:
         demand = search.stages.demand

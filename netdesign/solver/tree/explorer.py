@@ -112,6 +112,7 @@ class Explorer:
         decisions = np.concatenate([node.decisions, np.empty(_DEPTH, DECISION)])
         relaxation.dual = relaxation.dual._replace(decisions=decisions)
         relaxation.forget()
+        state["slack"] = 0 if stages.limits else search.slack()
         rows = relaxation.dual.rows
         rows["scale"], rows["cheapest"] = root["scale"], root["cheapest"]
         relaxation.dual.prices["step"] = search.relaxation.dual.prices["step"]

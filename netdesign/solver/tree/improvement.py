@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from netdesign.problem.fields import Bools
-from netdesign.solver.arrays import CLOSED, Stages, Statuses
-from netdesign.solver.dual.arrays import PRICED
+from netdesign.solver.arrays import CLOSED, Records, Stages, Statuses
+from netdesign.solver.dual.arrays import PRICED, Dual
 from netdesign.solver.dual.relaxation import WORK_PER_PAUSE
 from netdesign.solver.primal.arrays import LOAD, WORK_PER_REPAIRED_ROW
 from netdesign.solver.primal.regions import RegionSearch
 from netdesign.solver.primal.tabu import TabuSearch
+from netdesign.solver.short_lists import only_sites
 from netdesign.solver.tree.search import Search
 
 #: Its share of all work is from the first to the second of these.
@@ -23,6 +24,8 @@ _LEAST_WORK = 1_000_000
 _FIRST_PATIENCE, _MOST_PATIENCE = 5, 1000
 #: A call of the kernel takes about this much work in Python.
 _WORK_PER_CALL = 100_000
+#: A row whose short list has no open site is taken to cost so many times the list's end.
+_BEYOND = 2
 #: Under limits, the tree finds designs sooner by itself unless there are this many zones.
 _MANY_ZONES = 500
 #: Nor can it settle a root whose sites' fractionality sums to more than this.
@@ -56,9 +59,13 @@ class Improvement:
         search, budget = self._search, self.owed()
         openness = search.relaxation.dual.sites["openness"]
         undecided = np.minimum(openness, 1 - openness).sum()
+        stages, rules = search.stages, search.rules
+        if search.sifting and budget and not search.finished:
+            rules = search.sifting.status
+            stages = only_sites(stages, rules != CLOSED)
         while budget and not search.finished:
             try:
-                self.propose(search.stages, search.rules, budget, search.means.monitor.check_time)
+                self.propose(stages, rules, budget, search.means.monitor.check_time)
             finally:
                 self.take()
             goes_on = search.stages.limits and self._run and self._runs == 1
@@ -77,7 +84,8 @@ class Improvement:
             self._run = None if advance.ended else run
             self._work += advance.work + _WORK_PER_CALL
             if advance.sites is not None:
-                if stages.limits and self._proposed_by == self._runs:  # Packing each is too dear.
+                is_dear = stages.limits or self._search.is_large  # To repair each of a run's.
+                if is_dear and self._proposed_by == self._runs:
                     del self._proposals[-1:]
                 self._proposals.append(advance.sites)
                 self._proposed_by = self._runs
@@ -88,7 +96,10 @@ class Improvement:
         search, cost = self._search, self._search.primal.cost
         search.work, self._counted = search.work + self._work - self._counted, self._work
         while self._proposals:
-            search.primal.offer(self._proposals.pop())
+            if search.crossover and search.root:
+                search.crossover.offer(search.root[1], self._proposals.pop())
+            else:
+                search.primal.offer(self._proposals.pop())
             search.work += search.primal.work if search.stages.limits else 0
             search.means.monitor.check_time()
         if search.primal.cost < cost:
@@ -106,10 +117,7 @@ class Improvement:
         self._runs += 1
         if stages.limits:
             return self._by_regions(stages, rules, is_open)
-        # No lane that costs more than this is in a design better than the incumbent.
-        penalties = dual.rows["best"] + (search.cutoff - search.relaxation.bound)
-        loads = incumbent.loads if incumbent else search.primal.design.loads
-        return TabuSearch(stages, rules, is_open, penalties, loads)
+        return tabu_from(search, stages, rules, is_open)
 
     def _by_regions(self, stages: Stages, rules: Statuses, is_open: Bools) -> RegionSearch:
         """The candidates are the sites that the root values most, at the loads it gives them."""
@@ -118,15 +126,32 @@ class Improvement:
         values = np.where(rules == CLOSED, np.inf, dual.sites["value"])
         count = max(int(_CANDIDATES * np.count_nonzero(is_open)), _LEAST_CANDIDATES)
         candidates = (values.argsort().argsort() < count) | (openness > 0)
-        cells, lanes = dual.cells.ravel(), dual.lanes[: dual.cells["last"].max()]
-        priced = lanes["columns"] & PRICED > 0
-        cell = np.arange(len(cells)).repeat(cells["last"] - cells["first"])[priced]
-        zones, loads = stages.demand.ravel()[lanes["row"][priced]], np.zeros(len(cells), LOAD)
-        for name, amounts in (
-            ("zones", None),
-            ("mean", zones["mean"]),
-            ("variance", zones["variance"]),
-        ):
-            loads[name] = np.bincount(cell, amounts, len(cells))
-        loads = loads.reshape(dual.cells.shape)
+        loads = priced_loads(dual, stages)
         return RegionSearch(stages, rules, is_open, candidates & (rules != CLOSED), openness, loads)
+
+
+def priced_loads(dual: Dual, stages: Stages) -> Records:
+    """What each site would serve at the latest multipliers."""
+    cells, lanes = dual.cells.ravel(), dual.lanes[: dual.cells["last"].max()]
+    priced = lanes["columns"] & PRICED > 0
+    cell = np.arange(len(cells)).repeat(cells["last"] - cells["first"])[priced]
+    zones, loads = stages.demand.ravel()[lanes["row"][priced]], np.zeros(len(cells), LOAD)
+    for name, amounts in (
+        ("zones", None),
+        ("mean", zones["mean"]),
+        ("variance", zones["variance"]),
+    ):
+        loads[name] = np.bincount(cell, amounts, len(cells))
+    return loads.reshape(dual.cells.shape)
+
+
+def tabu_from(search: Search, stages: Stages, rules: Statuses, is_open: Bools) -> TabuSearch:
+    """A tabu search from these sites, with the root's multipliers and loads."""
+    dual, incumbent = search.relaxation.dual, search.primal.incumbent
+    # No lane that costs more than this is in a design better than the incumbent.
+    penalties = dual.rows["best"] + (search.cutoff - search.relaxation.bound)
+    loads = incumbent.loads if incumbent else search.primal.design.loads
+    if search.is_large:  # Loads differ widely over a large network, and lists may end early.
+        loads = np.where(loads["zones"] > 0, loads, priced_loads(dual, stages))
+        penalties = np.minimum(penalties, _BEYOND * stages.demand["beyond"].ravel())
+    return TabuSearch(stages, rules, is_open, penalties, loads)

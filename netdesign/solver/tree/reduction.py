@@ -48,6 +48,8 @@ class Core:
         self._search, relaxation, self._gap = search, search.relaxation, math.inf
         self.stages, self.status, self._lanes = search.stages, search.rules, search.stages.lane_site
         self._bound = relaxation.value(search.root[1])  # This prices every site exactly.
+        if search.sifting:
+            self._bound, _ = search.sifting.audit(whole=True)
         self._multipliers = relaxation.dual.rows["best"].reshape(self.stages.demand.shape).copy()
         values, state = relaxation.dual.sites["value"], relaxation.state
         free = search.rules == FREE

@@ -12,12 +12,17 @@ from netdesign.problem.monitor import Monitor
 from netdesign.solver import costs
 from netdesign.solver.arrays import Stages, Statuses
 from netdesign.solver.dual.relaxation import Relaxation
+from netdesign.solver.dual.sifting import Sifting
+from netdesign.solver.primal.crossover import Crossover
 from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.short_lists import ShortLists
 from netdesign.solver.stages import ceiling
 
 #: Setting up takes about this much work for each lane.
 _WORK_PER_SORTED_LANE = 8
+#: In a large network, the subproblems may together be too low by this share of the gap asked for,
+#: or of the predicted ascent. To settle a near tie among thousands of zones takes long.
+_SLACK_SHARE = 0.3
 
 
 class Means(NamedTuple):
@@ -43,15 +48,22 @@ class Search:
         means: Means,
         within: bool = False,
         lists: ShortLists | None = None,
+        large: bool = False,
     ) -> None:
         self.rules, self.gap, self.means, self.lists = rules, gap, means, lists
         self.within = within
+        #: Whether it is a large network, or a part of one.
+        self.is_large = large or lists is not None
         self.relaxation = Relaxation(stages, rules, means.monitor.check_time, lists)
         self.primal = PrimalHeuristics(
             stages, rules, means.monitor, lambda cost: self.report(cost=cost), lists
         )
+        #: In a large network without limits, designs are offered through this.
+        self.crossover = Crossover(self.primal) if self.is_large and not stages.limits else None
         #: The best L before any fixing, and its multipliers.
         self.root: tuple[float, Floats] | None = None
+        #: In a large network, what keeps the relaxation to the sites that matter.
+        self.sifting: Sifting | None = None
         #: No cost is negative, so 0 is a bound to begin with.
         self.bound = 0.0
         #: The least bound of the parts that have been pruned.
@@ -90,6 +102,13 @@ class Search:
         """Whether the gap is closed, or there is proved to be no design."""
         enough = self.primal.cost <= self.good_enough or self.work >= self.most_work
         return self.bound >= self.cutoff or enough
+
+    def slack(self, predicted: float = 0.0) -> float:
+        """How far below its minimum a subproblem may be valued, where this ascent is predicted."""
+        if not (self.is_large and (best := self.primal.incumbent)):
+            return 0.0
+        count = max(int(np.count_nonzero(best.loads["zones"])), 1)
+        return float(_SLACK_SHARE * max(self.gap * self.primal.cost, predicted) / count)
 
     def prune(self, bound: float) -> None:
         """Leave a part unsearched. Its bound still limits what can be claimed."""

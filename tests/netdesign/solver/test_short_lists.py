@@ -9,6 +9,8 @@ import netdesign
 from netdesign.problem import limits, nearest, sparse
 from netdesign.problem.generators import MODELS
 from netdesign.solver import lanes
+from netdesign.solver.dual import sifting
+from netdesign.solver.tree import coarse, decomposition, root
 from validation import exhaust, random_instance, verify
 from validation.independent import lanes as reference_lanes
 
@@ -18,9 +20,20 @@ REGIONS = [((-90, -180), (90, 180)), ((85, -180), (90, 180)), ((-5, 170), (5, 19
 
 @pytest.fixture
 def shorten(monkeypatch):
-    """From the call on, any network counts as large, and its lists start with one lane."""
+    """From the call on, any network counts as large, its lists start with one lane, and it is
+    sifted, merged and parted into regions as only far larger ones would be."""
 
     def call():
+        monkeypatch.setattr(sifting, "_MANY_SITES", 4)
+        monkeypatch.setattr(sifting, "_ONE_IN", 2)
+        monkeypatch.setattr(sifting, "_WOKEN", 2)
+        monkeypatch.setattr(sifting, "_WOKEN_EACH", 0)
+        monkeypatch.setattr(sifting, "_LANES_AT_ONCE", 10)
+        monkeypatch.setattr(coarse, "_MANY_ZONES", 30)
+        monkeypatch.setattr(coarse, "_MERGED", 2)
+        monkeypatch.setattr(coarse, "_LEAST_EACH", 1)
+        monkeypatch.setattr(decomposition, "_OPEN_SITES", 1)
+        monkeypatch.setattr(root, "_MANY_OPEN", 3)
         monkeypatch.setattr(limits, "_FEW_PAIRS", 0)
         monkeypatch.setattr(sparse, "_FEW", 1)
         monkeypatch.setattr(nearest, "_BATCH", 6)
@@ -70,7 +83,9 @@ def on_a_map(instance, seed):
 
 
 def drawn(seed):
-    instance = random_instance(seed, degenerate=True, capacities=seed % 4 == 0)
+    instance = random_instance(
+        seed, degenerate=True, capacities=seed % 4 == 0, storage=seed % 10 == 1
+    )
     return on_a_map(instance, seed)
 
 

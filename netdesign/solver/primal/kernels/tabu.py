@@ -18,6 +18,8 @@ from netdesign.solver.jit import inline, kernel
 #: The turns for which an added site stays open, and a dropped one closed: from least to most.
 _ADDED_TENURE, _DROPPED_TENURE = (1, 5), (3, 19)
 _ROUNDING = 1e-12
+#: In place of the patience: the moves are priced, and none is made.
+PRICE_ONLY = -1
 #: The work of a move for each lane that it visits, and for each row and site.
 _WORK_PER_LANE, _WORK_PER_ROW = 3, 8
 
@@ -26,6 +28,8 @@ MOVE = record(
     fixed=np.float64,  # With the tangents' constant terms.
     change=np.float64,  # What adding it, or if it is open dropping it, would add to the cost.
     overlap=np.float64,  # What it would save of the loss from dropping the site in hand.
+    partner=np.int64,  # If it is open: the best site to open in its place, or NO_SITE,
+    swap=np.float64,  # and what that would add.
     tabu_until=np.int64,
     first_row=np.int64,  # Of those that it serves; they are linked by `next_row`.
 )
@@ -69,6 +73,8 @@ def tabu_search(
             for j in range(len(moves)):
                 tabu.best[j] = tabu.is_open[j]
         added, dropped = _best_move(stages, rules, tabu, run.turn, min(better - cost, 0.0))
+        if patience == PRICE_ONLY:
+            break
         run.turn += 1
         for j, (low, high), draw in (
             (added, _ADDED_TENURE, chance[0]),
@@ -95,7 +101,7 @@ def _price_single_moves(stages: Stages, tabu: Tabu) -> tuple[float, int, int]:
     moves, is_open, total, opened, visited = tabu.moves, tabu.is_open, 0.0, 0, 0
     for j in range(len(moves)):
         moves[j].change = -moves[j].fixed if is_open[j] else moves[j].fixed
-        moves[j].first_row = -1
+        moves[j].first_row, moves[j].partner, moves[j].swap = -1, NO_SITE, inf
         total, opened = total + moves[j].fixed * is_open[j], opened + is_open[j]
     count, zones = stages.demand.shape
     for s in range(count):
@@ -171,7 +177,13 @@ def _best_move(
         for j in tabu.touched[:touched]:
             change = moves[j].change + moves[dropped].change - moves[j].overlap
             moves[j].overlap = 0.0
-            if change < least and rules[j] == FREE and not is_open[j]:
+            if change >= moves[dropped].swap and change >= least:
+                continue
+            if rules[j] != FREE or is_open[j]:
+                continue
+            if change < moves[dropped].swap:
+                moves[dropped].partner, moves[dropped].swap = j, change
+            if change < least:
                 is_tabu = max(moves[j].tabu_until, moves[dropped].tabu_until) > turn
                 if change < aspiration or not is_tabu:
                     best, least = (j, dropped), change
