@@ -5,6 +5,7 @@ from decimal import Decimal
 import numpy as np
 
 from formulations.stages import Stage, assigned_stages, stages
+from netdesign.problem import limits
 from netdesign.problem.errors import InputError
 from netdesign.problem.instance import Instance
 
@@ -46,7 +47,11 @@ def check_convex(instance: Instance, method: str) -> None:
 
 def check_size(instance: Instance, method: str) -> None:
     """Refuse a model that would fill the memory."""
-    if method == "enumerated" and not instance.split_demand:
+    pairs = len(instance.products) * len(instance.sites) * len(instance.zones)
+    if pairs > limits.MAX_LANES:
+        count, limit, what = pairs, limits.MAX_LANES, "costs by product, site and zone"
+        cure = 'use the method "auto"'
+    elif method == "enumerated" and not instance.split_demand:
         count, limit, what = columns(instance), MAX_COLUMNS, "columns"
         cure = 'use the method "linearized"'
     else:

@@ -27,8 +27,8 @@ MODELS = {model.method: model for model in (Enumerated, Linearized, Conic)}
 
 def formulate(instance: Instance, method: str, seed: int, monitor: Monitor) -> Formulation:
     """Build a method's model, if it can state the instance and is not too large."""
-    check_convex(instance, method)
     check_size(instance, method)
+    check_convex(instance, method)
     if method == "enumerated" and instance.split_demand:
         return SplitEnumerated(instance, seed, monitor)
     return MODELS[method](instance, seed, monitor)

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from netdesign.cli.options import SolverFlags, argument, flag
+from netdesign.cli.progress import waiting
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -106,7 +107,8 @@ class Inputs:
 
         first, later = divided([*self._changes(), *further])
         keywords: dict[str, Any] = {**self.keywords, "settings": dict(first)}
-        return changed(load(source, **keywords), later)
+        with waiting("Reading"):
+            return changed(load(source, **keywords), later)
 
     def _changes(self) -> list["Change"]:
         from netdesign.files.changes import Change, distinct

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from netdesign.cli.options import flag
+from netdesign.cli.progress import waiting
 from netdesign.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,7 +71,9 @@ def check_targets(
 def write_output(output: "Output | None", write: Callable[[Path], object]) -> None:
     """Write an output that was asked for, and say so."""
     if output:
-        logging.getLogger("netdesign").info("Wrote %s", output.write(write))
+        with waiting("Writing"):
+            written = output.write(write)
+        logging.getLogger("netdesign").info("Wrote %s", written)
 
 
 def write_instance(

@@ -150,6 +150,7 @@ def multiplier_finding(result: Result, time_limit: float) -> tuple[Finding, floa
             time_limit,
             site_multipliers=result.site_multipliers,
             supplier_multipliers=result.supplier_multipliers,
+            enough=math.inf if root is None else root,
         )
     except InputError as error:
         return Finding(name, "multipliers", "failed", str(error)), 0.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import netdesign
 from netdesign.problem.instance import Instance
+from netdesign.problem.limits import MAX_LANES
 from netdesign.problem.options import DEFAULT
 from netdesign.problem.result import OPTIMAL_GAP, Result
 from validation.checks.crashes import describe_crash
@@ -59,7 +60,9 @@ class Evidence:
             return time.monotonic() < deadline and self.verdict(claim, tolerance) == "inconclusive"
 
         deadline = time.monotonic() + seconds
-        if is_open() and not can_exhaust(self.instance):
+        # On the largest networks, a short search would not come near a design that is worth having.
+        is_vast = len(self.instance.sites) * len(self.instance.zones) > MAX_LANES
+        if is_open() and not (is_vast or can_exhaust(self.instance)):
             from netdesign.methods import warm_up
 
             warm_up(self.instance)

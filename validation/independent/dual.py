@@ -24,6 +24,8 @@ from validation.independent.stages import ReferenceStage, by_period, stages_of, 
 from validation.independent.subproblem import least_split_value, least_value
 
 _ROUNDING = 1e-15  # Of a sum, relative to its terms.
+#: From so many zones on, sites are valued nearly first, and then exactly, so many at a time.
+_MANY_ZONES, _AT_ONCE = 2000, 20
 
 
 class _Priced(NamedTuple):
@@ -46,10 +48,12 @@ def dual_value(
     *,
     site_multipliers: Floats | None = None,
     supplier_multipliers: Floats | None = None,
+    enough: float = math.inf,
 ) -> tuple[float, float]:
     """Two numbers between which L lies. The first is a proved bound on any design's cost.
 
-    The two differ only by rounding, unless time runs out.
+    The two differ only by rounding, unless time runs out, or the first is `enough` in a network of
+    many zones.
     """
     deadline, stages = time.monotonic() + time_limit, stages_of(instance)
     shape = (stages[-1].period + 1, *instance.demand_mean.shape)
@@ -69,13 +73,26 @@ def dual_value(
     rules, sites = SiteRules(instance, by_period(stages)), range(len(instance.sites))
     values = np.array([fixed[site] + _site_value(site, priced, -math.inf) for site in sites])
     refined: set[int] = set()
-    while waiting := set((low := rules.choose(values[:, 0], deadline)).sites or ()) - refined:
-        for site in waiting:
-            values[site] = fixed[site] + _site_value(site, priced, deadline)
-        refined |= waiting
+    # Among many zones, the last digits take far longer than all the others.
+    many = len(instance.zones) >= _MANY_ZONES
+    for hasty in (True, False) if many else (False,):
+        done: set[int] = set()
+        while waiting := set((low := rules.choose(values[:, 0], deadline)).sites or ()) - done:
+            if many and constant + low.bound >= enough:
+                break
+            widest = sorted(waiting, key=lambda site: values[site, 0] - values[site, 1])
+            for site in widest[: _AT_ONCE if many and not hasty else None]:
+                least, most = fixed[site] + _site_value(site, priced, deadline, hasty)
+                values[site] = max(values[site, 0], least), min(values[site, 1], most)
+                done.add(site)
+        refined |= done
     high = math.inf if low.sites is None else math.fsum(values[low.sites, 1])
 
-    terms = [*(np.abs(p.zones).sum() for p in priced), *supplier_rents, *site_rents[list(refined)]]
+    terms = [
+        *(np.abs(p.zones).sum() for p in priced),
+        *supplier_rents,
+        *site_rents[list(refined.union(low.sites or ()))],
+    ]
     rounding = _ROUNDING * math.fsum(terms)
     return constant + low.bound - rounding, constant + high + rounding
 
@@ -103,7 +120,7 @@ def _rents(
     return prices, prices.sum(axis=0) * with_allowance(np.where(limited, capacity, 0))
 
 
-def _site_value(site: int, priced: list[_Priced], deadline: float) -> Floats:
+def _site_value(site: int, priced: list[_Priced], deadline: float, hasty: bool = False) -> Floats:
     """Bounds on the sum, over the stages, of the subproblem of the best supplier."""
     value = np.zeros(2)
     for stage, on_zones, on_sites, on_suppliers, near in priced:
@@ -116,9 +133,9 @@ def _site_value(site: int, priced: list[_Priced], deadline: float) -> Floats:
             factors = stage.stock_factors(site, supplier)
             if not stage.instance.split_demand:
                 limits = stage.most_mean(site, supplier), stage.store(site, supplier)
-                bounds.append(least_value(zones, factors, deadline, *limits))
+                bounds.append(least_value(zones, factors, deadline, *limits, hasty))
             elif stage.is_concave(site, supplier):
-                bounds.append(least_value(zones, factors, deadline))
+                bounds.append(least_value(zones, factors, deadline, hasty=hasty))
             else:
                 bounds.append(least_split_value(zones, factors, deadline))
         value += np.min(bounds, axis=0)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netdesign.problem.fields import Floats, Ints
+from validation.independent.intervals import near_bound, rough_bound
 from validation.independent.knapsack import B, M, V, least_within
 from validation.independent.stages import chord, stock_cost, subset_sums
 from validation.independent.storage import Warehouse
@@ -37,15 +38,16 @@ def least_value(
     deadline: float = math.inf,
     room: float = math.inf,
     store: Warehouse | None = None,
+    hasty: bool = False,
 ) -> tuple[float, float]:
     """A lower and an upper bound on the least value. They meet, unless the deadline passes.
 
     `zones` has a row (b, m, v) for each zone, and `factors` is (A, B, E). m(S) is at most `room`.
-    A `store` adds its surcharge.
+    A `store` adds its surcharge. To be `hasty` is to settle for bounds that nearly meet.
     """
     # Stock only grows with the set, so only a zone with b < 0 can lower the value.
     zones = zones[(zones[:, B] < 0) & (zones[:, M] <= room)]
-    low, best = _least_of_all(zones, factors, deadline)
+    low, best = _least_of_all(zones, factors, deadline, hasty)
     if store and len(zones) and (best.mean > room or store.surcharge(best.mean, best.variance)):
         stored, high = least_stored(zones, factors, store, room, deadline)
         return max(low, stored), high
@@ -66,7 +68,7 @@ def least_split_value(
     """
     zones = zones[zones[:, B] < 0]
     if not len(zones) or time.monotonic() >= deadline:
-        return _rough_bound(zones, factors), 0.0
+        return rough_bound(zones, factors), 0.0
     by_angle, (best, *_), disputed = _relax(np.zeros(3), zones, factors, _Found(0.0, 0.0))
     if disputed is None:
         return min(by_angle, best), best
@@ -104,13 +106,17 @@ def _least_quadratic(linear: Floats, m: Floats, square: Floats) -> Floats:
 
 
 def _least_of_all(
-    zones: Floats, factors: tuple[float, float, float], deadline: float
+    zones: Floats, factors: tuple[float, float, float], deadline: float, hasty: bool
 ) -> tuple[float, _Found]:
     """A lower bound on the value of any set, however large, and the best set found."""
     low, best = 0.0, _Found(0.0, 0.0)
     if not any(factors):
         return float(zones[:, B].sum()), _Found(*map(float, zones.sum(axis=0)))
-    nodes = [(_rough_bound(zones, factors), np.zeros(3), zones)]
+    few = len(zones) <= _ENUMERATED
+    if hasty and not few and time.monotonic() < deadline:
+        low, found = near_bound(zones, factors)
+        return low, _Found(*found)
+    nodes = [(float(zones[:, B].sum()) if few else rough_bound(zones, factors), np.zeros(3), zones)]
     while nodes and time.monotonic() < deadline:
         _, taken, free = nodes.pop()
         if len(free) <= _ENUMERATED:
@@ -126,24 +132,6 @@ def _least_of_all(
             rest = np.delete(free, zone, axis=0)
             nodes += [(bound, taken, rest), (bound, taken + free[zone], rest)]
     return min([low, best.value, *(bound for bound, _, _ in nodes)]), best
-
-
-def _rough_bound(zones: Floats, factors: tuple[float, float, float]) -> float:
-    """A bound on any set or shares, by one sort. Every b is below 0.
-
-    The last root is at least its part along the angle of all the zones, as in `_relax`, and √v is
-    at least its chord. What is left is concave in m, so the best zones by b / m give its least.
-    """
-    (b, m, v), (cycle, demand, lead) = zones.T, factors
-    if len(zones) <= _ENUMERATED:
-        return float(b.sum())
-    angle = math.atan2(lead * m.sum(), demand * math.sqrt(v.sum()))
-    b = b + lead * math.sin(angle) * m
-    b = b + demand * math.cos(angle) * v / (math.sqrt(v[b < 0].sum()) or math.inf)
-    paying = np.flatnonzero(b < 0)
-    order = paying[np.argsort(m[paying] / -b[paying])]
-    values = b[order].cumsum() + cycle * np.sqrt(m[order].cumsum())
-    return float(values.min(initial=0) + _ROUNDING * zones[:, B].sum())
 
 
 def _relax(

@@ -4,6 +4,7 @@ import typer
 
 from netdesign.cli.inputs import Inputs, with_inputs
 from netdesign.cli.options import JSON, argument, flag
+from netdesign.cli.progress import waiting
 from netdesign.problem.errors import InputError
 from netdesign.problem.options import DEFAULT
 
@@ -36,7 +37,8 @@ def command(
     if len(sources) > 1 or not (sources or inputs.files):
         raise InputError("give an instance and a solution, as in: verify france-10 design.json")
     instance = inputs.load(sources[0] if sources else None)
-    verification = verify(instance, solution, time_limit=time_limit)
+    with waiting("Verifying"):
+        verification = verify(instance, solution, time_limit=time_limit)
     if json:
         print(to_json(verification_data(verification)), end="", flush=True)
     else:

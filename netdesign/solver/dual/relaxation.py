@@ -25,6 +25,9 @@ _LANES_PER_ROW = 32
 _EVEN_SHARE = 0.02
 #: The search for the mark-up goes up by the first factor, or else down by the second.
 _MARKUP_FACTORS, _MAX_MARKUP_TRIALS = (2, 1 / 4), 30
+#: With so many lanes listed, it ends once a step gains less than so many times the one before. The
+#: next would be likely to fail, and to list several times the lanes that the ascent needs.
+_MANY_LANES, _TAPERING = 1_000_000, 1.5
 #: Short lists grow during that search once they hold back this share of the rows.
 _CAPPED_SHARE = 0.5
 #: The step scale at the start: without stock, and with it.
@@ -181,7 +184,8 @@ class Relaxation:
             if outcome == NO_ROOM:
                 room = 2 * int(self.state["needed"])
                 lanes: Records = np.empty(room, arrays.LANE)
-                lanes[: len(self.dual.lanes)] = self.dual.lanes
+                listed = self.dual.cells["last"].max()
+                lanes[:listed] = self.dual.lanes[:listed]
                 self.dual = self.dual._replace(lanes=lanes, spare=np.empty(room, arrays.ENTRY))
                 return False
 
@@ -197,11 +201,14 @@ class Relaxation:
         size, markup = self._sizes(), self._first_markup(cheapest)
         best = self.value(cheapest + markup * size)
         for factor in _MARKUP_FACTORS:
-            before = markup
+            before, gain = markup, 0.0
             for _ in range(_MAX_MARKUP_TRIALS):
                 if not (value := self.value(cheapest + factor * markup * size)) > best:
                     break
+                tapers, gain = value - best < _TAPERING * gain, value - best
                 best, markup = value, factor * markup
+                if tapers and self.dual.cells["last"].max() > _MANY_LANES:
+                    break
                 capped = rows["centre"] >= self.stages.demand["beyond"].ravel()
                 if capped.mean() > _CAPPED_SHARE and self.lengthen_lists():
                     best = self.value(cheapest + markup * size)

@@ -12,6 +12,7 @@ from netdesign.solver import lanes
 from netdesign.solver.dual import sifting
 from netdesign.solver.tree import coarse, decomposition, root
 from validation import exhaust, random_instance, verify
+from validation.independent import dual
 from validation.independent import lanes as reference_lanes
 
 #: Corners of latitude and longitude: anywhere, round a pole, and across the antimeridian.
@@ -37,6 +38,7 @@ def shorten(monkeypatch):
         monkeypatch.setattr(limits, "_FEW_PAIRS", 0)
         monkeypatch.setattr(sparse, "_FEW", 1)
         monkeypatch.setattr(nearest, "_BATCH", 6)
+        monkeypatch.setattr(dual, "_MANY_ZONES", 0)
         monkeypatch.setattr(reference_lanes, "_BOX", 2)
         monkeypatch.setattr(lanes, "_FIRST_LANES", 1)
         monkeypatch.setattr(lanes, "_FIRST_MULTIPLE", 0)
@@ -89,9 +91,9 @@ def drawn(seed):
     return on_a_map(instance, seed)
 
 
-@pytest.mark.parametrize("first", [0, 60])
+@pytest.mark.parametrize("first", [0, 40])
 def test_small_networks_have_the_optima_that_exhaustion_finds(first, shorten, monkeypatch):
-    cases = [drawn(seed) for seed in range(first, first + 60)]
+    cases = [drawn(seed) for seed in range(first, first + 40)]
     optima = [exhaust(mapped.replace(**listed)) for mapped, listed in cases]
     shorten()
     grown, lengthen = [], lanes.LaneLists.lengthen

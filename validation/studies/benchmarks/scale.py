@@ -26,9 +26,9 @@ SIZES = (
     Size("random-lead", 500, 500, 0, 1e-6),
     Size("random-lead", 2000, 2000, 0, 1e-4),
     Size("suppliers", 500, 500, 0, 1e-4),
-    # Ten times the zones, then ten times the scenarios.
-    Size("random-lead", 1000, 1000, 0, 1e-4),
+    # Ten times the zones and the sites, then ten times the scenarios.
     Size("random-lead", 10_000, 1000, 0, 1e-4),
+    Size("random-lead", 100_000, 10_000, 0, 1e-4),
     Size("site-outages", 200, 200, 50, 1e-3),
     Size("site-outages", 200, 200, 500, 1e-3),
 )
@@ -43,8 +43,6 @@ _COLUMNS = (
     Column("megabytes", "MB", ",.0f"),
     Column("note", "note"),
 )
-#: Later iterations are left out of the time of one, since fixing sites makes them cheaper.
-_TIMED_ITERATIONS = 10
 
 
 def scale(
@@ -70,7 +68,8 @@ def scale(
         for size, done in zip(sizes, outcomes, strict=True)
     ]
     note = (
-        f"An iteration's time is the mean of the first {_TIMED_ITERATIONS}, with the set-up. MB is "
+        "An iteration's time is the mean at the root, from its first bound on, with the roundings "
+        "between. MB is "
         "the peak allocated for the instance and its solve, without Python and its packages."
     )
     study = Study(
@@ -99,11 +98,13 @@ def measure(size: Size, time_limit: float, threads: int) -> Row:
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    early = [step for step in result.history if 0 < step.iteration <= _TIMED_ITERATIONS]
+    # The tree's iterations are left out, since fixing sites makes them cheaper.
+    root = [step for step in result.history[:-1] if step.lower_bound and not step.nodes]
+    count = root[-1].iteration - root[0].iteration if root else 0
     return {
         "gap": result.gap,
         "seconds": result.seconds,
         "iterations": result.iterations,
-        "iteration_ms": 1000 * early[-1].seconds / early[-1].iteration if early else None,
+        "iteration_ms": 1000 * (root[-1].seconds - root[0].seconds) / count if count else None,
         "megabytes": peak / 1e6,
     }
