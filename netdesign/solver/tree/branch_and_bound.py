@@ -66,7 +66,7 @@ def auto(search: Search, guess: Floats | None) -> Stop:
     if not first_design(search, auto):
         return "infeasible"
     search.unit = 0.0 if search.lists else cost_unit(search)
-    if search.lists and not (search.within or search.stages.limits):
+    if search.is_large and not (search.within or search.stages.limits):
         solve_root(search, guess, _HASTY_PATIENCE)
         if not search.finished and has_regions(search):
             bound_by_regions(search, auto)

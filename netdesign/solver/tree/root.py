@@ -34,7 +34,7 @@ def solve_root(
     """
     best = search.primal.incumbent
     if not search.relaxation.is_resumed:
-        if search.lists and best and is_worth_sifting(search.stages, search.rules):
+        if search.is_large and best and is_worth_sifting(search.stages, search.rules):
             awake = first_awake(search.rules, best.is_open)
             search.sifting = Sifting(search.relaxation, search.rules, awake)
         search.relaxation.start(guess)

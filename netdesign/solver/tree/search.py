@@ -20,6 +20,8 @@ from netdesign.solver.stages import ceiling
 
 #: Setting up takes about this much work for each lane.
 _WORK_PER_SORTED_LANE = 8
+#: A network is large from so many zones on, or if its lists are cut short.
+_LARGE = 2000
 #: In a large network, the subproblems may together be too low by this share of the gap asked for,
 #: or of the predicted ascent. To settle a near tie among thousands of zones takes long.
 _SLACK_SHARE = 0.3
@@ -53,7 +55,7 @@ class Search:
         self.rules, self.gap, self.means, self.lists = rules, gap, means, lists
         self.within = within
         #: Whether it is a large network, or a part of one.
-        self.is_large = large or lists is not None
+        self.is_large = large or lists is not None or stages.demand.shape[1] >= _LARGE
         self.relaxation = Relaxation(stages, rules, means.monitor.check_time, lists)
         self.primal = PrimalHeuristics(
             stages, rules, means.monitor, lambda cost: self.report(cost=cost), lists
