@@ -14,7 +14,8 @@ from netdesign.problem.fields import Floats
 from netdesign.problem.result import OPTIMAL_GAP, Stop
 from netdesign.solver.columns.master import Master
 from netdesign.solver.columns.pricing import Pricing
-from netdesign.solver.tree.branch_and_bound import first_design, lagrangian
+from netdesign.solver.tree.branch_and_bound import lagrangian
+from netdesign.solver.tree.first_design import first_design
 from netdesign.solver.tree.search import Search
 
 #: With more rows than this, the master is too slow to climb from afar. The tuned method goes first.

@@ -6,24 +6,22 @@ are merged in order, so the number of threads changes nothing but the time.
 """
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
-from netdesign.problem.fields import Bools, Floats
+from netdesign.problem.fields import Floats
 from netdesign.problem.result import Stop
-from netdesign.solver.arrays import FREE, OPEN, Records
-from netdesign.solver.short_lists import reaches_all
-from netdesign.solver.stages import covering
+from netdesign.solver.arrays import OPEN, Records
 from netdesign.solver.tree.arrays import PSEUDO_COST
-from netdesign.solver.tree.bin_packing import cannot_pack
 from netdesign.solver.tree.decomposition import bound_by_regions, has_regions
 from netdesign.solver.tree.explorer import Explored, Explorer, Node, root_node
+from netdesign.solver.tree.first_design import first_design
 from netdesign.solver.tree.frontier import Frontier
+from netdesign.solver.tree.growth import is_held_back, keep_lists_ahead, lengthen_for
 from netdesign.solver.tree.improvement import Improvement
 from netdesign.solver.tree.leaves import SplitLeaves, solve_parts
 from netdesign.solver.tree.reduction import Core, cost_unit
-from netdesign.solver.tree.root import is_held_back, solve_root
+from netdesign.solver.tree.root import solve_root
 from netdesign.solver.tree.search import Search
 from netdesign.solver.tree.threads import Job, Team
 
@@ -36,10 +34,6 @@ _JOB_SHARE, _LEAST_WORK, _MOST_WORK = 0.25, 2_000_000, 10_000_000
 _AUTO_PATIENCE, _LAGRANGIAN_PATIENCE = 0.03, 1e-4
 #: The same where regions may follow.
 _HASTY_PATIENCE = 0.3
-#: Counts of sites are whole, so this gap proves the least of them.
-_COVER_GAP = 1e-9
-#: A short list that is in the way of a proof becomes this many times as long.
-_GROWTH = 2.0
 
 
 def lagrangian(search: Search, guess: Floats | None) -> Stop:
@@ -82,58 +76,6 @@ def auto(search: Search, guess: Floats | None) -> Stop:
     return "converged" if (search.primal.splits or search.lists) and not search.finished else "gap"
 
 
-def first_design(search: Search, method: Callable[[Search, None], Stop]) -> bool:
-    """Have a design from the first moment, if one can be found. Return False if there is none."""
-    is_limited = search.stages.max_sites < len(search.rules)
-    if search.lists and is_limited and not search.primal.incumbent:
-        search.primal.offer(_spread_sites(search), improve=False)
-    if not search.primal.incumbent:
-        search.primal.offer(search.rules == OPEN, improve=False)
-    search.report()
-    if search.primal.incumbent:
-        return True
-    if is_limited and _has_all_lanes(search) and not _try_fewest_sites(search, method):
-        return False
-    return bool(search.primal.incumbent) or not cannot_pack(search.stages, search.rules)
-
-
-def _spread_sites(search: Search) -> Bools:
-    """As many sites as may open, evenly along their list. Short lists would open too many."""
-    is_open, free = search.rules == OPEN, np.flatnonzero(search.rules == FREE)
-    count = min(max(search.stages.max_sites - int(is_open.sum()), 0), len(free))
-    is_open[free[np.arange(count) * len(free) // max(count, 1)]] = True
-    return np.asarray(is_open)
-
-
-def _has_all_lanes(search: Search) -> bool:
-    """Complete the lists of the zones that must be served, if there is room and a need to."""
-    if search.lists and reaches_all(search.stages, _spread_sites(search)):
-        return False
-    while search.lists:
-        demand = search.stages.demand
-        cut = (demand["beyond"] < np.inf) & (demand["unserved"] == np.inf)
-        if not search.lists.lengthen(np.where(cut, _GROWTH, 1)):
-            return not cut.any()
-    return True
-
-
-def _try_fewest_sites(search: Search, method: Callable[[Search, None], Stop]) -> bool:
-    """Look for the fewest sites that reach every zone. Return False if max_sites is too few.
-
-    That is set covering, which `method` solves until it has a number that is within the limit.
-    """
-    cover = Search(covering(search.stages), search.rules, _COVER_GAP, search.means, within=True)
-    cover.unit, cover.good_enough = 1.0, search.stages.max_sites
-    try:
-        method(cover, None)
-    finally:  # Time may run out after it is plain that there is no design.
-        if cover.bound > search.stages.max_sites:
-            search.sites_needed = round(cover.bound), round(cover.primal.cost)
-        elif cover.primal.incumbent:
-            search.primal.offer(cover.primal.incumbent.is_open)
-    return not search.sites_needed
-
-
 def _search_tree(search: Search, improvement: Improvement) -> None:
     core, frontier, team = Core(search), Frontier(), Team(search)
     leaves = SplitLeaves(search)
@@ -154,40 +96,16 @@ def _search_tree(search: Search, improvement: Improvement) -> None:
             search.work, uncounted = search.work + outcome.work, 0
             for node in outcome.left:
                 if node.lacks_lanes.any():
-                    if _lengthen_for(search, node):
+                    if lengthen_for(search, node):
                         frontier.push(node)
                 elif node.record["separable"][0] and not search.primal.splits:
                     solve_parts(search, node, auto)
                 elif not node.record["separable"][0] or leaves.advance(node):
                     frontier.push(node)
         if search.lists:
-            _keep_lists_ahead(search, core, [node for each in outcomes for node in each.left])
+            keep_lists_ahead(search, core, [node for each in outcomes for node in each.left])
         # An optimum is in a part that is pruned or waiting, or in one that was searched to its end.
         search.report(min(search.pruned, frontier.bound, search.primal.cost))
-
-
-def _lengthen_for(search: Search, leaf: Node) -> bool:
-    """Lengthen the lists that a leaf waits for, so that it can be searched again, or prune it."""
-    assert search.lists
-    assert search.root
-    rows, demand = leaf.lacks_lanes, search.stages.demand
-    leaf.centre[rows], leaf.record["separable"] = search.root[1][rows], False
-    rows = rows[: demand.size].reshape(demand.shape)
-    cut = rows & (demand["beyond"] < np.inf)  # Another leaf may have completed them all.
-    if cut.any() and not search.lists.lengthen(np.where(cut, _GROWTH, 1)):
-        search.prune(leaf.bound)
-        return False
-    return True
-
-
-def _keep_lists_ahead(search: Search, core: Core, nodes: list[Node]) -> None:
-    """Between batches, lengthen the lists whose ends the latest nodes' multipliers come near."""
-    assert search.lists
-    if nodes:
-        highest = functools.reduce(np.maximum, (node.centre for node in nodes))
-        every = np.ones(len(search.rules))
-        search.lists.keep_ahead(search.stages, highest[: search.stages.demand.size], every)
-    core.renew()
 
 
 def _next_batch(search: Search, core: Core, frontier: Frontier) -> list[Node]:

@@ -14,7 +14,8 @@ from netdesign.problem.sparse import base_of
 from netdesign.solver.arrays import CLOSED
 from netdesign.solver.dual.sifting import Sifting, is_worth_sifting
 from netdesign.solver.stages import build_network
-from netdesign.solver.tree.branch_and_bound import first_design, lagrangian
+from netdesign.solver.tree.branch_and_bound import lagrangian
+from netdesign.solver.tree.first_design import first_design
 from netdesign.solver.tree.root import offer_design, solve_root
 from netdesign.solver.tree.search import Search
 

@@ -6,6 +6,7 @@ from netdesign.solver.dual.sifting import Sifting, first_awake, is_worth_sifting
 from netdesign.solver.primal.crossover import round_by_overlap
 from netdesign.solver.primal.descent import descend
 from netdesign.solver.primal.kernels.rounding import round_design
+from netdesign.solver.tree.growth import is_held_back
 from netdesign.solver.tree.improvement import Improvement, tabu_from
 from netdesign.solver.tree.search import Search
 
@@ -119,13 +120,6 @@ def _round(search: Search) -> None:
         round_design(stages, dual, primal.design)
         primal.offer(primal.design.is_open, primal.design.site_of, primal.design.loads["supplier"])
     search.work += primal.work
-
-
-def is_held_back(search: Search) -> bool:
-    """Whether the end of some short list keeps its multiplier from rising."""
-    rows = search.relaxation.dual.rows
-    at_end = rows["centre"] >= search.relaxation.stages.demand["beyond"].ravel()
-    return bool((at_end & (rows["skipped"] > 0)).any())
 
 
 def _has_stalled(bounds: list[float], little: float) -> bool:
