@@ -61,7 +61,7 @@ class Alternative:
     def proved(self) -> bool:
         """Whether its cost and its place in the list are proved, as an optimum is."""
         gap = relative_gap(self.cost, self.lower_bound)
-        return gap is not None and gap <= OPTIMAL_GAP
+        return gap is not None and bool(gap <= OPTIMAL_GAP)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

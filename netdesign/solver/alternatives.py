@@ -83,7 +83,7 @@ class Ranking:
         """The cheapest sets found. Those that time has left unlisted share one bound."""
         bounds = itertools.chain(self._bounds, itertools.repeat(self._least_bound()))
         for part, bound in zip(self._found[: self._count], bounds, strict=False):
-            yield Alternative(part.design.open_sites, part.cost, bound)
+            yield Alternative(part.design.open_sites, float(part.cost), float(bound))
 
     def _least_bound(self) -> float:
         return min([math.inf, *self._unsettled, *(entry[2] for entry in self._waiting)])

@@ -34,7 +34,7 @@ def test_they_agree_with_exhaustion(seed):
     assert [costs[each.open_sites] for each in found] == pytest.approx(cheapest, 2e-6)
     assert len({each.open_sites for each in found}) == len(found)
     for each, cost in zip(found, cheapest, strict=True):
-        assert each.proved
+        assert each.proved is True  # NumPy's could not be saved as JSON.
         assert each.lower_bound <= cost * (1 + 1e-9)
     assert not found or (found[0].open_sites, found[0].cost) == (
         result.design.open_sites,
