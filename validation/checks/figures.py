@@ -1,4 +1,4 @@
-"""Check the breakdown, the stock policies and the utilisation that a solution file states."""
+"""Check the costs, emissions, stock policies and utilisation that a solution file states."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,15 @@ from netdesign.files.json_object import JsonObject
 from netdesign.problem.design import Design
 from netdesign.problem.messages import counted
 from validation.checks.findings import ROUNDING, Finding, money
-from validation.independent.figures import Policy, PolicyKey, components, daily_loads, policies
+from validation.independent.figures import (
+    Policy,
+    PolicyKey,
+    components,
+    costs_by_site,
+    daily_loads,
+    policies,
+    yearly_emissions,
+)
 
 _KEY = ("scenario", "product", "site")
 #: A capacity is full, and so binds, once less than this share of it is left.
@@ -33,6 +41,31 @@ def breakdown_findings(name: str, design: Design, stated: JsonObject) -> Iterato
         yield Finding(name, "breakdown", "inconclusive", message)
     else:
         yield Finding(name, "breakdown", "passed", "its breakdown is that of its design")
+
+
+def site_cost_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
+    """Each stated cost of a site is what the feasible design spends there."""
+    if not (rows := _rows(stated, "site_costs")):
+        return
+    true = {normalize("NFC", site): cost for site, cost in costs_by_site(design).items()}
+    for number, row in enumerate(rows, 1):
+        if (site := row.text("site")) is None:
+            raise row.fault("site", "its name")
+        cost = true.get(normalize("NFC", site))
+        if fault := "is not open" if cost is None else _wrong_figure(row, {"cost": cost}):
+            message = f'in row {number} of its site_costs, site "{site}" {fault}'
+            yield Finding(name, "site costs", "failed", message)
+            return
+    yield Finding(name, "site costs", "passed", "its sites' own costs are those of its design")
+
+
+def emission_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
+    """Each stated part of the emissions is that of the feasible design."""
+    if fields := stated.get("emissions", dict, "an object of amounts by source"):
+        given = JsonObject(fields, f"{stated.place}emissions, ")
+        fault = _wrong_figure(given, dict(yearly_emissions(design)))
+        message = f"its list of emissions {fault or 'is that of its design'}"
+        yield Finding(name, "emissions", "failed" if fault else "passed", message)
 
 
 def policy_findings(name: str, design: Design, stated: JsonObject) -> Iterator[Finding]:
@@ -75,6 +108,15 @@ def utilisation_findings(name: str, design: Design, stated: JsonObject) -> Itera
             return
     message = f"its loads and capacities, in {counted(len(rows), 'row')}, are those of its design"
     yield Finding(name, "utilisation", "passed", message)
+
+
+CHECKS = (
+    breakdown_findings,
+    site_cost_findings,
+    emission_findings,
+    policy_findings,
+    utilisation_findings,
+)
 
 
 def _rows(stated: JsonObject, table: str) -> list[JsonObject]:

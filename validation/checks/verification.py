@@ -21,9 +21,8 @@ from netdesign.problem.registry import METHODS
 from netdesign.problem.result import OPTIMAL_GAP, Result, Status, relative_gap
 from netdesign.reports.formatting import percent
 from netdesign.reports.sections import Section, as_text
-from validation.checks import claims
+from validation.checks import claims, figures
 from validation.checks.evidence import Evidence
-from validation.checks.figures import breakdown_findings, policy_findings, utilisation_findings
 from validation.checks.findings import (
     ROUNDING,
     SOLVER,
@@ -137,9 +136,8 @@ def verify(
         checked = check_design(result.design, time_limit=time_limit)
         findings += claims.design_findings(result, checked)
         if (cost := checked.cost) is not None:
-            findings += breakdown_findings(name, result.design, stated)
-            findings += policy_findings(name, result.design, stated)
-            findings += utilisation_findings(name, result.design, stated)
+            for check in figures.CHECKS:
+                findings += check(name, result.design, stated)
     confirmed = None
     if recomputed := claims.multiplier_finding(result, deadline - time.monotonic()):
         finding, confirmed = recomputed

@@ -222,14 +222,18 @@ def _stage_violations(design: Design, stage: ReferenceStage) -> Iterator[str]:
 
 
 def _stage_costs(design: Design, stage: ReferenceStage) -> Iterator[float]:
-    if stage.is_worst_case:
-        return
-    for delivery in deliveries(design, stage):
-        site, supplier, *_ = delivery
-        if site < 0:
-            yield delivery.total(stage.unserved())
-        else:
-            yield math.fsum(delivery.shares * stage.transport(site, supplier, delivery.zones))
-            demand = delivery.total(stage.mean), delivery.total(stage.variance)
-            yield stock_cost(stage.stock_factors(site, supplier), *demand)
-            yield float(stage.surcharge(site, supplier, *demand))
+    for delivery in () if stage.is_worst_case else deliveries(design, stage):
+        yield from delivery_costs(stage, delivery)
+
+
+def delivery_costs(stage: ReferenceStage, delivery: Delivery) -> list[float]:
+    """The weighted terms of what it costs, or of leaving its zones unserved."""
+    site, supplier, zones, shares = delivery
+    if site < 0:
+        return [delivery.total(stage.unserved())]
+    demand = delivery.total(stage.mean), delivery.total(stage.variance)
+    return [
+        math.fsum(shares * stage.transport(site, supplier, zones)),
+        stock_cost(stage.stock_factors(site, supplier), *demand),
+        float(stage.surcharge(site, supplier, *demand)),
+    ]

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.problem.design import Design
-from validation.independent.checker import Delivery, deliveries, loads
+from validation.independent.checker import Delivery, deliveries, delivery_costs, loads
+from validation.independent.lanes import inbound_distances
 from validation.independent.stages import ReferenceStage, by_period, stages_of
 
 #: A policy's scenario (None in the normal period), product and site.
@@ -41,6 +42,37 @@ def components(design: Design) -> dict[str, float]:
         terms["safety_stock"].append(math.hypot(demand * math.sqrt(variance), lead * mean))
     terms["fixed"] = instance.fixed_cost[design.is_open].tolist()
     return {name: math.fsum(costs) for name, costs in terms.items()}
+
+
+def costs_by_site(design: Design) -> dict[str, float]:
+    """The yearly cost of each open site: its fixed cost, and its stock and deliveries."""
+    instance = design.instance
+    terms = {site: [instance.fixed_cost[site]] for site in np.flatnonzero(design.is_open).tolist()}
+    for stage, delivery in _served(design):
+        if delivery.site >= 0:
+            terms[delivery.site] += delivery_costs(stage, delivery)
+    return {instance.sites[site]: math.fsum(costs) for site, costs in terms.items()}
+
+
+def yearly_emissions(design: Design) -> dict[str, float]:
+    """By the names of a solution file's `emissions`. NaN where a lane that emits has no length."""
+    instance, inbound = design.instance, inbound_distances(design.instance)
+    terms = {
+        "sites": instance.site_emissions[design.is_open].tolist(),
+        "outbound": [],
+        "inbound": [],
+    }
+    for stage, (site, supplier, zones, shares) in _served(design):
+        if site < 0:
+            continue
+        units = stage.weight * stage.days * stage.mean[zones] * shares
+        for way, factors, lengths in (
+            ("outbound", instance.outbound_emissions, stage.outbound.length(site, zones)),
+            ("inbound", instance.inbound_emissions, inbound[site, supplier]),
+        ):
+            emitting = units * factors[stage.product]
+            terms[way].extend((emitting * lengths)[emitting > 0])
+    return {name: math.fsum(amounts) for name, amounts in terms.items()}
 
 
 def policies(design: Design) -> dict[PolicyKey, Policy]:

@@ -55,14 +55,18 @@ class ReferenceLanes:
         self._sites = _points(instance, instance.site_coordinates)
         self._zones = _points(instance, instance.zone_coordinates)
 
+    def length(self, site: int, zones: Ints) -> Floats:
+        """By road where that is given, else by coordinates, else NaN."""
+        roads = self._roads.at(site, zones)
+        direct = _lengths(self._instance, self._zones[zones] - self._sites[site])
+        return np.where(np.isnan(roads), direct, roads)
+
     def cost(self, site: int, zones: Ints) -> Floats:
         """Per unit. Infinite where there is no lane."""
         cost, longest = self.given.at(site, zones), self._instance.max_distance
         if not np.isnan(cost).any() and longest is None:
             return cost
-        length = self._roads.at(site, zones)
-        direct = _lengths(self._instance, self._zones[zones] - self._sites[site])
-        length = np.where(np.isnan(length), direct, length)
+        length = self.length(site, zones)
         cost = np.where(np.isnan(cost), self._rate * length, cost)
         if longest is not None:
             # A lane of just the longest length is allowed, however its last digits were rounded.
@@ -110,13 +114,18 @@ class ReferenceLanes:
 def inbound_costs(instance: Instance, product: int) -> Floats:
     """By site and supplier, per unit and with the price. Infinite where there is no lane."""
     given, rate = instance.inbound_cost[product], instance.inbound_rate[product]
+    length = inbound_distances(instance)
+    carriage = np.where(np.isnan(given), 0 if np.isnan(rate) else rate * length, given)
+    return np.asarray(carriage + instance.unit_price[product])
+
+
+def inbound_distances(instance: Instance) -> Floats:
+    """By site and supplier: by road where that is given, else by coordinates, else NaN."""
     sites, suppliers = (
         _points(instance, getattr(instance, f"{a}_coordinates")) for a in ("site", "supplier")
     )
     roads = instance.inbound_distance
-    length = np.where(np.isnan(roads), _lengths(instance, suppliers - sites[:, None]), roads)
-    carriage = np.where(np.isnan(given), 0 if np.isnan(rate) else rate * length, given)
-    return np.asarray(carriage + instance.unit_price[product])
+    return np.where(np.isnan(roads), _lengths(instance, suppliers - sites[:, None]), roads)
 
 
 def _points(instance: Instance, coordinates: Floats) -> Floats:

@@ -36,7 +36,7 @@ def scale(
     time_limit: float = TIME_LIMIT,
     threads: int = THREADS,
 ) -> None:
-    """Measure time and memory on up to 10,000 zones, and up to 500 scenarios."""
+    """Measure time and memory on up to 100,000 zones, and up to 500 scenarios."""
     from validation.studies.benchmarks.scale import scale
 
     run_study(partial(scale, time_limit=time_limit, threads=threads), "Solving", out, "", force)

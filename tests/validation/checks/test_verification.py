@@ -102,12 +102,23 @@ def shift_probability(content):
         (lambda c: scale(c["stock_policies"][0], "order_quantity", 2), "stock policies"),
         (lambda c: c["stock_policies"][0].update(supplier="other"), "stock policies"),
         (lambda c: c["stock_policies"][0].update(site="nowhere"), "stock policies"),
+        (lambda c: scale(c["site_costs"][0], "cost", 1.001), "site costs"),
+        (lambda c: c["site_costs"][0].update(site="nowhere"), "site costs"),
         (shrink_multipliers, "multipliers"),
     ],
 )
 def test_each_tampering_fails(saved, tamper, check):
     """By the check that speaks of it."""
     assert check in failed(verify(OUTAGES, saved(OUTAGES, tamper)))
+
+
+@pytest.mark.parametrize("source", ["sites", "outbound", "inbound"])
+def test_emissions_are_worked_out_again(saved, source):
+    factors = dict.fromkeys(("site_emissions", "outbound_emissions", "inbound_emissions"), 2)
+    instance = OUTAGES.replace(**factors, outbound_distance=3, inbound_distance=5)
+    assert not failed(verify(instance, saved(instance, lambda c: None)))
+    tampered = saved(instance, lambda c: scale(c["emissions"], source, 0.99))
+    assert "emissions" in failed(verify(instance, tampered))
 
 
 def test_a_bound_raised_but_still_below_the_design(saved):
