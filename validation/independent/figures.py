@@ -57,11 +57,8 @@ def costs_by_site(design: Design) -> dict[str, float]:
 def yearly_emissions(design: Design) -> dict[str, float]:
     """By the names of a solution file's `emissions`. NaN where a lane that emits has no length."""
     instance, inbound = design.instance, inbound_distances(design.instance)
-    terms = {
-        "sites": instance.site_emissions[design.is_open].tolist(),
-        "outbound": [],
-        "inbound": [],
-    }
+    own = instance.site_emissions[design.is_open].tolist()
+    terms = {"sites": own, "outbound": [], "inbound": []}
     for stage, (site, supplier, zones, shares) in _served(design):
         if site < 0:
             continue
