@@ -33,14 +33,12 @@ from netdesign.solver.limits import needs_limits
 from netdesign.solver.stages import Network, build_network
 from netdesign.solver.tree.branch_and_bound import auto, lagrangian
 from netdesign.solver.tree.coarse import start_from_coarse
-from netdesign.solver.tree.search import Means, Search
+from netdesign.solver.tree.search import LEAST_GAP, Means, Search
 from netdesign.thesis.ascent import ThesisAscent
 from netdesign.thesis.steps import Asgm, StepRule, Subgradient
 
 _TUNED = {"auto": auto, "lagrangian": lagrangian, COLUMN_GENERATION: column_generation}
 _STEP_RULES = {"subgradient": Subgradient, "asgm": Asgm}
-#: A smaller gap than this is lost in rounding errors.
-_LEAST_GAP = 1e-10
 #: A search aims at this share of the gap, so that rounding cannot leave it a hair too wide.
 _GAP_SHARE = 0.999
 
@@ -113,7 +111,7 @@ def solve(
     )
     engine: Search | ThesisAscent | None = None
     ranking = None
-    gap = max(_GAP_SHARE * gap, _LEAST_GAP)
+    gap = max(_GAP_SHARE * gap, LEAST_GAP)
     with ThreadPoolExecutor(threads - 1) if threads > 1 else nullcontext() as executor:
         try:
             if obstacle := plain_obstacle(instance, monitor.check_time):

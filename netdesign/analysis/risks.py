@@ -38,11 +38,6 @@ class Outage:
         """What it adds to the cost per year."""
         return self.probability * self.extra_cost
 
-    @property
-    def is_calm(self) -> bool:
-        """Whether nothing that the design uses is down."""
-        return not (self.sites_down or self.suppliers_down)
-
 
 class Risks(NamedTuple):
     """Outages by falling expected cost, and what their period costs with nothing down."""

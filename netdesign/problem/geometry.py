@@ -7,8 +7,8 @@ from netdesign.problem.fields import Floats
 EARTH_RADIUS = {"km": 6371.0, "miles": 3959.0}
 ROUNDINGS = ("none", "down")
 
-#: Distances are worked out this many at a time, which keeps the temporaries in the cache.
-_BLOCK = 30_000
+#: A table is worked out this many entries at a time, which keeps the temporaries in the cache.
+BLOCK = 30_000
 #: An arc this close below a whole number is that number: its last digits depend on the formula.
 _ARC_TOLERANCE = 1e-9
 
@@ -39,7 +39,7 @@ def distances(
 ) -> Floats:
     """The table from each origin to each destination."""
     table = np.empty((len(origins), len(destinations)))
-    step = max(1, _BLOCK // len(destinations))
+    step = max(1, BLOCK // len(destinations))
     for first in range(0, len(origins), step):
         part = slice(first, first + step)
         table[part] = between(origins[part, None], destinations, radius, round_down=round_down)

@@ -9,12 +9,9 @@ from numpy.typing import ArrayLike
 
 from netdesign.problem.errors import InputError
 from netdesign.problem.fields import BY_POSITION, Floats, compact, stored
-from netdesign.problem.geometry import EARTH_RADIUS, between
+from netdesign.problem.geometry import BLOCK, EARTH_RADIUS, between
 from netdesign.problem.limits import check_matrix
 from netdesign.problem.sparse import ByLane, Sparse, any_of, entries, first_of, lanewise
-
-#: A full array is worked out this many entries at a time, which keeps the temporaries in the cache.
-_BLOCK = 30_000
 
 
 class OutboundLanes(NamedTuple):
@@ -81,7 +78,7 @@ class OutboundLanes(NamedTuple):
     def _table(self, name: str, leading: tuple[int, ...], work: Callable[..., Floats]) -> Floats:
         sites, zones = np.arange(len(self.sites))[:, None], np.arange(len(self.zones))
         check_matrix(name, math.prod(leading) * len(sites) * len(zones), BY_POSITION)
-        table, step = np.empty((*leading, len(sites), len(zones))), 1 + _BLOCK // len(zones)
+        table, step = np.empty((*leading, len(sites), len(zones))), 1 + BLOCK // len(zones)
         for first in range(0, len(sites), step):
             table[..., first : first + step, :] = work(sites[first : first + step], zones)
         return table

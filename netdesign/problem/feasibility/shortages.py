@@ -8,9 +8,9 @@ import numpy as np
 
 from netdesign.problem.feasibility.bottleneck import bottleneck
 from netdesign.problem.feasibility.sites import (
-    limits_the_count,
     may_open,
     named,
+    opening_rules,
     supplied_sites,
     when,
 )
@@ -164,12 +164,9 @@ def no_packing(instance: Instance) -> str:
         rules.append("a zone is shared only by sites that reach it")
     if "supplier_capacity" in fields and len(instance.suppliers) > 1:
         rules.append("a site has one supplier for a product")
-    if instance.groups:
-        rules.append("one site of a group opens")
-        cures.append("take sites out of their site_group")
-    if limits_the_count(instance):
-        rules.append(f"at most {counted(instance.max_sites or 0, 'site')} may open")
-        cures.append("raise max_sites")
+    for rule, cure in opening_rules(instance).items():
+        rules.append(rule)
+        cures.append(cure)
     return (
         f"{fields[0].partition('_')[0]}s, {fields[0]}: there is no way to pack the zones into the "
         f"capacities. They need {_amount(loads.sum())} a day, the largest {_amount(loads.max())}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
+from netdesign.problem.messages import counted
 from netdesign.problem.outages import Period, worst_case
 
 #: An explanation lists so many names, or causes.
@@ -32,6 +33,16 @@ def most_sites(instance: Instance) -> int:
 def limits_the_count(instance: Instance) -> bool:
     """Whether `max_sites` rules out any choice of sites."""
     return instance.max_sites is not None and instance.max_sites < most_sites(instance)
+
+
+def opening_rules(instance: Instance) -> dict[str, str]:
+    """The rules that limit which sites open together, in words, each with its cure."""
+    rules = {}
+    if instance.groups:
+        rules["one site of a group opens"] = "take sites out of their site_group"
+    if limits_the_count(instance):
+        rules[f"at most {counted(instance.max_sites or 0, 'site')} may open"] = "raise max_sites"
+    return rules
 
 
 def supplied_sites(instance: Instance, period: Period, product: int) -> Bools:

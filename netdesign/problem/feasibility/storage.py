@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from netdesign.problem.costs import fits_storage, reorder_points
-from netdesign.problem.feasibility.sites import limits_the_count, may_open, supplied_sites, when
+from netdesign.problem.feasibility.sites import may_open, opening_rules, supplied_sites, when
 from netdesign.problem.fields import Bools
 from netdesign.problem.instance import Instance
-from netdesign.problem.messages import counted, quoted
+from netdesign.problem.messages import quoted
 from netdesign.problem.outages import Period, required_periods
 from netdesign.problem.storage import most_means
 
@@ -71,12 +71,9 @@ def no_storage_packing(instance: Instance) -> str:
     if instance.has_capacities:
         rules.append("the capacities hold too")
         cures.append("raise the capacities")
-    if instance.groups:
-        rules.append("one site of a group opens")
-        cures.append("take sites out of their site_group")
-    if limits_the_count(instance):
-        rules.append(f"at most {counted(instance.max_sites or 0, 'site')} may open")
-        cures.append("raise max_sites")
+    for rule, cure in opening_rules(instance).items():
+        rules.append(rule)
+        cures.append(cure)
     return (
         "sites, storage_capacity: no design leaves each site room for its reorder point and an "
         f"order, when {', and '.join(rules)}. {', '.join(cures)}, {_CURES}, or give some zones an "

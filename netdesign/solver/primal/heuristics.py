@@ -23,7 +23,7 @@ from netdesign.solver.primal.splitting import split_design
 from netdesign.solver.short_lists import ShortLists, only_sites, reaches_all
 
 #: Prices guide the packing from so many zones on, if there are so many for each open site.
-_MANY_ZONES, _MANY_EACH = 500, 25
+MANY_ZONES, _MANY_EACH = 500, 25
 #: Where more than this share of the rows list none of the wished sites, too few are wished for.
 _FEW_ROWS = 0.05
 
@@ -86,7 +86,7 @@ class PrimalHeuristics:
                 cost = self._repair(improve=False)
             return min(cost, self._split(wished)) if improve or cost == math.inf else cost
         zones = stages.demand.shape[1]
-        if improve and design.packing and zones >= max(_MANY_ZONES, _MANY_EACH * wished.sum()):
+        if improve and design.packing and zones >= max(MANY_ZONES, _MANY_EACH * wished.sum()):
             return self._repair_by_prices(design.packing, self._repair_as_wished(site_of))
         return self._repair(improve)
 

@@ -28,7 +28,7 @@ from netdesign.solver.primal.tangents import tangents
 from netdesign.solver.tree.explorer import Explorer
 from netdesign.solver.tree.improvement import priced_loads
 from netdesign.solver.tree.reduction import Core
-from netdesign.solver.tree.search import Means, Search
+from netdesign.solver.tree.search import LEAST_GAP, Means, Search
 from netdesign.solver.tree.threads import Team
 
 #: In the first pass a region has at most so many open sites. Each pass doubles that.
@@ -37,8 +37,6 @@ _OPEN_SITES, _PASSES = 24, 3
 _MOST_REGIONS = 100
 #: The regions may together leave this share of the gap that is asked for.
 _GAP_SHARE = 0.3
-#: A smaller gap than this is lost in rounding errors.
-_LEAST_GAP = 1e-10
 #: A region's search ends after this much work for each of its rows, plus this much.
 _WORK_PER_ROW, _LEAST_WORK = 60_000, 20_000_000
 #: A site that took more zones would pool them better, so it quotes for so many times its load.
@@ -211,7 +209,7 @@ class _Pass:
         number[sites] = np.arange(len(sites))
         inner.primal.offer(self._best.is_open[sites], number[self._best.site_of[:, zones]])
         allowed = search.gap * self._best.cost * np.mean(self._owner == name)
-        inner.gap = max(_GAP_SHARE * allowed / (inner.primal.cost or 1), _LEAST_GAP)
+        inner.gap = max(_GAP_SHARE * allowed / (inner.primal.cost or 1), LEAST_GAP)
         inner.most_work = _LEAST_WORK + _WORK_PER_ROW * rows.sum()
         owned, multipliers = (
             each.reshape(shape)[:, zones] for each in (self._owner == name, self._multipliers)

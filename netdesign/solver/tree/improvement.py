@@ -9,6 +9,7 @@ from netdesign.solver.arrays import CLOSED, Records, Stages, Statuses
 from netdesign.solver.dual.arrays import PRICED, Dual
 from netdesign.solver.dual.relaxation import WORK_PER_PAUSE
 from netdesign.solver.primal.arrays import LOAD, WORK_PER_REPAIRED_ROW
+from netdesign.solver.primal.heuristics import MANY_ZONES
 from netdesign.solver.primal.regions import RegionSearch
 from netdesign.solver.primal.tabu import TabuSearch
 from netdesign.solver.short_lists import only_sites
@@ -26,9 +27,7 @@ _FIRST_PATIENCE, _MOST_PATIENCE = 5, 1000
 _WORK_PER_CALL = 100_000
 #: A row whose short list has no open site is taken to cost so many times the list's end.
 _BEYOND = 2
-#: Under limits, the tree finds designs sooner by itself unless there are this many zones.
-_MANY_ZONES = 500
-#: Nor can it settle a root whose sites' fractionality sums to more than this.
+#: The tree cannot settle a root whose sites' fractionality sums to more than this.
 _UNDECIDED = 6
 #: The search then has so many candidates for each open site, and at least so many in all.
 _CANDIDATES, _LEAST_CANDIDATES = 2.6, 50
@@ -47,8 +46,8 @@ class Improvement:
     def owed(self, coming: int = 0) -> int:
         """The work that it will lack of its share after so much more; 0 if that is little."""
         search = self._search
-        if search.stages.limits and (search.within or search.stages.demand.shape[1] < _MANY_ZONES):
-            return 0
+        if search.stages.limits and (search.within or search.stages.demand.shape[1] < MANY_ZONES):
+            return 0  # Unless prices guide the packing, the tree finds designs sooner by itself.
         work = search.work + coming
         share = _MOST_SHARE * (_GRACE + _TRUST * self._improved_at) / max(work, 1)
         owed = min(max(share, _LEAST_SHARE), _MOST_SHARE) * work - self._work

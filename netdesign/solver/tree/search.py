@@ -18,6 +18,8 @@ from netdesign.solver.primal.heuristics import PrimalHeuristics
 from netdesign.solver.short_lists import ShortLists
 from netdesign.solver.stages import ceiling
 
+#: A smaller gap than this is lost in rounding errors.
+LEAST_GAP = 1e-10
 #: Setting up takes about this much work for each lane.
 _WORK_PER_SORTED_LANE = 8
 #: A network is large from so many zones on, or if its lists are cut short.
