@@ -19,7 +19,7 @@ def test_the_race_gives_each_time_and_its_ratio(cli, tmp_path):
 
 
 def test_a_size_that_fails_keeps_its_row():
-    sizes = [Size("random-lead", 30, 10, 0, 1e-4), Size("random-lead", 10**6, 10**6, 0, 1e-4)]
+    sizes = [Size("random-lead", 30, 10, 0, 1e-4), Size("random-lead", 10**7, 10**6, 0, 1e-4)]
     solved, refused = scale(sizes).tables["sizes"].rows
     assert solved["gap"] <= 1e-4
     assert (refused["gap"], "too large" in refused["note"]) == (None, True)

@@ -43,7 +43,7 @@ def after_one_move(instance, is_open, penalties, rng):
     network = build_network(instance)
     search = TabuSearch(network.stages, network.status, is_open, penalties, None)
     search.advance(patience=9, budget=0, rng=rng)
-    return search._tabu
+    return search.tabu
 
 
 def test_each_add_and_drop_is_priced_exactly_and_none_beats_the_move_made():

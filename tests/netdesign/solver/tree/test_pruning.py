@@ -187,7 +187,7 @@ BUGS = {
         TIGHT, 2),
     "the root's fixing of sites leaves no bound": (
         "tree.reduction:Core._fix_sites", "search.prune(", "(",
-        forgets, 334),
+        forgets, 10_112),
     "a free site opens although max_sites binds": (
         "tree.reduction:Core._fix_sites", "stages.max_sites >=", "math.inf >=",
         LOOSE, 688),
