@@ -65,7 +65,8 @@ def address(start, scheduler):
 
 
 def untimed(study):
-    return [{**row, "seconds": None} for row in study.tables["runs"].rows]
+    times = dict.fromkeys(["seconds", "seconds_to_best", "primal_integral"])
+    return [row | times for row in study.tables["runs"].rows]
 
 
 def test_results_are_the_same_here_on_spawned_processes_and_on_dask(address):
