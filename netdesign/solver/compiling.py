@@ -15,6 +15,7 @@ from netdesign.problem.monitor import Monitor
 from netdesign.solver.columns.generation import column_generation
 from netdesign.solver.dual.sifting import Sifting
 from netdesign.solver.jit import cache_folder
+from netdesign.solver.lanes import LaneLists
 from netdesign.solver.primal.kernels.opening import open_enough
 from netdesign.solver.primal.market import wish_by_prices
 from netdesign.solver.primal.tabu import TabuSearch
@@ -71,6 +72,8 @@ def _run_kernels(limited: bool) -> Network:
     design = search.primal.design
     Sifting(search.relaxation, rules, design.is_open).audit()
     only_sites(stages, design.is_open)
+    single, first = Instance(demand_mean=1, fixed_cost=1, outbound_cost=1), np.arange(1)
+    LaneLists(single, np.zeros((1, 1)), 1, lambda: None).add(0, first, first)
     if design.packing:
         open_enough(stages, design, design.packing)
         wish_by_prices(stages, design)

@@ -5,23 +5,23 @@ could cost. It grows on demand, and never loses a lane.
 """
 
 import logging
-import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netdesign.problem import limits
 from netdesign.problem.fields import Bools, Floats, Ints
 from netdesign.problem.instance import Instance
 from netdesign.problem.nearest import LaneBatch, cheapest_lanes, listed_lanes, spans
-from netdesign.solver.jit import kernel
+from netdesign.solver.lane_kernels import append_lists, drop_listed, insert_lanes, move_lists
 from netdesign.solver.limits import site_room
 
 #: A list that is cut starts with so many lanes, or with so many times sites / max_sites.
 _FIRST_LANES, _FIRST_MULTIPLE = 16, 1.5
 #: One that comes out empty is made again with so many times more.
 _RETRY = 4
+#: A lane that costs less than this share of a list's `beyond` is in it, whatever the rounding.
+_NEARLY = 1 - 1e-9
 #: The clock is read, and Ctrl-C heard, after this many lanes have been priced.
 _LANES_PER_PAUSE = 50_000
 
@@ -93,12 +93,12 @@ class LaneLists:
             zones = np.flatnonzero(grows[product])
             self._list(product, zones, count[product, zones].astype(np.int64))
             # What an old list had beyond the new one stays, since a branching may name it.
-            last = old_cost[old["last"][product, zones] - 1]
-            zones = zones[last >= rows["beyond"][product, zones]]
+            end = _NEARLY * rows["beyond"][product]
+            zones = zones[old_cost[old["last"][product, zones] - 1] >= end[zones]]
             first, last = old["first"][product, zones], old["last"][product, zones]
-            self._add(
-                product, zones.repeat(last - first), old_site[spans(first, last)].astype(np.int64)
-            )
+            zones, lanes = zones.repeat(last - first), spans(first, last)
+            far = old_cost[lanes] >= end[zones]
+            self._add(product, zones[far], old_site[lanes[far]].astype(np.int64))
         self._publish()
         return True
 
@@ -132,7 +132,7 @@ class LaneLists:
             self._make_room(int(np.minimum(listed["count"], np.isfinite(batch.rates).sum(1)).sum()))
             listed["beyond"], sites = batch.floor, np.array(batch.sites, order="C")
             arrays = listed, self._sites, self._costs
-            self._used = _append(batch.rates, order, sites, mean[at], self._used, *arrays)
+            self._used = append_lists(batch.rates, order, sites, mean[at], self._used, *arrays)
             rows[at] = listed
         empty = (rows["first"][zones] == rows["last"][zones]) & (rows["beyond"][zones] < np.inf)
         if empty.any():
@@ -167,27 +167,14 @@ class LaneLists:
         zones, sites = np.divmod(keys, width)
         rates = self._instance.lane_cost(product, sites, zones) + self._supply[product, sites]
         self._rule_out(product, zones, sites, rates)
-        owner, lanes = self._lanes_of(product, np.unique(zones))
-        new = (rates < np.inf) & ~np.isin(keys, owner * width + self._sites[lanes])
-        if not new.any():
-            return False
-        changed = np.unique(zones[new])
-        owner, lanes = self._lanes_of(product, changed)
-        cost = rates[new] * self._instance.demand_mean[product, zones[new]]
-        owner, sites = np.append(owner, zones[new]), np.append(self._sites[lanes], sites[new])
-        cost = np.append(self._costs[lanes], cost)
-        order = np.lexsort([cost, owner])
-        self._make_room(len(order))
-        at = slice(self._used, self._used + len(order))
-        self._sites[at], self._costs[at], self._used = sites[order], cost[order], at.stop
-        for name, side in ("first", "left"), ("last", "right"):
-            rows[name][changed] = at.start + np.searchsorted(owner[order], changed, side)  # type: ignore[call-overload]
-        return True
-
-    def _lanes_of(self, product: int, zones: Ints) -> tuple[Ints, Ints]:
-        """The zone and the position of each lane in these zones' lists."""
-        first, last = self.rows["first"][product, zones], self.rows["last"][product, zones]
-        return zones.repeat(last - first), spans(first, last)
+        new = rates < np.inf
+        drop_listed(rows, zones, sites, self._sites, new)
+        zones, sites = zones[new], sites[new]
+        cost, changed = rates[new] * self._instance.demand_mean[product, zones], np.unique(zones)
+        self._make_room(int((rows["last"][changed] - rows["first"][changed]).sum()) + len(zones))
+        arrays = rows, self._sites, self._costs
+        self._used = insert_lanes(zones, sites, cost, self._used, *arrays)
+        return bool(new.any())
 
     def _make_room(self, count: int) -> None:
         """A new list goes at the end. Where there is no room, those in use move to new arrays."""
@@ -195,59 +182,7 @@ class LaneLists:
             room = 2 * (int((self.rows["last"] - self.rows["first"]).sum()) + count)
             old = self._sites, self._costs
             self._sites, self._costs = np.empty(room, np.uint32), np.empty(room)
-            self._used = _move(self.rows.ravel(), *old, self._sites, self._costs)
+            self._used = move_lists(self.rows.ravel(), *old, self._sites, self._costs)
 
     def _publish(self) -> None:
         self.site, self.cost = self._sites[: self._used], self._costs[: self._used]
-
-
-@kernel
-def _append(
-    rates: Floats,
-    order: Ints,
-    sites: Ints,
-    mean: Floats,
-    used: int,
-    rows: NDArray[np.void],
-    lane_site: NDArray[np.uint32],
-    lane_cost: Floats,
-) -> int:
-    """Write the lists of some zones. An insertion sort mends what the last bits leave of `order`.
-
-    Each row's `beyond` comes per unit, for the lanes that are not among `rates`.
-    """
-    for i in range(len(rates)):
-        row, own = rows[i], sites[min(i, len(sites) - 1)]
-        first, beyond = used, row["beyond"]
-        for n in order[i]:
-            if rates[i, n] == math.inf:
-                break
-            if used - first == row["count"]:
-                beyond = min(beyond, rates[i, n])
-                continue
-            at, cost = used, rates[i, n] * mean[i]
-            while at > first and lane_cost[at - 1] > cost:
-                lane_site[at], lane_cost[at] = lane_site[at - 1], lane_cost[at - 1]
-                at -= 1
-            lane_site[at], lane_cost[at] = own[n], cost
-            used += 1
-        row["first"], row["last"] = first, used
-        row["beyond"] = beyond * mean[i] if beyond < math.inf else beyond
-    return used
-
-
-@kernel
-def _move(
-    rows: NDArray[np.void],
-    old_site: NDArray[np.uint32],
-    old_cost: Floats,
-    lane_site: NDArray[np.uint32],
-    lane_cost: Floats,
-) -> int:
-    used = 0
-    for row in rows:
-        first, row["first"] = row["first"], used
-        for n in range(first, row["last"]):
-            lane_site[used], lane_cost[used], used = old_site[n], old_cost[n], used + 1
-        row["last"] = used
-    return used

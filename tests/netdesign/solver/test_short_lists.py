@@ -136,3 +136,24 @@ def test_lists_at_their_limit_leave_a_true_bound_and_claim_nothing(shorten, monk
     assert result.lower_bound < best.cost * 0.99
     assert best.cost <= result.cost * (1 + 1e-9)
     assert "more than 100 lanes" in caplog.text
+
+
+def test_a_list_keeps_each_lane_once_and_in_order_as_it_grows(shorten):
+    rng = np.random.default_rng(0)
+    zones, sites = rng.uniform(0, 9, (12, 2)), rng.uniform(0, 9, (30, 2))
+    cost = 2 * np.linalg.norm(zones[:, None] - sites, axis=2)
+    instance = netdesign.Instance(
+        demand_mean=2, fixed_cost=1, outbound_rate=1, zone_coordinates=zones, site_coordinates=sites
+    )
+    shorten()
+    lists, added = lanes.LaneLists(instance, np.zeros((1, 30)), 1, lambda: None), set()
+    for count in 2, 4, 8:
+        to, by = rng.integers(12, size=40), rng.integers(30, size=40)
+        lists.add(0, to, by)
+        lists.lengthen(np.full((1, 12), 2.0))
+        added |= set(zip(to, by, strict=True))
+        for i, row in enumerate(lists.rows[0]):
+            order, at = cost[i].argsort(), slice(row["first"], row["last"])
+            expected = [j for rank, j in enumerate(order) if rank < count or (i, j) in added]
+            assert lists.site[at].tolist() == expected
+            assert lists.cost[at] == pytest.approx(cost[i, expected])
