@@ -16,8 +16,8 @@ from netdesign.solver import lanes
 def batches(monkeypatch):
     """The batches of lanes sorted so far. The clock moves by one second with each."""
     methods.warm_up()
-    append, done = lanes._append, []
-    monkeypatch.setattr(lanes, "_append", lambda *given: done.append(append(*given)) or done[-1])
+    append, done = lanes.append_lists, []
+    monkeypatch.setattr(lanes, "append_lists", lambda *given: done.append(append(*given)) or done[-1])
     monkeypatch.setattr(monitor, "time", types.SimpleNamespace(perf_counter=done.__len__))
     return done
 
