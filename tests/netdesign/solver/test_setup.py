@@ -17,7 +17,9 @@ def batches(monkeypatch):
     """The batches of lanes sorted so far. The clock moves by one second with each."""
     methods.warm_up()
     append, done = lanes.append_lists, []
-    monkeypatch.setattr(lanes, "append_lists", lambda *given: done.append(append(*given)) or done[-1])
+    monkeypatch.setattr(
+        lanes, "append_lists", lambda *given: done.append(append(*given)) or done[-1]
+    )
     monkeypatch.setattr(monitor, "time", types.SimpleNamespace(perf_counter=done.__len__))
     return done
 
